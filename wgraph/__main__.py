@@ -1,0 +1,6 @@
+"""`python -m wgraph`."""
+
+from wgraph.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+"""The `wgraph` command. Each subcommand lives in `wgraph.commands`."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Annotated
+
+import typer
+
+from wgraph.commands.failures import reporting_failures
+from wgraph.core.version import __version__
+
+app = typer.Typer(
+    help="The graphon of a network, with uncertainty, and the motifs that it fails to explain.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+_GROUPS = (
+    "run",
+    "inspect",
+    "stored",
+    "query",
+    "graphon",
+    "motifs",
+    "predict",
+    "compare",
+    "report",
+    "simulate",
+    "study",
+    "plugins",
+    "db",
+)
+for _group in _GROUPS:
+    try:
+        importlib.import_module(f"wgraph.commands.{_group}").register(app)
+    except ModuleNotFoundError as _error:
+        if _error.name != f"wgraph.commands.{_group}":
+            raise
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"wgraph {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Options that come before the command."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line. Always ends by raising SystemExit."""
+    with reporting_failures():
+        app(arguments, prog_name="wgraph")

@@ -1,0 +1,96 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wgraph.core.defaults import (
+    DEFAULT_ESTIMATORS,
+    DEFAULT_FITTERS,
+    DEFAULT_WEIGHTINGS,
+    Q_STAGES,
+)
+
+
+def _plugin_option(kind: str, default: tuple[str, ...]) -> typer.models.OptionInfo:
+    return typer.Option(
+        f"--{kind}",
+        metavar="NAME",
+        help=f"Repeat for several {kind}s. Options follow a colon: NAME:option=value. "
+        f"Default: {', '.join(default)}.",
+    )
+
+
+Run = Annotated[
+    str, typer.Argument(metavar="RUN", help="A run's id, a network's name, or 'latest'.")
+]
+Db = Annotated[
+    str | None,
+    typer.Option(
+        "--db",
+        metavar="PATH|URL",
+        help="The store: a file or a SQLAlchemy URL. Default: $WGRAPH_DB, else wgraph.db.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+QMax = Annotated[
+    int | None,
+    typer.Option(
+        "--q-max",
+        min=1,
+        metavar="N",
+        help="The largest number of blocks. Default: grow until the bound has peaked, "
+        f"up to {Q_STAGES[-1]}.",
+    ),
+]
+Seed = Annotated[
+    int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same result.")
+]
+PriorName = Annotated[
+    str,
+    typer.Option(
+        "--prior", metavar="PRIOR", help="uniform, jeffreys, empirical, or a=1,eta=0.5,zeta=2."
+    ),
+]
+EffortName = Annotated[
+    str,
+    typer.Option(
+        "--effort", metavar="LEVEL", help="How hard to search: quick, default or thorough."
+    ),
+]
+Fitters = Annotated[list[str] | None, _plugin_option("fitter", DEFAULT_FITTERS)]
+Weightings = Annotated[list[str] | None, _plugin_option("weighting", DEFAULT_WEIGHTINGS)]
+Estimators = Annotated[list[str] | None, _plugin_option("estimator", DEFAULT_ESTIMATORS)]
+Motifs = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--motif",
+        metavar="MOTIF",
+        help="A name such as triangle, edges such as 0-1,1-2,2-3,3-4,4-0, all4 or all5. "
+        "Repeat for several. Default: all4, the nine motifs on 2 to 4 nodes.",
+    ),
+]
+ShownWeighting = Annotated[
+    str | None,
+    typer.Option(
+        "--weighting",
+        metavar="NAME",
+        help="One of the run's weightings. Default: bma, else the run's last.",
+    ),
+]
+PluginFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Load plugins from this file. Repeatable."),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", min=1, metavar="N", help="How many cores to use. Default: all."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (tcp://...)."),
+]

@@ -1,0 +1,1 @@
+"""The mathematics and the plugin interfaces: no files, no database, no printing."""

@@ -1,0 +1,50 @@
+"""Array types, and the base of the immutable values that hold arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """A read-only, C-contiguous view of `values`, copied only if the type or layout differs."""
+    view = np.asarray(values, dtype=dtype, order="C").view()
+    view.flags.writeable = False
+    return view
+
+
+def _same(left: Any, right: Any) -> bool:
+    if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
+        return bool(np.array_equal(left, right))
+    if isinstance(left, Mapping) and isinstance(right, Mapping):
+        return left.keys() == right.keys() and all(_same(left[k], right[k]) for k in left)
+    return bool(left == right)
+
+
+class ArrayValue:
+    """Base for frozen dataclasses with array fields; declare them with `eq=False`.
+
+    Equality compares arrays by content. Unpickling goes through the constructor, so arrays come
+    back read-only (compiled kernels are specialised on that) and cached properties stay behind.
+    """
+
+    def _values(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, ArrayValue) or type(other) is not type(self):
+            return NotImplemented
+        return all(map(_same, self._values(), other._values()))
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return type(self), self._values()
+
+    def _freeze(self, name: str, dtype: DTypeLike = np.float64) -> None:
+        object.__setattr__(self, name, frozen(getattr(self, name), dtype))

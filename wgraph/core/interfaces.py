@@ -1,0 +1,124 @@
+"""The three kinds of plugin: what each is given, and what it returns.
+
+A plugin is a class with a `name` and one method. If it is a dataclass, its fields are its options.
+Requests are made by wgraph and may gain fields, so plugins read them and never build them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.fit import Fit, Partition
+from wgraph.core.network import Network
+from wgraph.core.prior import Prior
+
+if TYPE_CHECKING:
+    from wgraph.core.motifs.motif import Motif
+
+Effort = Literal["quick", "default", "thorough"]
+
+
+def _ignore(fraction: float) -> None:
+    """The progress callback when nobody is watching."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Request:
+    """What every plugin is given."""
+
+    network: Network
+    prior: Prior
+    #: Derived from the run's seed. All of a plugin's randomness must come from it, or from `rng`.
+    seed: int = 0
+    effort: Effort = "default"
+    #: How many threads the plugin may keep busy. Results must not depend on it.
+    threads: int = 1
+    #: Call with the share of the work done, from 0 to 1.
+    progress: Callable[[float], None] = _ignore
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FitRequest(Request):
+    #: The numbers of blocks to fit: 1, 2, … up to at most the number of nodes.
+    q_values: Sequence[int]
+    #: This fitter's fits from a shorter range of Q, when the range is being extended.
+    previous: Sequence[Fit] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """Cross-validated predictions for a sample of D dyads, each made without seeing that dyad."""
+
+    probabilities: Floats  #: (D, number of fits), strictly between 0 and 1
+    is_edge: NDArray[np.bool_]  #: (D,)
+    multiplicity: Floats  #: (D,) how many dyads of the network each sampled one stands for
+    fold: Ints  #: (D,)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WeightRequest(Request):
+    #: Every fitter's fits, so one Q can appear more than once.
+    fits: Sequence[Fit]
+    #: Refits everything on each fold when first called; later calls are free.
+    held_out: Callable[[], HeldOut]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MotifRequest(Request):
+    fits: Sequence[Fit]
+    weights: Floats  #: one per fit, summing to 1
+    motifs: Sequence[Motif]
+    #: Exact counts by motif name; None for a motif too large to count.
+    observed: Mapping[str, int | None]
+    #: An estimator is asked once per weighting. This is kept between those calls.
+    cache: dict[Any, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class MotifEstimate:
+    """An estimator's answer for one motif. wgraph derives z, the p-value and the ratio."""
+
+    #: The expected count.
+    expected: float
+    #: The sd of the count, or None if it is not known.
+    sd: float | None = None
+    #: The chance that one placement of the motif is present. Default: expected / placements.
+    probability: float | None = None
+    #: A two-sided p-value, if the estimator has a better one than its moments give.
+    p_value: float | None = None
+    #: The standard error of `sd`, if it was approximated.
+    sd_error: float | None = None
+    #: False if this describes the observed count, so that no z or p-value should be derived.
+    is_test: bool = True
+
+
+class Fitter(Protocol):
+    name: str
+
+    def fit(self, request: FitRequest) -> Iterable[Partition]:
+        """One partition for each of `request.q_values`, in that order."""
+
+
+class Weighting(Protocol):
+    name: str
+
+    def weigh(self, request: WeightRequest) -> ArrayLike:
+        """One weight for each of `request.fits`, summing to 1."""
+
+
+class Estimator(Protocol):
+    name: str
+
+    def estimate(self, request: MotifRequest) -> Iterable[MotifEstimate]:
+        """One estimate for each of `request.motifs`, in that order."""

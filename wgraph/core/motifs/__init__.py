@@ -1,0 +1,1 @@
+"""Motifs: what they are, how often they occur, and how often a block model expects them."""

@@ -1,0 +1,79 @@
+"""The conjugate prior, and the ways to ask for one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from wgraph.core.errors import UsageError
+
+if TYPE_CHECKING:
+    from wgraph.core.network import Network
+
+# Outside this range the bound is a small difference of huge terms, and loses its digits.
+_SMALLEST, _LARGEST = 1e-6, 1e9
+_NAMES = ("uniform", "jeffreys", "empirical")
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Block proportions are Dirichlet(a, …, a), and each connectivity is Beta(eta, zeta)."""
+
+    a: float = 1.0
+    eta: float = 1.0
+    zeta: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("a", "eta", "zeta"):
+            value = float(getattr(self, name))
+            if not (math.isfinite(value) and _SMALLEST <= value <= _LARGEST):
+                raise UsageError(
+                    f"the prior's {name} must lie between {_SMALLEST:g} and {_LARGEST:g}, "
+                    f"not {value:g}"
+                )
+            object.__setattr__(self, name, value)
+
+
+def prior_spelling(prior: str | Prior) -> str:
+    """The one spelling of a prior that settings hold: a name, or `a=…,eta=…,zeta=…`."""
+    if isinstance(prior, str) and prior.strip().lower() in _NAMES:
+        return prior.strip().lower()
+    explicit = prior if isinstance(prior, Prior) else _parse(str(prior))
+    return f"a={explicit.a!r},eta={explicit.eta!r},zeta={explicit.zeta!r}"
+
+
+def resolve_prior(spelling: str, network: Network) -> Prior:
+    """The numbers that a spelling stands for. Only `empirical` looks at the network."""
+    if spelling == "uniform":
+        return Prior()
+    if spelling == "jeffreys":
+        return Prior(0.5, 0.5, 0.5)
+    if spelling == "empirical":
+        return _empirical(network)
+    return _parse(spelling)
+
+
+def _empirical(network: Network) -> Prior:
+    """Centred on the density, and worth one observation of the rarer of edge and non-edge."""
+    edges, non_edges = network.n_edges + 1, network.n_observed - network.n_edges + 1
+    rarer = min(edges, non_edges)
+    return Prior(1.0, min(edges / rarer, _LARGEST), min(non_edges / rarer, _LARGEST))
+
+
+def _parse(text: str) -> Prior:
+    parts = [part.strip() for part in text.split(",")]
+    try:
+        if all("=" in part for part in parts):
+            named = {key.strip(): float(value) for key, value in (p.split("=") for p in parts)}
+            if len(named) == len(parts):
+                return Prior(**named)
+        elif len(parts) == 3:
+            return Prior(*map(float, parts))
+    except UsageError:
+        raise
+    except (TypeError, ValueError):
+        pass
+    raise UsageError(
+        f"unknown prior {text!r}: use {', '.join(_NAMES)}, or values such as a=1,eta=0.5,zeta=2"
+    )

@@ -1,0 +1,100 @@
+"""A Plan: a run's arguments, checked and resolved once, ready to send to any worker."""
+
+from __future__ import annotations
+
+import numbers
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from wgraph.core.defaults import DEFAULT_ESTIMATORS, DEFAULT_FITTERS, DEFAULT_WEIGHTINGS
+from wgraph.core.errors import UsageError
+from wgraph.core.interfaces import Effort
+from wgraph.core.motifs.motif import Motif, parse_motifs
+from wgraph.core.prior import Prior, prior_spelling
+from wgraph.registry import Plugin, Registry
+from wgraph.results import PluginRecord, Settings
+
+#: Plugins by name (`"tempered:t=2"`), class or object; one of them, or several.
+PluginChoice = Any
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that decides a result except the network. Send it with cloudpickle."""
+
+    settings: Settings
+    fitters: tuple[Plugin, ...]
+    weightings: tuple[Plugin, ...]
+    estimators: tuple[Plugin, ...]
+    motifs: tuple[Motif, ...]
+
+    @property
+    def records(self) -> tuple[PluginRecord, ...]:
+        return tuple(
+            PluginRecord(p.kind, p.label, p.name, p.version, p.origin, p.options, p.summary)
+            for p in (*self.fitters, *self.weightings, *self.estimators)
+        )
+
+
+def make_plan(
+    *,
+    q_max: int | None = None,
+    seed: int = 0,
+    prior: str | Prior = "uniform",
+    effort: str = "default",
+    fitters: PluginChoice = None,
+    weightings: PluginChoice = None,
+    estimators: PluginChoice = None,
+    motifs: Any = None,
+    registry: Registry | None = None,
+) -> Plan:
+    """Check the arguments of `wgraph.analyze`. None stands for the default."""
+    if effort not in get_args(Effort):
+        raise UsageError(f"effort must be one of {', '.join(get_args(Effort))}, not {effort!r}")
+    registry = registry or Registry()
+    chosen_fitters = _resolve(registry, "fitter", fitters, DEFAULT_FITTERS)
+    chosen_weightings = _resolve(registry, "weighting", weightings, DEFAULT_WEIGHTINGS)
+    chosen_estimators = _resolve(registry, "estimator", estimators, DEFAULT_ESTIMATORS)
+    if not chosen_fitters or not chosen_weightings:
+        raise UsageError("a run needs at least one fitter and one weighting")
+    chosen_motifs = parse_motifs(motifs)
+    settings = Settings(
+        q_max=None if q_max is None else whole_number("q_max", q_max, 1),
+        seed=whole_number("seed", seed, 0),
+        prior=prior_spelling(prior),
+        effort=effort,  # type: ignore[arg-type]
+        fitters=tuple(plugin.label for plugin in chosen_fitters),
+        weightings=tuple(plugin.label for plugin in chosen_weightings),
+        estimators=tuple(plugin.label for plugin in chosen_estimators),
+        motifs=tuple(motif.name for motif in chosen_motifs),
+    )
+    return Plan(settings, chosen_fitters, chosen_weightings, chosen_estimators, chosen_motifs)
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """`value` as an int that SQL can hold, or a UsageError."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise UsageError(f"{name} must be a whole number, not {value!r}")
+    if not least <= int(value) < 2**63:
+        raise UsageError(f"{name} must be at least {least} and below 2^63, not {value}")
+    return int(value)
+
+
+def core_count(jobs: int | None = None) -> int:
+    """How many cores to use: `jobs`, else all that this process may run on."""
+    if jobs is not None:
+        return whole_number("jobs", jobs, 1)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limit = os.environ.get("NUMBA_NUM_THREADS", "")
+    return int(limit) if limit.isdecimal() and int(limit) else cores or 1
+
+
+def _resolve(
+    registry: Registry, kind: str, choice: PluginChoice, default: tuple[str, ...]
+) -> tuple[Plugin, ...]:
+    if choice is None:
+        choice = default
+    several = isinstance(choice, Iterable) and not isinstance(choice, str)
+    return registry.resolve_all(kind, choice if several else [choice])

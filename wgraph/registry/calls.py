@@ -1,0 +1,136 @@
+"""Calling a plugin, so that its failure or its invalid result is an error that names it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wgraph.core.arrays import Floats, frozen
+from wgraph.core.errors import PluginError, WgraphError
+from wgraph.core.fit import Fit, Partition, make_fit
+from wgraph.core.interfaces import FitRequest, MotifEstimate, MotifRequest, WeightRequest
+from wgraph.registry.plugin import Plugin
+
+_SUM_TOLERANCE = 1e-6
+
+
+class InvalidResult(PluginError):
+    """A plugin returned something that breaks the rule named by `rule`."""
+
+    def __init__(self, message: str, rule: str = "shape") -> None:
+        super().__init__(message)
+        self.rule = rule
+
+
+def call_fitter(plugin: Plugin, request: FitRequest) -> list[Fit]:
+    """Fit, and finish each partition as it comes, so that a generator holds one at a time."""
+    network, fits = request.network, []
+    with _blaming(plugin):
+        partitions = _iterate(plugin, plugin.instance.fit(request))
+        for q in request.q_values:
+            partition = next(partitions, None)
+            if not isinstance(partition, Partition):
+                raise _invalid(plugin, f"{_kind_of(partition)} for Q = {q}, not a Partition")
+            what = f"memberships for Q = {q}"
+            _check_shares(plugin, what, partition.memberships, (network.n_nodes, q))
+            for name, value in partition.diagnostics.items():
+                _check_number(plugin, f"diagnostic {name!r}", value, least=-math.inf)
+            fits.append(make_fit(network, partition, request.prior, plugin.label))
+        if next(partitions, None) is not None:
+            raise _invalid(plugin, f"more partitions than the {len(fits)} asked for")
+    return fits
+
+
+def call_weighting(plugin: Plugin, request: WeightRequest) -> Floats:
+    with _blaming(plugin):
+        returned = plugin.instance.weigh(request)
+        weights = _check_shares(plugin, "weights", returned, (len(request.fits),))
+    return frozen(weights / weights.sum())
+
+
+def call_estimator(plugin: Plugin, request: MotifRequest) -> list[MotifEstimate]:
+    with _blaming(plugin):
+        estimates = list(_iterate(plugin, plugin.instance.estimate(request)))
+    if len(estimates) != len(request.motifs):
+        raise _invalid(plugin, f"{len(estimates)} estimates for {len(request.motifs)} motifs")
+    for motif, estimate in zip(request.motifs, estimates, strict=True):
+        if not isinstance(estimate, MotifEstimate):
+            raise _invalid(plugin, f"{_kind_of(estimate)} for {motif.name}, not a MotifEstimate")
+        _check_number(plugin, f"expected count of {motif.name}", estimate.expected)
+        limits = {"sd": math.inf, "sd_error": math.inf, "probability": 1.0, "p_value": 1.0}
+        for name, most in limits.items():
+            if (value := getattr(estimate, name)) is not None:
+                _check_number(plugin, f"{name} of {motif.name}", value, most=most)
+    return estimates
+
+
+@contextmanager
+def _blaming(plugin: Plugin) -> Iterator[None]:
+    try:
+        yield
+    except (WgraphError, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        # The first frame outside this file is the plugin's own line that led to the failure.
+        frames = traceback.extract_tb(error.__traceback__)
+        own = next((frame for frame in frames if frame.filename != __file__), frames[-1])
+        last = [frame for frame in frames if frame.filename == own.filename][-1]
+        raise PluginError(
+            f"{plugin} failed at {Path(last.filename).name}, line {last.lineno}: "
+            f"{type(error).__name__}: {error}"
+        ) from error
+
+
+def _invalid(plugin: Plugin, what: str, rule: str = "shape") -> InvalidResult:
+    return InvalidResult(f"{plugin} returned {what}", rule)
+
+
+def _kind_of(value: Any) -> str:
+    return "nothing" if value is None else f"a value of type {type(value).__name__}"
+
+
+def _iterate(plugin: Plugin, returned: Any) -> Iterator[Any]:
+    try:
+        return iter(returned)
+    except TypeError:
+        raise _invalid(plugin, f"{_kind_of(returned)}, not a list or a generator") from None
+
+
+def _check_shares(plugin: Plugin, what: str, returned: Any, shape: tuple[int, ...]) -> Floats:
+    """Check an array whose last axis holds shares of 1."""
+    try:
+        values = np.asarray(returned)
+    except ValueError:
+        raise _invalid(plugin, f"{what} that are not an array of numbers") from None
+    if values.dtype.kind not in "biuf":
+        raise _invalid(plugin, f"{what} that are not an array of numbers")
+    if values.shape != shape:
+        raise _invalid(plugin, f"{what} of shape {values.shape}, not {shape}")
+    sums = values.sum(axis=-1, dtype=np.float64)
+    if not np.all(np.isfinite(sums)):
+        raise _invalid(plugin, f"{what} with NaN or infinity", "finite")
+    if values.min() < 0:
+        raise _invalid(plugin, f"negative {what}", "range")
+    worst = float(np.ravel(sums)[np.argmax(np.abs(sums - 1))])
+    if abs(worst - 1) > _SUM_TOLERANCE:
+        raise _invalid(plugin, f"{what} that sum to {worst:.7g}, not 1", "range")
+    return np.asarray(values, dtype=np.float64)
+
+
+def _check_number(
+    plugin: Plugin, what: str, value: Any, least: float = 0.0, most: float = math.inf
+) -> None:
+    if not isinstance(value, numbers.Real):
+        raise _invalid(plugin, f"{_kind_of(value)} as the {what}, not a number")
+    if not math.isfinite(value):
+        raise _invalid(plugin, f"{value} as the {what}", "finite")
+    if not least <= float(value) <= most:
+        allowed = "negative" if most == math.inf else f"outside {least:g} to {most:g}"
+        raise _invalid(plugin, f"{value} as the {what}, which cannot be {allowed}", "range")

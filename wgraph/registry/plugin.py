@@ -1,0 +1,104 @@
+"""A plugin as it is offered, and as it is once its options are set."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from wgraph.core.errors import PluginError, UsageError
+from wgraph.registry.options import Option, options_of, parse_options, spell
+
+#: Each kind of plugin, and the method that makes it one.
+KINDS = {"fitter": "fit", "weighting": "weigh", "estimator": "estimate"}
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,63}")
+# Weightings become columns beside these in the table of fits.
+_RESERVED = {"weighting": ("fitter", "q", "elbo", "converged", "weights")}
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A plugin ready to be called."""
+
+    kind: str
+    name: str
+    label: str
+    version: str | None
+    origin: str
+    summary: str
+    options: Mapping[str, Any]
+    instance: Any
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.label!r} (from {self.origin})"
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A plugin class or object, checked for shape but not yet configured."""
+
+    kind: str
+    name: str
+    version: str | None
+    origin: str
+    description: str
+    options: Mapping[str, Option]
+    source: Any
+
+    @classmethod
+    def of(cls, kind: str, source: Any, origin: str, version: str | None) -> Offer:
+        plugin_class = source if isinstance(source, type) else type(source)
+        who = f"{kind} {plugin_class.__name__} (from {origin})"
+        name = getattr(source, "name", None)
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
+            raise PluginError(f"{who} needs a `name`: a letter, then letters, digits, _, . or -")
+        if name in _RESERVED.get(kind, ()):
+            raise PluginError(f"{who} cannot be called {name!r}, which is a column of the fits")
+        if not callable(getattr(source, KINDS[kind], None)):
+            raise PluginError(f"{who} has no method {KINDS[kind]}(request)")
+        try:
+            options = options_of(plugin_class)
+        except (TypeError, NameError) as error:
+            raise PluginError(f"{who}: {error}") from error
+        own_version = getattr(source, "version", None)
+        if own_version is not None:  # a build tag, such as a file's checksum, still applies
+            version = str(own_version) + "".join((version or "").partition("+")[1:])
+        doc = plugin_class.__doc__ or ""
+        generated = doc.startswith(f"{plugin_class.__name__}(")  # what @dataclass fills in
+        description = "" if generated else inspect.cleandoc(doc)
+        return cls(kind, name, version, origin, description, options, source)
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.description.split("\n\n")[0].split())
+
+    def configure(self, option_text: str = "") -> Plugin:
+        """Make the plugin, with options as in `t=2,mode=fast`.
+
+        Its label shows the options that were given or, for an object, that are not the default.
+        """
+        try:
+            if isinstance(self.source, type):
+                given = parse_options(option_text, self.options)
+                instance = self.source(**given)
+            elif option_text:
+                raise UsageError("it was registered as an object, so its options are fixed")
+            else:
+                given, instance = {}, self.source
+            values = {key: o.check(getattr(instance, key)) for key, o in self.options.items()}
+        except ValueError as error:
+            raise UsageError(f"{self.kind} {self.name!r}: {error}") from error
+        except Exception as error:
+            raise PluginError(
+                f"{self.kind} {self.name!r} (from {self.origin}) could not be created: "
+                f"{type(error).__name__}: {error}"
+            ) from error
+        if instance is self.source:
+            given = {key: v for key, v in values.items() if v != self.options[key].default}
+        shown = ",".join(f"{key}={spell(given[key])}" for key in sorted(given))
+        label = f"{self.name}:{shown}" if shown else self.name
+        return Plugin(
+            self.kind, self.name, label, self.version, self.origin, self.summary, values, instance
+        )

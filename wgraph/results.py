@@ -1,0 +1,192 @@
+"""An Analysis: everything that one run found, as values and as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wgraph.core.arrays import ArrayValue, Floats, frozen
+from wgraph.core.defaults import DEFAULT_WEIGHTING
+from wgraph.core.errors import UsageError
+from wgraph.core.fit import Fit
+from wgraph.core.interfaces import Effort
+from wgraph.core.motifs.result import MotifResult
+from wgraph.core.network import Network
+from wgraph.core.prior import Prior
+from wgraph.core.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from wgraph.core.graphon import Graphon
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What was asked for, in canonical spelling. Plugins appear by label, such as `tempered:t=2`."""
+
+    q_max: int | None  #: None if Q was to grow until the bound peaked
+    seed: int
+    prior: str
+    effort: Effort
+    fitters: tuple[str, ...]
+    weightings: tuple[str, ...]
+    estimators: tuple[str, ...]
+    motifs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PluginRecord:
+    """A plugin as it was used, which outlives the plugin's installation."""
+
+    kind: str  #: fitter, weighting or estimator
+    label: str  #: the name, with the options that were given
+    name: str
+    version: str | None  #: None if unknown, in which case the run is never reused
+    origin: str  #: the distribution, file or Python module that supplied it
+    options: Mapping[str, Any]  #: every option, defaults included; JSON values
+    summary: str  #: the first paragraph of its docstring
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(ArrayValue):
+    """The fits of one network, their weights under each weighting, and its motif results."""
+
+    network: Network
+    settings: Settings
+    prior: Prior
+    fits: tuple[Fit, ...]
+    #: For each weighting's label, one weight per fit.
+    fit_weights: Mapping[str, Floats]
+    motif_results: tuple[MotifResult, ...]
+    plugins: tuple[PluginRecord, ...]
+    #: Time taken by `read`, `fit`, `weights` and `motifs`.
+    seconds: Mapping[str, float] = field(default_factory=dict)
+    #: Plain sentences on anything that calls for care.
+    warnings: tuple[str, ...] = ()
+    version: str = __version__
+
+    def __post_init__(self) -> None:
+        weights = {label: frozen(values) for label, values in self.fit_weights.items()}
+        object.__setattr__(self, "fit_weights", weights)
+
+    def __repr__(self) -> str:
+        best = self.best_fit()
+        return (
+            f"<Analysis of {self.network.name!r}: {len(self.fits)} fits, "
+            f"most weight on Q = {best.q} ({self.weighting()})>"
+        )
+
+    def _repr_html_(self) -> str:
+        from wgraph.report.notebook import analysis_html
+
+        return analysis_html(self)
+
+    def weighting(self, name: str | None = None) -> str:
+        """The label of a weighting in this analysis. The default is `bma`, else the last one."""
+        labels = list(self.fit_weights)
+        if name is None:
+            return DEFAULT_WEIGHTING if DEFAULT_WEIGHTING in labels else labels[-1]
+        return _find_label("weighting", name, labels)
+
+    def best_fit(self, weighting: str | None = None) -> Fit:
+        """The fit with the most weight."""
+        return self.fits[int(np.argmax(self.fit_weights[self.weighting(weighting)]))]
+
+    def fit(self, q: int, fitter: str | None = None) -> Fit:
+        """The fit with `q` blocks: that of `fitter`, else the one with the highest bound."""
+        label = fitter and _find_label("fitter", fitter, list(self.settings.fitters))
+        found = [fit for fit in self.fits if fit.q == q and label in (None, fit.fitter)]
+        if not found:
+            raise UsageError(f"no fit has Q = {q}: Q runs from 1 to {max(f.q for f in self.fits)}")
+        return max(found, key=lambda fit: fit.elbo)
+
+    def graphon(
+        self, weighting: str | None = None, *, q: int | None = None, fitter: str | None = None
+    ) -> Graphon:
+        """The graphon's posterior: averaged under a weighting, or that of the fit with this Q."""
+        from wgraph.core.graphon import Graphon
+
+        if q is None and fitter is None:
+            weights = self.fit_weights[self.weighting(weighting)]
+            return Graphon([fit.posterior for fit in self.fits], weights)
+        if q is None or weighting is not None:
+            raise UsageError("give either a weighting, or a Q with an optional fitter")
+        return Graphon([self.fit(q, fitter).posterior])
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        """A row per fit: fitter, q, elbo, converged, and a column per weighting."""
+        import pandas as pd
+
+        rows = self.to_dict()["fits"]
+        return pd.DataFrame([{**row, **row["weights"]} for row in rows]).drop(columns="weights")
+
+    @property
+    def motifs(self) -> pd.DataFrame:
+        """A row per motif, weighting and estimator. An undefined number is missing."""
+        import pandas as pd
+
+        columns: dict[str, Any] = {}
+        for name in (column.name for column in fields(MotifResult)):
+            values = [getattr(result, name) for result in self.motif_results]
+            if name == "observed":  # exact at any size, so past 64 bits they stay Python integers
+                fits_int64 = all(value is None or value < 2**63 for value in values)
+                columns[name] = pd.Series(values, dtype="Int64" if fits_int64 else object)
+            else:
+                is_text = name in ("motif", "weighting", "estimator")
+                columns[name] = pd.Series(values, dtype=str if is_text else float)
+        return pd.DataFrame(columns)
+
+    def blocks(self, weighting: str | None = None) -> pd.DataFrame:
+        """A row per node: its likeliest block in the fit with most weight, and that probability."""
+        import pandas as pd
+
+        fit = self.best_fit(weighting)
+        return pd.DataFrame(
+            {
+                "node": self.network.node_names,
+                "block": fit.labels,
+                "probability": fit.memberships.max(axis=1),
+                "degree": self.network.degrees,
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `wgraph run --json` prints, less the run's id."""
+        network = self.network
+        return {
+            "network": {
+                "name": network.name,
+                "nodes": network.n_nodes,
+                "edges": network.n_edges,
+                "unobserved": network.n_unobserved,
+                "cleaning": dict(sorted(network.provenance.cleaning.items())),
+            },
+            "settings": asdict(self.settings),
+            "fits": [
+                {
+                    "fitter": fit.fitter,
+                    "q": fit.q,
+                    "elbo": fit.elbo,
+                    "converged": fit.converged,
+                    "weights": {label: float(w[index]) for label, w in self.fit_weights.items()},
+                }
+                for index, fit in enumerate(self.fits)
+            ],
+            "motifs": [asdict(result) for result in self.motif_results],
+            "seconds": dict(self.seconds),
+            "warnings": list(self.warnings),
+            "version": self.version,
+        }
+
+
+def _find_label(kind: str, name: str, labels: list[str]) -> str:
+    """`name` itself, or the only label that is `name` with options."""
+    found = [name] if name in labels else [x for x in labels if x.partition(":")[0] == name]
+    if len(found) != 1:
+        raise UsageError(f"no single {kind} is called {name!r}: this run has {', '.join(labels)}")
+    return found[0]
