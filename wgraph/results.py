@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Settings:
-    """What was asked for, in canonical spelling. Plugins appear by label, such as `tempered:t=2`."""
+    """What was asked for, in canonical spelling. Plugins appear by label: `tempered:t=2`."""
 
     q_max: int | None  #: None if Q was to grow until the bound peaked
     seed: int

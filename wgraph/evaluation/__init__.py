@@ -1,0 +1,1 @@
+"""Judging methods: simulation, held-out scores and comparisons."""
