@@ -1,0 +1,19 @@
+"""Variational Bayes EM, with a search for good optima across the whole range of Q."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from wgraph.core.fit import Partition
+from wgraph.core.interfaces import FitRequest
+
+
+class Vbem:
+    """Variational Bayes EM, searching by splits, merges and annealing."""
+
+    name = "vbem"
+
+    def fit(self, request: FitRequest) -> Iterator[Partition]:
+        from wgraph.plugins.fitters.vbem.search import search
+
+        return search(request)
