@@ -1,0 +1,62 @@
+"""The options that say how to read a network file."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any
+
+import typer
+
+
+def _option(flag: str, metavar: str, explanation: str) -> typer.models.OptionInfo:
+    return typer.Option(flag, metavar=metavar, help=explanation)
+
+
+@dataclass(frozen=True)
+class ReaderOptions:
+    format: Annotated[
+        str | None,
+        _option(
+            "--format",
+            "NAME",
+            "edgelist, matrix, biadjacency, adjlist, sif, mtx, pajek, dl, gml, graphml, gexf, "
+            "json, graph6 or sparse6. Default: go by the content.",
+        ),
+    ] = None
+    delimiter: Annotated[
+        str | None,
+        _option("--delimiter", "CHAR", "What parts the columns: one character, tab or space."),
+    ] = None
+    header: Annotated[
+        bool | None,
+        typer.Option("--header/--no-header", help="Whether the first row names the columns."),
+    ] = None
+    source: Annotated[
+        str | None,
+        _option("--source", "COLUMN", "The column of an edge's first node: a name, or 1, 2, ..."),
+    ] = None
+    target: Annotated[
+        str | None, _option("--target", "COLUMN", "The column of an edge's second node.")
+    ] = None
+    weight: Annotated[
+        str | None,
+        _option("--weight", "COLUMN", "The column or edge attribute of the weights, or none."),
+    ] = None
+    threshold: Annotated[
+        float | None, _option("--threshold", "X", "Keep only ties whose weight is above X.")
+    ] = None
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The text's encoding, such as cp1252.")
+    ] = None
+    nodes: Annotated[
+        str | None,
+        _option("--nodes", "FILE", "A list of all the nodes, so that isolated ones are kept."),
+    ] = None
+    unobserved: Annotated[
+        str | None,
+        _option("--unobserved", "FILE", "A list of the pairs of nodes that were not observed."),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The options that were given, as keywords of `read_network`."""
+        return {key: value for key, value in asdict(self).items() if value is not None}
