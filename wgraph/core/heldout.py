@@ -1,0 +1,172 @@
+"""Cross-validation over dyads, at a cost that grows with the nodes and edges and not with n².
+
+Nodes are dealt at random into a few equal groups, and pairs of groups into folds. So a dyad's fold
+owes nothing to its value, and every node loses the same share of its dyads in every fold.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.errors import UsageError
+from wgraph.core.fit import Fit
+from wgraph.core.interfaces import HeldOut
+from wgraph.core.network import Network
+from wgraph.core.seeds import derive_seed
+
+#: The folds behind `WeightRequest.held_out`.
+WEIGHTING_FOLDS = 5
+MOST_FOLDS = 100
+# With fewer groups, hiding a fold would cut the network into parts that never see each other.
+_FEWEST_GROUPS = 4
+# Sample sizes, for all folds together.
+_MOST_EDGES = 200_000
+_FEWEST_NON_EDGES, _MOST_NON_EDGES = 100_000, 500_000
+_NON_EDGES_PER_EDGE = 20
+_CHUNK = 16_384
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """A network with some dyads hidden, and a sample of D of those dyads.
+
+    The multiplicities of the edges add up to the number of hidden edges, and likewise for the
+    non-edges. On a network with fewer nodes than folds, D can be 0.
+    """
+
+    training: Network
+    first: Ints  #: (D,) node indices, with first < second
+    second: Ints  #: (D,)
+    is_edge: NDArray[np.bool_]  #: (D,)
+    multiplicity: Floats  #: (D,) how many hidden dyads each sampled one stands for
+
+
+def make_folds(network: Network, n_folds: int, seed: int) -> Iterator[Fold]:
+    """Folds that hide each observed dyad exactly once. Unobserved dyads are never sampled."""
+    if not 2 <= n_folds <= MOST_FOLDS:
+        raise UsageError(f"the number of folds must be from 2 to {MOST_FOLDS}, not {n_folds}")
+    n_groups = n_folds * math.ceil(_FEWEST_GROUPS / n_folds)
+    # Training networks of different depths get different groups, even from one seed.
+    rng = np.random.default_rng(derive_seed(seed, "folds", len(network.mask.hidden)))
+    groups = rng.permutation(network.n_nodes) % n_groups
+    steps = np.arange(n_groups)
+    fold_of = (steps[:, None] + steps) % n_groups // (n_groups // n_folds)
+    return (_fold(network, groups, fold_of == fold, n_folds, rng) for fold in range(n_folds))
+
+
+def edge_probabilities(fit: Fit, first: Ints, second: Ints) -> Floats:
+    """The posterior predictive chance of an edge at each dyad (first[k], second[k])."""
+    towards = fit.memberships @ fit.posterior.connectivity
+    chances = np.empty(len(first))
+    for start in range(0, len(first), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        ends = towards.take(first[part], axis=0), fit.memberships.take(second[part], axis=0)
+        chances[part] = np.einsum("dq,dq->d", *ends)
+    return np.clip(chances, np.finfo(float).tiny, 1 - np.finfo(float).eps, out=chances)
+
+
+def cross_validate(
+    network: Network,
+    refit: Callable[[Network], Sequence[Fit]],
+    seed: int,
+    progress: Callable[[float], None],
+) -> HeldOut:
+    """Predictions for every fold, from the fits that `refit` makes without it."""
+    predictions, is_edge, multiplicity = [], [], []
+    for done, fold in enumerate(make_folds(network, WEIGHTING_FOLDS, seed)):
+        progress(done / WEIGHTING_FOLDS)
+        columns = [edge_probabilities(f, fold.first, fold.second) for f in refit(fold.training)]
+        predictions.append(np.array(columns))
+        is_edge.append(fold.is_edge)
+        multiplicity.append(fold.multiplicity)
+    parts = (
+        np.concatenate(predictions, axis=1).T,
+        np.concatenate(is_edge),
+        np.concatenate(multiplicity),
+        np.repeat(np.arange(WEIGHTING_FOLDS), [len(part) for part in is_edge]),
+    )
+    for part in parts:  # every weighting is handed the same arrays
+        part.flags.writeable = False
+    return HeldOut(*parts)
+
+
+def _fold(
+    network: Network,
+    groups: Ints,
+    hidden: NDArray[np.bool_],
+    n_folds: int,
+    rng: np.random.Generator,
+) -> Fold:
+    training = network.with_hidden_groups(groups, hidden)
+    edges = network.edges
+    edges = edges[hidden[groups[edges[:, 0]], groups[edges[:, 1]]]]
+    n_edges = len(edges)
+    n_non_edges = network.n_observed - training.n_observed - n_edges
+    if n_edges > _MOST_EDGES // n_folds:
+        edges = edges[np.sort(rng.choice(n_edges, _MOST_EDGES // n_folds, replace=False))]
+
+    members = [np.flatnonzero(groups == group) for group in range(len(hidden))]
+    blocks = [(members[g], members[h]) for g, h in np.argwhere(np.triu(hidden))]
+    wanted = np.clip(_NON_EDGES_PER_EDGE * network.n_edges, _FEWEST_NON_EDGES, _MOST_NON_EDGES)
+    share = wanted / n_folds / max(n_non_edges, 1)
+    if share >= 0.5:
+        dyads = _every_dyad(blocks)
+        weights = np.ones(len(dyads))
+    else:
+        dyads, weights = _sample_dyads(blocks, training.degrees, share, rng)
+    keep = ~(network.links.contains(*dyads.T) | network.mask.contains(*dyads.T))
+    dyads, weights = dyads[keep], weights[keep]
+
+    first, second = np.concatenate([edges, dyads]).T.copy()
+    return Fold(
+        training,
+        first,
+        second,
+        is_edge=np.arange(len(first)) < len(edges),
+        multiplicity=np.concatenate(
+            [_scaled(np.ones(len(edges)), n_edges), _scaled(weights, n_non_edges)]
+        ),
+    )
+
+
+def _scaled(weights: Floats, total: int) -> Floats:
+    return weights * (total / weights.sum()) if len(weights) else weights
+
+
+def _every_dyad(blocks: Sequence[tuple[Ints, Ints]]) -> Ints:
+    """(D, 2) all the dyads between these pairs of groups."""
+    parts = []
+    for left, right in blocks:
+        pairs = np.column_stack([np.repeat(left, len(right)), np.tile(right, len(left))])
+        parts.append(pairs[pairs[:, 0] < pairs[:, 1]] if left is right else np.sort(pairs, axis=1))
+    return np.concatenate(parts)
+
+
+def _sample_dyads(
+    blocks: Sequence[tuple[Ints, Ints]], degrees: Ints, share: float, rng: np.random.Generator
+) -> tuple[Ints, Floats]:
+    """About `share` of the dyads between these groups, and 1 / (each one's chance of being drawn).
+
+    A non-edge costs about its predicted probability, so the few dyads between hubs hold much of
+    the loss, and a uniform sample would hit or miss them by luck. Half the draws therefore go by
+    the product of degrees. Each dyad is drawn a Poisson number of times, and kept once.
+    """
+    n_nodes, keys = len(degrees), []
+    activity = (degrees + 1) / np.mean(degrees + 1)
+    for left, right in blocks:
+        for weight in (np.ones(n_nodes), activity):
+            totals = weight[left].sum(), weight[right].sum()
+            draws = rng.poisson(share / 2 * totals[0] * totals[1] / (2 if left is right else 1))
+            if draws:
+                i = rng.choice(left, draws, p=weight[left] / totals[0])
+                j = rng.choice(right, draws, p=weight[right] / totals[1])
+                keys.append((np.minimum(i, j) * n_nodes + np.maximum(i, j))[i != j])
+    first, second = np.divmod(np.unique(np.concatenate(keys)), n_nodes)
+    chance = -np.expm1(-share / 2 * (1 + activity[first] * activity[second]))
+    return np.column_stack([first, second]), 1 / chance

@@ -1,0 +1,47 @@
+"""Model averaging that counts every relabelling of a fit's blocks."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from wgraph.core.arrays import Floats
+from wgraph.core.fit import Fit
+from wgraph.core.interfaces import WeightRequest
+from wgraph.plugins.weightings.evidence import average_over_q
+
+# Swapping two blocks gives a new mode only if the swapped fit overlaps the old one less than this.
+_SAME_MODE = 0.5
+
+
+def log_relabellings(fit: Fit) -> float:
+    """The log of the number of distinct modes that relabelling this fit's blocks gives.
+
+    With K distinguishable, occupied blocks among Q that is Q! / (Q − K)!. Blocks that no node
+    prefers are interchangeable, and so are blocks that share the same nodes in the same way.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    roots = np.sqrt(fit.memberships)
+    shared = roots.T @ roots
+    # The Bhattacharyya overlap of the swap is Π_i (1 − (√τ_iq − √τ_il)²), at most exp(−distance).
+    distance = shared.diagonal()[:, None] + shared.diagonal() - 2 * shared
+    empty = np.bincount(fit.labels, minlength=fit.q) == 0
+    alike = (distance < -math.log(_SAME_MODE)) | (empty[:, None] & empty)
+    sizes = np.bincount(connected_components(alike, directed=False)[1])
+    return math.lgamma(fit.q + 1) - sum(math.lgamma(size + 1) for size in sizes)
+
+
+class BmaRelabel:
+    """Like `bma`, with each bound raised for the relabellings of its blocks that it leaves out.
+
+    The bound covers one of the posterior's symmetric modes. Counting them all comes nearer to the
+    true evidence, and gives more weight to larger Q.
+    """
+
+    name = "bma-relabel"
+
+    def weigh(self, request: WeightRequest) -> Floats:
+        fits = request.fits
+        return average_over_q(fits, [fit.elbo + log_relabellings(fit) for fit in fits])
