@@ -1,0 +1,193 @@
+"""The posterior law of the graphon: at each point (u, v), a mixture of Beta laws."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.special import betainc, betaincinv, betaln, xlog1py, xlogy
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.block_positions import MAX_TERMS, TOLERANCE, cell_probabilities
+from wgraph.core.errors import UsageError
+from wgraph.core.posterior import Posterior
+
+_LEAST_WEIGHT = 1e-14  # a lighter fit is left out
+_CHUNK_VALUES = 2**23  # about how many floats the arrays for one chunk of points hold
+_KNOTS = 1024  # where the components' cdfs are tabulated, to bracket quantiles
+
+
+def midpoints(size: int) -> Floats:
+    """The centres of `size` equal parts of the unit interval."""
+    return (np.arange(size) + 0.5) / size
+
+
+class Graphon:
+    """The posterior of W(u, v), for one block model or a weighted average of several.
+
+    Blocks are laid along the unit interval by increasing mean degree. Every method broadcasts
+    its arguments as NumPy does, and is deterministic.
+    """
+
+    def __init__(self, posteriors: Sequence[Posterior], weights: ArrayLike | None = None) -> None:
+        shares = np.ones(len(posteriors)) if weights is None else np.asarray(weights, np.float64)
+        valid = shares.shape == (len(posteriors),) and np.all(np.isfinite(shares) & (shares >= 0))
+        if not valid or not shares.any():
+            raise UsageError("a graphon needs one weight per posterior, none negative, not all 0")
+        kept = np.flatnonzero(shares / shares.sum() >= _LEAST_WEIGHT)
+        self._weights = shares[kept] / shares[kept].sum()
+        self._posteriors = [posteriors[i].reordered(posteriors[i].degree_order()) for i in kept]
+        upper = [np.triu_indices(posterior.n_blocks) for posterior in self._posteriors]
+        cells = list(zip(self._posteriors, upper, strict=True))
+        self._eta = np.concatenate([posterior.eta[index] for posterior, index in cells])
+        self._zeta = np.concatenate([posterior.zeta[index] for posterior, index in cells])
+        self._moments = [
+            np.stack([p.connectivity[i], p.connectivity[i] ** 2, p.connectivity_variance[i]])
+            for p, i in cells
+        ]
+        self._last: tuple[Floats, Floats] | None = None
+
+    def __repr__(self) -> str:
+        heaviest = self._posteriors[int(np.argmax(self._weights))]
+        return f"<Graphon of {len(self._weights)} fits, most weight on Q = {heaviest.n_blocks}>"
+
+    def mean(self, u: ArrayLike, v: ArrayLike) -> Any:
+        """The posterior mean of W(u, v)."""
+        return self._mean_and_sd(u, v)[0]
+
+    def sd(self, u: ArrayLike, v: ArrayLike) -> Any:
+        """The posterior standard deviation of W(u, v)."""
+        return self._mean_and_sd(u, v)[1]
+
+    def pdf(self, x: ArrayLike, u: ArrayLike, v: ArrayLike) -> Any:
+        """The posterior density of W(u, v) at x."""
+        return self._at_values(self._pdf, _numbers("x", x), u, v)
+
+    def cdf(self, x: ArrayLike, u: ArrayLike, v: ArrayLike) -> Any:
+        """The posterior probability that W(u, v) is at most x."""
+        return self._at_values(self._cdf, _numbers("x", x), u, v)
+
+    def quantile(self, p: ArrayLike, u: ArrayLike, v: ArrayLike) -> Any:
+        """The value that W(u, v) stays below with posterior probability p."""
+        return self._at_values(self._quantile, _unit("p", p), u, v)
+
+    def _mean_and_sd(self, u: ArrayLike, v: ArrayLike) -> tuple[Any, Any]:
+        points, index = _distinct_points(u, v)
+        last = self._last  # asking for the sd after the mean is free
+        if last is None or not np.array_equal(last[0], points):
+            moments = np.zeros((3, len(points)))
+            for chunk in self._chunks(points, max(m.shape[1] for m in self._moments)):
+                for of_cells, cells in zip(self._moments, self._cells(points[chunk]), strict=True):
+                    moments[:, chunk] += of_cells @ cells
+            last = self._last = (points, moments)
+        mean, square, within = last[1]
+        return mean[index], np.sqrt(within + np.maximum(square - mean * mean, 0.0))[index]
+
+    def _cells(self, points: Floats) -> Iterator[Floats]:
+        """For each fit, the (cells, points) weights of its Beta laws in the mixture."""
+        for posterior, weight in zip(self._posteriors, self._weights, strict=True):
+            tolerance = min(TOLERANCE / weight, 1e-2)
+            yield weight * cell_probabilities(posterior.a, points[:, 0], points[:, 1], tolerance)
+
+    def _chunks(self, points: Floats, values_per_point: int) -> Iterator[slice]:
+        per_position = MAX_TERMS * max(posterior.n_blocks for posterior in self._posteriors)
+        if np.unique(points).size > max(_CHUNK_VALUES // per_position, 2 * len(points) ** 0.5):
+            values_per_point = max(values_per_point, per_position)  # scattered, not a grid
+        size = max(_CHUNK_VALUES // values_per_point, 1)
+        return (slice(start, start + size) for start in range(0, len(points), size))
+
+    def _at_values(
+        self,
+        function: Callable[[sparse.csr_array, Floats], Floats],
+        values: Floats,
+        u: ArrayLike,
+        v: ArrayLike,
+    ) -> Any:
+        """Apply `function` to rows of mixture weights and the value that goes with each row."""
+        points, index = _distinct_points(u, v)
+        values, index = _broadcast(values, index)
+        # Each distinct pair of a point and a value is worked out once, in the order of the points.
+        asked, answer_of = np.unique(index.ravel() + 1j * values.ravel(), return_inverse=True)
+        point_of, answers = asked.real.astype(np.intp), np.empty(asked.size)
+        batch = max(_CHUNK_VALUES // max(self._eta.size, _KNOTS), 1)
+        for chunk in self._chunks(points, self._eta.size):
+            mixture = sparse.csr_array(np.concatenate(list(self._cells(points[chunk]))).T)
+            first, last = np.searchsorted(point_of, [chunk.start, chunk.stop])
+            for start in range(first, last, batch):
+                rows = slice(start, min(start + batch, last))
+                answers[rows] = function(mixture[point_of[rows] - chunk.start], asked.imag[rows])
+        return answers[answer_of.reshape(index.shape)]
+
+    def _mixed(self, law: Callable[..., Floats], mixture: sparse.csr_array, x: Floats) -> Floats:
+        cell, at = mixture.indices, np.repeat(x, np.diff(mixture.indptr))
+        terms = mixture.data * law(self._eta[cell], self._zeta[cell], np.clip(at, 0.0, 1.0))
+        return np.add.reduceat(terms, mixture.indptr[:-1])
+
+    def _pdf(self, mixture: sparse.csr_array, x: Floats) -> Floats:
+        return np.where((x < 0) | (x > 1), 0.0, self._mixed(_beta_pdf, mixture, x))
+
+    def _cdf(self, mixture: sparse.csr_array, x: Floats) -> Floats:
+        return np.where(x >= 1, 1.0, np.minimum(self._mixed(betainc, mixture, x), 1.0))
+
+    def _quantile(self, mixture: sparse.csr_array, p: Floats) -> Floats:
+        from scipy.optimize.elementwise import find_root
+
+        used = np.unique(mixture.indices)
+        eta, zeta = self._eta[used, None], self._zeta[used, None]
+        knots = np.unique(betaincinv(eta, zeta, [1e-6, 0.02, 0.5, 0.98, 1 - 1e-6]))
+        knots = np.concatenate([[0.0], knots[:: knots.size // min(_KNOTS, p.size + 8) + 1], [1.0]])
+        table = mixture[:, used] @ betainc(eta, zeta, knots)
+        # The margins keep the root inside the bracket, whatever the rounding.
+        low = np.maximum((table < p[:, None] * (1 - 1e-12)).sum(axis=1) - 1, 0)
+        high = np.minimum((table <= p[:, None] * (1 + 1e-12)).sum(axis=1), knots.size - 1)
+
+        def excess(x: Floats, row: Ints) -> Floats:
+            return self._cdf(mixture[row], x) - p[row]
+
+        inner, quantiles = np.flatnonzero((p > 0) & (p < 1)), p.copy()
+        if inner.size:
+            bracket = (knots[low[inner]], knots[high[inner]])
+            found = find_root(excess, bracket, args=(inner,), tolerances={"xrtol": 1e-10})
+            quantiles[inner] = found.x
+        return quantiles
+
+
+def _beta_pdf(eta: Floats, zeta: Floats, x: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.exp(xlogy(eta - 1, x) + xlog1py(zeta - 1, -x) - betaln(eta, zeta))
+
+
+def _numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        numbers = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise UsageError(f"{name} must be a number or an array of numbers") from None
+    if np.isnan(numbers).any():
+        raise UsageError(f"{name} must not be NaN")
+    return np.clip(numbers, -1.0, 2.0)  # W lies in [0, 1], and infinities would spoil arithmetic
+
+
+def _unit(name: str, values: ArrayLike) -> Floats:
+    numbers = _numbers(name, values)
+    if np.any((numbers < 0) | (numbers > 1)):
+        raise UsageError(f"{name} must lie between 0 and 1")
+    return numbers
+
+
+def _broadcast(first: Any, second: Any) -> tuple[Any, ...]:
+    try:
+        return np.broadcast_arrays(first, second)
+    except ValueError:
+        shapes = f"{np.shape(first)} and {np.shape(second)}"
+        raise UsageError(f"arguments of shapes {shapes} cannot be broadcast together") from None
+
+
+def _distinct_points(u: ArrayLike, v: ArrayLike) -> tuple[Floats, Ints]:
+    """The distinct (smaller, larger) pairs, sorted, and where each given point is among them."""
+    first, second = _broadcast(_unit("u", u), _unit("v", v))
+    pairs = np.ravel(np.minimum(first, second) + 1j * np.maximum(first, second))
+    distinct, index = np.unique(pairs, return_inverse=True)
+    return np.column_stack([distinct.real, distinct.imag]), index.reshape(first.shape)
