@@ -1,0 +1,167 @@
+"""Many networks, on an executor. This process reads and saves; the executor only computes."""
+
+from __future__ import annotations
+
+import functools
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from wgraph.analysis import Progress, Steps, execute
+from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.motifs.counting import check_countable
+from wgraph.core.network import Network
+from wgraph.executors import Executor, Failure
+from wgraph.formats import read_network
+from wgraph.plan import Plan
+from wgraph.results import Analysis
+
+if TYPE_CHECKING:
+    from wgraph.storage import Store
+
+#: After this many failed saves in a row the fault is the store's, and more work would be lost too.
+_FAILED_SAVES = 3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one source. If saving failed, it has both an analysis and an error."""
+
+    source: str
+    run: int | None = None
+    analysis: Analysis | None = None
+    error: Exception | None = None
+    reused: bool = False
+    #: The source earlier in the batch that holds the same network, if there is one.
+    twin: str | None = None
+
+
+@dataclass(frozen=True)
+class _Task:
+    source: str
+    network: Network
+    read_seconds: float
+
+
+def _analyze(plan: Plan, progress: Progress | None, task: _Task, threads: int) -> Analysis:
+    return execute(task.network, plan, threads, progress, task.read_seconds)
+
+
+@dataclass
+class Batch:
+    """Carries out one plan on many networks, and saves each as it finishes.
+
+    A network that the store already holds under this plan is not fitted again, which is all that
+    resuming takes. Only the networks being worked on are in memory.
+    """
+
+    plan: Plan
+    #: Called once, when the first network is ready, so that bad input leaves no empty store.
+    open_store: Callable[[], Store]
+    reader_options: Mapping[str, Any] = field(default_factory=dict)
+    tags: Sequence[str] = ()
+    force: bool = False
+    #: The command line to record for a source.
+    command: Callable[[str], str | None] = lambda source: None
+
+    def __post_init__(self) -> None:
+        self._closing = ExitStack()
+        # By fingerprint: the sources that wait for a running task, and the runs made so far.
+        self._twins: dict[str, list[str]] = {}
+        self._made: dict[str, tuple[str, int]] = {}
+        self._failed_saves = 0
+
+    def run(
+        self,
+        sources: Iterable[str],
+        executor: Executor,
+        on_outcome: Callable[[Outcome], None],
+        on_read: Callable[[str, Network], None] = lambda source, network: None,
+        progress: Progress | None = None,
+        waiting: Callable[[], None] | None = None,
+    ) -> None:
+        """Work through the sources, and tell `on_outcome` of each as soon as it is settled.
+
+        `progress` goes with each task, so it suits only an executor in this process.
+        """
+        analyze = functools.partial(_analyze, self.plan, progress)
+        with self._closing:
+            tasks = self._tasks(sources, on_outcome, on_read)
+            for task, result in executor.map(analyze, tasks, waiting):
+                for outcome in self._finish(task, result):
+                    on_outcome(outcome)
+                if self._failed_saves == _FAILED_SAVES:
+                    raise StoreError(
+                        f"stopped after {_FAILED_SAVES} failed saves in a row: {outcome.error}"
+                    )
+
+    @functools.cached_property
+    def _store(self) -> Store:
+        return self._closing.enter_context(self.open_store())
+
+    def _tasks(
+        self,
+        sources: Iterable[str],
+        on_outcome: Callable[[Outcome], None],
+        on_read: Callable[[str, Network], None],
+    ) -> Iterator[_Task]:
+        """The networks that need fitting. The other sources are settled on the way."""
+        for source in sources:
+            try:
+                task = self._read(source)
+            except UsageError:
+                raise
+            except Exception as error:
+                on_outcome(Outcome(source, error=error))
+                continue
+            on_read(source, task.network)
+            fingerprint, store = task.network.fingerprint, self._store
+            if fingerprint in self._twins:
+                self._twins[fingerprint].append(source)
+                continue
+            twin, run = self._made.get(fingerprint, (None, None))
+            if run is None and not self.force:
+                run = store.find(task.network, self.plan.settings, self.plan.records)
+            if run is None:
+                self._twins[fingerprint] = []
+                yield task
+            else:
+                on_outcome(self._reuse(source, run, twin))
+
+    def _read(self, source: str) -> _Task:
+        started = time.perf_counter()
+        network = read_network(source, **self.reader_options)
+        seconds = time.perf_counter() - started
+        Steps(network, self.plan)  # refuses a network that is too small
+        if self.plan.estimators:
+            check_countable(network, self.plan.motifs)
+        return _Task(source, network, seconds)
+
+    def _reuse(self, source: str, run: int, twin: str | None) -> Outcome:
+        try:
+            if self.tags:
+                self._store.tag(run, self.tags)
+            return Outcome(source, run, self._store.load(run), reused=True, twin=twin)
+        except StoreError as error:
+            return Outcome(source, error=error)
+
+    def _finish(self, task: _Task, result: Analysis | Failure) -> Iterator[Outcome]:
+        if isinstance(result, Failure):
+            outcome = Outcome(task.source, error=result.error)
+        else:
+            outcome = self._save(task, result)
+        yield outcome
+        for source in self._twins.pop(task.network.fingerprint):
+            yield replace(outcome, source=source, reused=outcome.run is not None, twin=task.source)
+
+    def _save(self, task: _Task, analysis: Analysis) -> Outcome:
+        try:
+            run = self._store.save(analysis, tags=self.tags, command=self.command(task.source))
+        except Exception as error:
+            self._failed_saves += 1
+            return Outcome(task.source, analysis=analysis, error=error)
+        self._failed_saves = 0
+        self._made[task.network.fingerprint] = task.source, run
+        return Outcome(task.source, run, analysis)
