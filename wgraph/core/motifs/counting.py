@@ -1,0 +1,166 @@
+"""Exact non-induced counts of the motifs on up to five nodes.
+
+Only cliques are enumerated. The rest follow from degrees, triangles on edges and common
+neighbours, less the placements in which two of the motif's nodes would coincide. The five-node
+identities follow the approach of Pinar, Seshadhri and Vishal (2017).
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wgraph.core.errors import LimitError
+from wgraph.core.motifs.motif import Motif
+from wgraph.core.network import Dyads, Network
+
+if TYPE_CHECKING:
+    from wgraph.core.motifs.counting_passes import Passes
+
+#: Larger motifs have probabilities and no counts.
+MAX_COUNTED_NODES = 5
+#: Counting that would take more steps than this is refused. A step is about a nanosecond.
+MAX_STEPS = 1e12
+
+
+def count(network: Network, motifs: Sequence[Motif], threads: int = 1) -> dict[str, int | None]:
+    """Counts by motif name, or None for six nodes. An unobserved dyad counts as no edge."""
+    return count_links(network.links, motifs, threads)
+
+
+def count_links(links: Dyads, motifs: Sequence[Motif], threads: int = 1) -> dict[str, int | None]:
+    census = _Census(links, motifs, threads)
+    return {motif.name: census.count(motif) for motif in motifs}
+
+
+def counting_steps(links: Dyads, motifs: Sequence[Motif]) -> float:
+    """About how many steps `count` takes, worked out in time linear in the edges."""
+    return _Census(links, motifs, 1).steps(motifs)
+
+
+def check_countable(network: Network, motifs: Sequence[Motif]) -> None:
+    """Raise a LimitError if counting would take more than MAX_STEPS."""
+    census = _Census(network.links, motifs, 1)
+    # Each pass looks at most at every walk of three steps from an edge.
+    widest = int(network.degrees.max(initial=0))
+    if network.n_edges * (widest + 8) ** 3 <= MAX_STEPS:
+        return
+    steps = census.steps(motifs)
+    if steps > MAX_STEPS:
+        cheap = [motif.name for motif in motifs if census.steps([motif]) <= MAX_STEPS / 4]
+        raise LimitError(
+            f"{network.name}: counting these motifs would take about {steps:.1e} steps, and the "
+            f"limit is {MAX_STEPS:.0e}. Choose fewer or smaller ones with --motif, such as "
+            f"--motif {cheap[-1] if cheap else 'path3'}"
+        )
+
+
+class _Census:
+    """One graph's counts. Each pass over it is made once, if some motif needs it."""
+
+    def __init__(self, links: Dyads, motifs: Sequence[Motif], threads: int) -> None:
+        self._links, self._threads = links, threads
+        self._five = any(motif.n_nodes == MAX_COUNTED_NODES for motif in motifs)
+
+    @functools.cached_property
+    def passes(self) -> Passes:
+        from wgraph.core.motifs.counting_passes import Passes
+
+        return Passes(self._links, self._threads, self._five)
+
+    def count(self, motif: Motif) -> int | None:
+        if motif.n_nodes > MAX_COUNTED_NODES:
+            return None
+        if _is_star(motif):
+            return self._stars(motif.n_nodes - 1)
+        formula = _formulas()[motif.name]
+        total = getattr(self.passes, formula.source)[formula.total]
+        overlaps = sum(times * (self.count(other) or 0) for other, times in formula.overlaps)
+        return total // formula.repeats - overlaps
+
+    def steps(self, motifs: Sequence[Motif]) -> float:
+        return float(
+            len(self._links)
+            + sum(_STEPS[source](self.passes).sum() for source in _sources(motifs) & _STEPS.keys())
+        )
+
+    def _stars(self, leaves: int) -> int:
+        if leaves == 1:
+            return len(self._links)
+        nodes = np.bincount(np.diff(self._links.indptr))
+        return sum(int(nodes[d]) * math.comb(d, leaves) for d in np.flatnonzero(nodes).tolist())
+
+
+@dataclass(frozen=True)
+class _Formula:
+    """count = one total of one pass / repeats − so many copies of each smaller motif."""
+
+    source: str
+    total: int
+    repeats: int
+    overlaps: tuple[tuple[Motif, int], ...]
+
+
+def _formula(source: str, total: int, repeats: int = 1, **overlaps: int) -> _Formula:
+    smaller = tuple((Motif.parse(name), times) for name, times in overlaps.items())
+    return _Formula(source, total, repeats, smaller)
+
+
+@functools.cache
+def _formulas() -> dict[str, _Formula]:
+    by_spelling = {
+        "cycle4": _formula("edges", 0),
+        "triangle": _formula("edges", 1, 3),
+        "diamond": _formula("edges", 2),
+        "paw": _formula("edges", 3, 2),
+        "path4": _formula("edges", 4, triangle=3),
+        "clique4": _formula("cliques", 0),
+        "a-b,a-c,a-d,a-e,b-c,b-d,b-e,c-d,c-e,d-e": _formula("cliques", 1),
+        "a-b,b-c,c-d,d-e": _formula("nodes", 0, cycle4=4, paw=2, triangle=3),  # path
+        "v-a,a-b,b-v,v-c,c-d,d-v": _formula("nodes", 1, diamond=2),  # bowtie
+        "v-a,a-b,b-v,v-c,c-d": _formula("nodes", 2, diamond=4, paw=2, triangle=6),  # long tail
+        "v-a,v-b,v-c,c-d": _formula("nodes", 3, paw=2),  # fork
+        "v-a,a-b,b-v,v-c,v-d": _formula("nodes", 4),  # cricket
+        "v-u,u-a,a-v,v-b,u-c": _formula("nodes", 5, 2, diamond=2),  # bull
+        "v-u,v-a,a-u,v-b,b-u,v-c": _formula("nodes", 6),  # dart
+        "v-u,v-a,a-u,v-b,b-u,v-c,c-u": _formula("nodes", 7, 6),  # book
+        "a-b,b-c,c-d,d-e,e-a": _formula("cycles", 0),
+        "a-b,b-c,c-d,v-a,v-b,v-c,v-d": _formula("cycles", 1, clique4=12),  # gem
+        "v-u,v-a,a-u,v-b,b-u,b-c": _formula("cycles", 2, clique4=12),  # kite
+        "a-b,b-c,c-d,d-a,a-e,e-b": _formula("cycles", 3, diamond=4),  # house
+        "a-b,b-c,c-d,d-a,a-e": _formula("cycles", 4, diamond=2),  # banner
+        "a-x,a-y,a-z,b-x,b-y,b-z": _formula("pairs", 0, 3),
+        "a-x,a-y,a-z,b-x,b-y,b-z,x-y": _formula("pairs", 1),
+        "a-x,a-y,a-z,b-x,b-y,b-z,x-y,y-z": _formula("pairs", 2, 2),  # wheel
+        "a-b,a-x,a-y,b-x,b-y,x-y,a-z": _formula("pairs", 3, 3),
+        "a-b,a-x,a-y,b-x,b-y,x-y,a-z,b-z": _formula("pairs", 4),
+        "a-b,a-x,a-y,a-z,b-x,b-y,b-z,x-y,y-z": _formula("pairs", 5, 3),
+    }
+    return {Motif.parse(spelling).name: formula for spelling, formula in by_spelling.items()}
+
+
+#: The node pass is linear in the edges.
+_STEPS: dict[str, Callable[[Passes], np.ndarray]] = {
+    "edges": lambda passes: passes.edge_steps,
+    "cliques": lambda passes: passes.clique_steps,
+    "cycles": lambda passes: passes.cycle_steps,
+    "pairs": lambda passes: passes.pair_steps,
+}
+
+
+def _sources(motifs: Sequence[Motif]) -> set[str]:
+    """The passes that these motifs need."""
+    sources = set()
+    for motif in motifs:
+        if formula := _formulas().get(motif.name):
+            sources |= {formula.source, *_sources([other for other, _ in formula.overlaps])}
+    return sources | {"edges"} if sources - {"cliques"} else sources
+
+
+def _is_star(motif: Motif) -> bool:
+    return len(motif.edges) == motif.n_nodes - 1 == motif.adjacency.sum(axis=0).max()

@@ -1,0 +1,401 @@
+"""The compiled passes over a graph from which motif counts follow.
+
+Nodes are numbered by increasing degree and rows are sorted, so a row holds a node's lower
+neighbours and then, from `split[node]` on, its higher ones. Each pass handles the nodes from
+`start` to `stop`, adds to `totals`, and leaves its work arrays fit to be used again. A row of
+`totals` is one sum in three digits of base 2³¹, so that it can outgrow 64 bits.
+
+Kernels compile when first called: those for five nodes cost nothing until they are asked for.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numba.extending import intrinsic
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.jit import kernel
+
+DIGIT_BITS = 31
+_DIGIT = (1 << DIGIT_BITS) - 1
+
+
+@intrinsic
+def _popcount(typing_context: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, values: builder.ctpop(values[0])
+
+
+@kernel
+def _add(totals: Ints, row: int, large: int, small: int) -> None:
+    """Add large × small exactly, for |large| < 2⁶² and |small| < 2³¹."""
+    low = totals[row, 0] + (large & _DIGIT) * small
+    middle = totals[row, 1] + (large >> DIGIT_BITS) * small + (low >> DIGIT_BITS)
+    totals[row, 0] = low & _DIGIT
+    totals[row, 1] = middle & _DIGIT
+    totals[row, 2] += middle >> DIGIT_BITS
+
+
+@kernel
+def _add_each(totals: Ints, values: Any) -> None:
+    """Add a tuple of values to the first rows."""
+    for row in range(len(values)):
+        _add(totals, row, values[row], np.int64(1))
+
+
+@kernel
+def renumber(
+    indptr: Ints,
+    indices: Ints,
+    order: Ints,
+    rank: Ints,
+    cursor: Ints,
+    split: Ints,
+    renumbered: Ints,
+    start: int,
+    stop: int,
+) -> None:
+    """Append each node's new number to its neighbours' rows. Call it on ranges in order."""
+    for v in range(start, stop):
+        split[v] = cursor[v]
+        for position in range(indptr[order[v]], indptr[order[v] + 1]):
+            u = rank[indices[position]]
+            renumbered[cursor[u]] = v
+            cursor[u] += 1
+
+
+@kernel
+def neighbour_sums(
+    indptr: Ints, indices: Ints, split: Ints, values: Floats, lower: Floats, higher: Floats
+) -> None:
+    for v in range(len(split)):
+        lower[v] = higher[v] = 0.0
+        for position in range(indptr[v], split[v]):
+            lower[v] += values[indices[position]]
+        for position in range(split[v], indptr[v + 1]):
+            higher[v] += values[indices[position]]
+
+
+@kernel
+def edge_pass(
+    indptr: Ints,
+    indices: Ints,
+    split: Ints,
+    shared: Ints,
+    marks: Ints,
+    wedges: Ints,
+    totals: Ints,
+    start: int,
+    stop: int,
+) -> None:
+    """Triangles on each edge, and 4-cycles from their highest node (Chiba and Nishizeki 1985).
+
+    With t an edge's triangles, the totals are 4-cycles and the sums over edges uv of t, C(t, 2),
+    t(d_u + d_v − 4) and (d_u − 1)(d_v − 1). None is above 4m², so they fit 64 bits. Unless `shared`
+    is empty, it gets t at both of the edge's positions.
+    """
+    cycles = triangles = diamonds = paws = paths = 0
+    for v in range(start, stop):
+        degree = indptr[v + 1] - indptr[v]
+        for position in range(indptr[v], indptr[v + 1]):
+            marks[indices[position]] = 1
+        for position in range(indptr[v], split[v]):
+            u = indices[position]
+            t, back = 0, indptr[u]
+            while indices[back] < v:
+                w = indices[back]
+                t += marks[w]
+                cycles += wedges[w]
+                wedges[w] += 1
+                back += 1
+            for later in range(back + 1, indptr[u + 1]):
+                t += marks[indices[later]]
+            other = indptr[u + 1] - indptr[u]
+            triangles += t
+            diamonds += t * (t - 1) // 2
+            paws += t * (degree + other - 4)
+            paths += (degree - 1) * (other - 1)
+            if len(shared):
+                shared[position] = shared[back] = t
+        for position in range(indptr[v], indptr[v + 1]):
+            marks[indices[position]] = 0
+        for position in range(indptr[v], split[v]):
+            back = indptr[indices[position]]
+            while indices[back] < v:
+                wedges[indices[back]] = 0
+                back += 1
+    _add_each(totals, (cycles, triangles, diamonds, paws, paths))
+
+
+@kernel
+def clique_pass(
+    indptr: Ints,
+    indices: Ints,
+    split: Ints,
+    five: bool,
+    slots: Ints,
+    bits: Ints,
+    totals: Ints,
+    start: int,
+    stop: int,
+) -> None:
+    """4-cliques, and 5-cliques if `five`, each from its lowest node.
+
+    A node has at most √(2m) higher neighbours, so the edges among them fit a small bit matrix.
+    """
+    for v in range(start, stop):
+        first, size = split[v], indptr[v + 1] - split[v]
+        if size < 3:
+            continue
+        width = (size + 63) >> 6
+        for i in range(size):
+            slots[indices[first + i]] = i + 1
+        fours = fives = 0
+        for i in range(size - 1, -1, -1):
+            u, row = indices[first + i], i * width
+            for word in range(width):
+                bits[row + word] = 0
+            for position in range(split[u], indptr[u + 1]):
+                j = slots[indices[position]] - 1
+                if j >= 0:
+                    bits[row + (j >> 6)] |= 1 << (j & 63)
+            for j_word in range(i >> 6, width):
+                pending = bits[row + j_word]
+                while pending:
+                    second = ((j_word << 6) + _popcount(~pending & (pending - 1))) * width
+                    pending &= pending - 1
+                    for k_word in range(j_word, width):
+                        common = bits[row + k_word] & bits[second + k_word]
+                        fours += _popcount(common)
+                        while five and common:
+                            third = ((k_word << 6) + _popcount(~common & (common - 1))) * width
+                            common &= common - 1
+                            for word in range(k_word, width):
+                                both = bits[row + word] & bits[second + word]
+                                fives += _popcount(both & bits[third + word])
+        for i in range(size):
+            slots[indices[first + i]] = 0
+        _add_each(totals, (fours, fives))
+
+
+@kernel
+def node_pass(
+    indptr: Ints, indices: Ints, shared: Ints, totals: Ints, start: int, stop: int
+) -> None:
+    """Sums over a node's edges, for the 5-node motifs that fall apart at a node or an edge.
+
+    The totals are, before overlapping placements are taken off: paths, bowties, long-tailed
+    triangles, forks, crickets, 2 × bulls, darts, and 6 × books.
+    """
+    for v in range(start, stop):
+        degree = indptr[v + 1] - indptr[v]
+        onward = onward_squares = triangles = bulls = diamonds = 0
+        for position in range(indptr[v], indptr[v + 1]):
+            u, t = indices[position], np.int64(shared[position])
+            steps = indptr[u + 1] - indptr[u] - 1
+            onward += steps
+            onward_squares += steps * steps
+            triangles += t
+            bulls += t * (steps - 1)
+            diamonds += t * (t - 1) // 2
+            _add(totals, np.int64(7), t * (t - 1) // 2, t - 2)
+        triangles //= 2
+        paths = (onward * onward - onward_squares) // 2
+        _add_each(totals, (paths, triangles * (triangles - 1) // 2, triangles * onward))
+        _add(totals, np.int64(3), (degree - 1) * (degree - 2) // 2, onward)
+        _add(totals, np.int64(4), (degree - 2) * (degree - 3) // 2, triangles)
+        _add(totals, np.int64(5), bulls, degree - 2)
+        _add(totals, np.int64(6), diamonds, degree - 3)
+
+
+@kernel
+def cycle_pass(
+    indptr: Ints,
+    indices: Ints,
+    split: Ints,
+    shared: Ints,
+    marks: Ints,
+    wedges: Ints,
+    reached: Ints,
+    totals: Ints,
+    start: int,
+    stop: int,
+) -> None:
+    """The 5-node motifs that are built on a triangle or a cycle, from its highest node v.
+
+    The totals are 5-cycles and, before overlapping placements are taken off: gems, kites, houses
+    and banners.
+    """
+    for v in range(start, stop):
+        degree = indptr[v + 1] - indptr[v]
+        for position in range(indptr[v], split[v]):
+            marks[indices[position]] = shared[position]
+        n_reached = pentagons = gems = kites = houses = banners = 0
+        for position in range(indptr[v], split[v]):
+            u = indices[position]
+            back = indptr[u]
+            while indices[back] < v:
+                w = indices[back]
+                if wedges[w] == 0:
+                    reached[n_reached] = w
+                    n_reached += 1
+                wedges[w] += 1
+                back += 1
+        closed = 0
+        for position in range(indptr[v], split[v]):
+            u, t_vu = indices[position], shared[position]
+            other = indptr[u + 1] - indptr[u]
+            closed += wedges[u]
+            pentagons -= wedges[u] * (other - 1)
+            back = indptr[u]
+            while indices[back] < v:
+                w, t_uw = indices[back], shared[back]
+                houses += (wedges[w] - 1) * (t_vu + t_uw)
+                banners += (wedges[w] - 1) * (other - 2)
+                if marks[w]:  # the triangle vuw, which is met again with u and w swapped
+                    gems += (t_vu - 1) * (t_uw - 1)
+                    kites += (marks[w] - 1) * (other - 2)
+                    if w < u:
+                        gems += (t_vu - 1) * (marks[w] - 1)
+                        kites += (t_uw - 1) * (degree - 2)
+                back += 1
+        # An edge between two wedge ends closes a walk of five steps. The walks that repeat a node
+        # each hold a triangle, and are taken off at that triangle's highest node.
+        pentagons -= closed // 2 * (indptr[v + 1] - split[v] - 1)
+        for index in range(n_reached):
+            w, across = reached[index], 0
+            for position in range(split[w], indptr[w + 1]):
+                if indices[position] >= v:
+                    break
+                across += wedges[indices[position]]
+            pentagons += wedges[w] * across
+            if wedges[w] > 1:
+                cycles = wedges[w] * (wedges[w] - 1) // 2
+                _add(totals, np.int64(4), cycles, degree + indptr[w + 1] - indptr[w] - 4)
+        _add_each(totals, (pentagons, gems, kites, houses, banners))
+        for index in range(n_reached):
+            wedges[reached[index]] = 0
+        for position in range(indptr[v], split[v]):
+            marks[indices[position]] = 0
+
+
+@kernel
+def pair_pass(
+    indptr: Ints,
+    indices: Ints,
+    shared: Ints,
+    slots: Ints,
+    wedges: Ints,
+    ends: Ints,
+    reached: Ints,
+    middles: Ints,
+    row_starts: Ints,
+    row_words: Ints,
+    row_bits: Ints,
+    common: Ints,
+    totals: Ints,
+    start: int,
+    stop: int,
+) -> None:
+    """The 5-node motifs that lie among the common neighbours of two nodes a < b of degree ≥ 3.
+
+    The totals are 3 × K₂,₃, K₂,₃ with an edge among the three, 2 × wheels, 3 × tailed 4-cliques,
+    4-cliques with an ear, and 3 × 5-cliques less an edge.
+    """
+    for a in range(start, stop):
+        first, degree = indptr[a], indptr[a + 1] - indptr[a]
+        if degree < 3:
+            continue
+        for i in range(degree):
+            slots[indices[first + i]] = i + 1
+        _neighbourhood(indptr, indices, shared, a, slots, row_starts, row_words, row_bits)
+        n_reached = _group_wedges(indptr, indices, a, wedges, ends, reached, middles)
+        for index in range(n_reached):
+            b = reached[index]
+            size, wedges[b] = np.int64(wedges[b]), 0
+            if size < 2:
+                continue
+            for position in range(ends[b] - size, ends[b]):
+                common[middles[position] >> 6] |= 1 << (middles[position] & 63)
+            links = paths = 0  # edges and 3-paths among the common neighbours
+            for position in range(ends[b] - size, ends[b]):
+                i, inside = middles[position], 0
+                for entry in range(row_starts[i], row_starts[i + 1]):
+                    inside += _popcount(row_bits[entry] & common[row_words[entry]])
+                links += inside
+                paths += inside * (inside - 1) // 2
+            links //= 2
+            for position in range(ends[b] - size, ends[b]):
+                common[middles[position] >> 6] = 0
+            _add(totals, np.int64(0), size * (size - 1) // 2, size - 2)
+            if links:
+                _add(totals, np.int64(1), links, size - 2)
+                _add(totals, np.int64(2), paths, np.int64(1))
+            if links and slots[b]:
+                _add(totals, np.int64(3), links, degree + indptr[b + 1] - indptr[b] - 6)
+                _add(totals, np.int64(4), links, size - 2)
+                _add(totals, np.int64(5), paths, np.int64(1))
+        for i in range(degree):
+            slots[indices[first + i]] = 0
+
+
+@kernel
+def _neighbourhood(
+    indptr: Ints,
+    indices: Ints,
+    shared: Ints,
+    a: int,
+    slots: Ints,
+    row_starts: Ints,
+    row_words: Ints,
+    row_bits: Ints,
+) -> None:
+    """The edges among a's neighbours, as a bit matrix of which only non-zero words are kept."""
+    filled = 0
+    for i in range(indptr[a + 1] - indptr[a]):
+        x, missing, word = indices[indptr[a] + i], np.int64(shared[indptr[a] + i]), -1
+        position = indptr[x + 1]
+        while missing:  # from the high end, where most of a hub's triangles are
+            position -= 1
+            j = slots[indices[position]] - 1
+            if j >= 0:
+                missing -= 1
+                if j >> 6 != word:
+                    word = j >> 6
+                    row_words[filled], row_bits[filled] = word, 0
+                    filled += 1
+                row_bits[filled - 1] |= 1 << (j & 63)
+        row_starts[i + 1] = filled
+
+
+@kernel
+def _group_wedges(
+    indptr: Ints, indices: Ints, a: int, wedges: Ints, ends: Ints, reached: Ints, middles: Ints
+) -> int:
+    """List each b > a that is two steps from a, and return how many there are.
+
+    The `wedges[b]` entries of `middles` before `ends[b]` are their common neighbours, as places
+    in a's row.
+    """
+    n_reached = 0
+    for position in range(indptr[a], indptr[a + 1]):
+        back = indptr[indices[position] + 1] - 1
+        while indices[back] > a:
+            b = indices[back]
+            if wedges[b] == 0:
+                reached[n_reached] = b
+                n_reached += 1
+            wedges[b] += 1
+            back -= 1
+    filled = 0
+    for index in range(n_reached):
+        ends[reached[index]] = filled
+        filled += wedges[reached[index]]
+    for position in range(indptr[a], indptr[a + 1]):
+        back = indptr[indices[position] + 1] - 1
+        while indices[back] > a:
+            middles[ends[indices[back]]] = position - indptr[a]
+            ends[indices[back]] += 1
+            back -= 1
+    return n_reached

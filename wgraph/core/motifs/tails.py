@@ -1,0 +1,98 @@
+"""P-values for a count of which only the mean and the variance are known.
+
+Copies of a motif come in clumps, so their count is skewed. Following Picard, Daudin, Koskas,
+Schbath and Robin (2008), it is given the Pólya-Aeppli law: a Poisson number of clumps, each of
+geometric size.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import special
+
+#: P-values stop here instead of rounding to 0, so that their logarithms exist.
+SMALLEST_P = 1e-300
+#: Up to this many expected clumps the law is summed. Past it, the saddlepoint is as good.
+_FEW_CLUMPS = 200.0
+#: Past this many clumps the skewness is about 0.0001, and the law is taken to be normal.
+_MANY_CLUMPS = 1e8
+
+
+def two_sided_p(observed: int, mean: float, variance: float) -> float:
+    """Twice the smaller of P(N ≤ observed) and P(N ≥ observed), and at most 1."""
+    if mean == 0:
+        return 1.0 if observed == 0 else SMALLEST_P
+    at_most, at_least = tails(float(observed), mean, variance)
+    return min(1.0, max(2 * min(at_most, at_least), SMALLEST_P))
+
+
+def tails(count: float, mean: float, variance: float) -> tuple[float, float]:
+    """P(N ≤ count) and P(N ≥ count), each accurate when it is tiny."""
+    # A clump ends after each copy with probability `stop`.
+    stop = 2 / (1 + variance / mean)
+    clumps = stop * mean
+    if min(clumps, variance) > _MANY_CLUMPS:
+        gap, sd = count - mean, math.sqrt(variance)
+        return float(special.ndtr((gap + 0.5) / sd)), float(special.ndtr((0.5 - gap) / sd))
+    if variance < mean:
+        return _narrow_tails(count, mean, variance)
+    if clumps <= _FEW_CLUMPS:
+        return _summed_tails(count, clumps, stop)
+    at_most = special.ndtr(_normal_score(count + 0.5, mean, stop))
+    at_least = special.ndtr(-_normal_score(count - 0.5, mean, stop)) if count else 1.0
+    return float(at_most), float(at_least)
+
+
+def _summed_tails(count: float, clumps: float, stop: float) -> tuple[float, float]:
+    """k clumps hold at most x copies when x trials, each ending a clump or not, end k or more."""
+    last = min(count, clumps + 40 * math.sqrt(clumps) + 200)  # later terms are below SMALLEST_P
+    k = np.arange(1.0, math.floor(last) + 1)
+    poisson = np.exp(special.xlogy(k, clumps) - clumps - special.gammaln(k + 1))
+    at_most = math.exp(-clumps) + poisson @ special.betainc(k, count - k + 1, stop)
+    if count == 0:
+        return float(at_most), 1.0
+    fewer = k < count
+    at_least = poisson[fewer] @ special.betaincc(k[fewer], count - k[fewer], stop)
+    return float(at_most), float(at_least + special.gammainc(count, clumps))
+
+
+def _normal_score(x: float, mean: float, stop: float) -> float:
+    """The r with P(N < x) ≈ Φ(r), for x halfway between counts: Barndorff-Nielsen's r*.
+
+    The saddlepoint t solves a quadratic in g = stop / (1 − (1 − stop) exp t). It is written in
+    terms of h = (g − 1) / (1 − stop), which loses no digits near the mean.
+    """
+    go_on, clumps, ratio = 1 - stop, stop * mean, x / mean
+    excess = (x - mean) / mean
+    z = excess * math.sqrt(clumps / (1 + go_on))
+    if abs(z) < 0.01:  # r* is 0/0 at the mean, and this is its limit
+        skewness = (1 + 4 * go_on + go_on**2) / math.sqrt(clumps * (1 + go_on) ** 3)
+        return z + skewness / 6
+    g = (stop + math.sqrt(stop**2 + 4 * go_on * ratio)) / 2
+    h = excess / (g + go_on)
+    growth = stop * h / g
+    t = math.log1p(growth) if growth > -0.5 else math.log(ratio / g**2)
+    w = math.copysign(math.sqrt(2 * (t * x - clumps * h)), t)
+    u = 2 * math.sinh(t / 2) * math.sqrt(x * (2 * g / stop - 1))
+    return w + math.log(u / w) / w
+
+
+def _narrow_tails(count: float, mean: float, variance: float) -> tuple[float, float]:
+    """For a variance below the mean, which no Pólya-Aeppli law has.
+
+    A binomial law and a shifted Poisson law can both match the moments, but the first has a
+    ceiling and the second a floor that the count need not respect. Each tail comes from the law
+    that is open on its side. Both become the Poisson law as the variance rises to the mean.
+    """
+    above_floor = count - mean + variance
+    at_least = special.gammainc(above_floor, variance) if above_floor > 0 else 1.0
+    below_ceiling = mean - count + variance * (mean / (mean - variance))
+    if below_ceiling <= 0:
+        at_most = 1.0
+    elif variance < mean / 2:
+        at_most = special.betainc(below_ceiling, count + 1, variance / mean)
+    else:
+        at_most = special.betaincc(count + 1, below_ceiling, (mean - variance) / mean)
+    return float(at_most), float(at_least)
