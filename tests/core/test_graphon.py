@@ -82,8 +82,8 @@ def test_mixture_weights_sum_to_one_and_keep_their_margins(a):
     cells[np.triu_indices(len(a))] = cell_probabilities(np.array(a), u, v)
     assert cells.min() >= 0
     assert cells.sum(axis=(0, 1)) == pytest.approx(1, abs=1e-12)
-    assert cells.sum(axis=1).T == pytest.approx(block_probabilities(np.array(a), u), abs=1e-6)
-    assert cells.sum(axis=0).T == pytest.approx(block_probabilities(np.array(a), v), abs=1e-6)
+    assert cells.sum(axis=1) == pytest.approx(block_probabilities(np.array(a), u).T, abs=1e-6)
+    assert cells.sum(axis=0) == pytest.approx(block_probabilities(np.array(a), v).T, abs=1e-6)
 
 
 @pytest.mark.parametrize("a", PROPORTIONS.values(), ids=PROPORTIONS)

@@ -37,7 +37,7 @@ class Graphon:
         valid = shares.shape == (len(posteriors),) and np.all(np.isfinite(shares) & (shares >= 0))
         if not valid or not shares.any():
             raise UsageError("a graphon needs one weight per posterior, none negative, not all 0")
-        kept = np.flatnonzero(shares / shares.sum() >= _LEAST_WEIGHT)
+        kept = np.flatnonzero(shares / shares.sum() >= _LEAST_WEIGHT).tolist()
         self._weights = shares[kept] / shares[kept].sum()
         self._posteriors = [posteriors[i].reordered(posteriors[i].degree_order()) for i in kept]
         upper = [np.triu_indices(posterior.n_blocks) for posterior in self._posteriors]

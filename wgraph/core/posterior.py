@@ -29,6 +29,8 @@ class Posterior(ArrayValue):
             raise UsageError("a posterior needs a of shape (Q,), and eta and zeta of shape (Q, Q)")
         if not all(np.all(np.isfinite(x) & (x > 0)) for x in (self.a, self.eta, self.zeta)):
             raise UsageError("a posterior's parameters must be positive and finite")
+        if not all(np.all(np.abs(x - x.T) <= 1e-6 * x) for x in (self.eta, self.zeta)):
+            raise UsageError("a posterior's eta and zeta must be symmetric")
 
     @property
     def n_blocks(self) -> int:
