@@ -1,8 +1,10 @@
 """Built-in motif estimators."""
 
 from wgraph.core.hooks import hookimpl
+from wgraph.plugins.estimators.block_model import Conditional, Point, PosteriorEstimator, Predictive
+from wgraph.plugins.estimators.empirical import Empirical
 
 
 @hookimpl
 def wgraph_estimators() -> list[type]:
-    return []
+    return [PosteriorEstimator, Conditional, Predictive, Point, Empirical]
