@@ -63,7 +63,8 @@ def call_estimator(plugin: Plugin, request: MotifRequest) -> list[MotifEstimate]
     for motif, estimate in zip(request.motifs, estimates, strict=True):
         if not isinstance(estimate, MotifEstimate):
             raise _invalid(plugin, f"{_kind_of(estimate)} for {motif.name}, not a MotifEstimate")
-        _check_number(plugin, f"expected count of {motif.name}", estimate.expected)
+        if estimate.expected is not None:
+            _check_number(plugin, f"expected count of {motif.name}", estimate.expected)
         limits = {"sd": math.inf, "sd_error": math.inf, "probability": 1.0, "p_value": 1.0}
         for name, most in limits.items():
             if (value := getattr(estimate, name)) is not None:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 #: Larger motifs have probabilities and no counts.
 MAX_COUNTED_NODES = 5
-#: Counting that would take more steps than this is refused. A step is about a nanosecond.
+#: Counting that would take more steps than this is refused. A step takes a few nanoseconds.
 MAX_STEPS = 1e12
 
 
@@ -45,18 +45,23 @@ def counting_steps(links: Dyads, motifs: Sequence[Motif]) -> float:
 
 def check_countable(network: Network, motifs: Sequence[Motif]) -> None:
     """Raise a LimitError if counting would take more than MAX_STEPS."""
-    census = _Census(network.links, motifs, 1)
-    # Each pass looks at most at every walk of three steps from an edge.
-    widest = int(network.degrees.max(initial=0))
-    if network.n_edges * (widest + 8) ** 3 <= MAX_STEPS:
+    # Crude bounds let nearly every network through without a look at its edges.
+    widest = int(network.degrees.max(initial=0)) + 8
+    if any(motif.n_nodes == MAX_COUNTED_NODES for motif in motifs):
+        per_edge = widest**3
+    else:
+        per_edge = min(widest, math.isqrt(2 * network.n_edges) + 8) ** 2
+    if network.n_edges * per_edge <= MAX_STEPS:
         return
+    census = _Census(network.links, motifs, 1)
     steps = census.steps(motifs)
     if steps > MAX_STEPS:
-        cheap = [motif.name for motif in motifs if census.steps([motif]) <= MAX_STEPS / 4]
+        cheap = [motif.name for motif in motifs if census.steps([motif]) <= MAX_STEPS]
+        example = next((name for name in reversed(cheap) if name.isalnum()), "path3")
         raise LimitError(
             f"{network.name}: counting these motifs would take about {steps:.1e} steps, and the "
             f"limit is {MAX_STEPS:.0e}. Choose fewer or smaller ones with --motif, such as "
-            f"--motif {cheap[-1] if cheap else 'path3'}"
+            f"--motif {example}"
         )
 
 
@@ -65,13 +70,13 @@ class _Census:
 
     def __init__(self, links: Dyads, motifs: Sequence[Motif], threads: int) -> None:
         self._links, self._threads = links, threads
-        self._five = any(motif.n_nodes == MAX_COUNTED_NODES for motif in motifs)
+        self._wanted = _sources(motifs)
 
     @functools.cached_property
     def passes(self) -> Passes:
         from wgraph.core.motifs.counting_passes import Passes
 
-        return Passes(self._links, self._threads, self._five)
+        return Passes(self._links, self._threads, self._wanted)
 
     def count(self, motif: Motif) -> int | None:
         if motif.n_nodes > MAX_COUNTED_NODES:
@@ -120,7 +125,7 @@ def _formulas() -> dict[str, _Formula]:
         "paw": _formula("edges", 3, 2),
         "path4": _formula("edges", 4, triangle=3),
         "clique4": _formula("cliques", 0),
-        "a-b,a-c,a-d,a-e,b-c,b-d,b-e,c-d,c-e,d-e": _formula("cliques", 1),
+        "a-b,a-c,a-d,a-e,b-c,b-d,b-e,c-d,c-e,d-e": _formula("five_cliques", 0),
         "a-b,b-c,c-d,d-e": _formula("nodes", 0, cycle4=4, paw=2, triangle=3),  # path
         "v-a,a-b,b-v,v-c,c-d,d-v": _formula("nodes", 1, diamond=2),  # bowtie
         "v-a,a-b,b-v,v-c,c-d": _formula("nodes", 2, diamond=4, paw=2, triangle=6),  # long tail
@@ -148,6 +153,7 @@ def _formulas() -> dict[str, _Formula]:
 _STEPS: dict[str, Callable[[Passes], np.ndarray]] = {
     "edges": lambda passes: passes.edge_steps,
     "cliques": lambda passes: passes.clique_steps,
+    "five_cliques": lambda passes: passes.five_clique_steps,
     "cycles": lambda passes: passes.cycle_steps,
     "pairs": lambda passes: passes.pair_steps,
 }
@@ -159,7 +165,7 @@ def _sources(motifs: Sequence[Motif]) -> set[str]:
     for motif in motifs:
         if formula := _formulas().get(motif.name):
             sources |= {formula.source, *_sources([other for other, _ in formula.overlaps])}
-    return sources | {"edges"} if sources - {"cliques"} else sources
+    return sources | {"edges"} if sources - {"cliques", "five_cliques"} else sources
 
 
 def _is_star(motif: Motif) -> bool:

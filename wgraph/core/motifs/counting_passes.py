@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
@@ -23,11 +23,12 @@ _MOST_TOTALS = 8
 class Passes:
     """A graph renumbered by degree, and the totals of each pass over it.
 
-    `counting_kernels` says what the totals are. A pass runs when its totals are first read.
+    `counting_kernels` says what the totals are. A pass runs when its totals are first read, and
+    `wanted` names all that will be.
     """
 
-    def __init__(self, links: Dyads, threads: int, five: bool) -> None:
-        self.threads, self.five = threads, five
+    def __init__(self, links: Dyads, threads: int, wanted: Collection[str]) -> None:
+        self.threads, self._wanted = threads, wanted
         degrees = np.diff(links.indptr)
         order = np.argsort(degrees, kind="stable")
         self.n_nodes, self.degrees = len(order), degrees[order]
@@ -41,7 +42,8 @@ class Passes:
             kernels.renumber(links.indptr, links.indices, *filling, start, stop)
         self.higher = self.indptr[1:] - self.split
         #: The triangles on each edge, which only the 5-node passes need.
-        self._shared = np.empty(len(self.indices) if five else 0, np.int32)
+        kept = any(name in wanted for name in ("nodes", "cycles", "pairs"))
+        self._shared = np.empty(len(self.indices) if kept else 0, np.int32)
 
     @cached_property
     def edge_steps(self) -> Floats:
@@ -50,15 +52,14 @@ class Passes:
 
     @cached_property
     def clique_steps(self) -> Floats:
-        higher = self.higher.astype(np.float64)
-        scanned = self._neighbour_sums(self.higher)[1]
-        triangles = np.minimum(scanned, higher**2 / 2)
-        steps = scanned + triangles * (1 + higher / 192)
-        if self.five:
-            # As if the triangles were spread evenly: this one is an estimate, and not a bound.
-            density = 2 * triangles / np.maximum(higher, 1) ** 2
-            steps += (density * higher) ** 3 / 6 * (1 + higher / 256)
-        return steps
+        scanned, triangles = self._triangle_bound()
+        return scanned + triangles * (1 + self.higher / 192)
+
+    @cached_property
+    def five_clique_steps(self) -> Floats:
+        """An estimate and not a bound: it takes a node's triangles to be spread evenly."""
+        fours = (2 * self._triangle_bound()[1] / np.maximum(self.higher, 1)) ** 3 / 6
+        return self.clique_steps + fours * (1 + self.higher / 256) / 4
 
     @cached_property
     def cycle_steps(self) -> Floats:
@@ -80,13 +81,18 @@ class Passes:
 
     @cached_property
     def cliques(self) -> list[int]:
-        widest = int(self.higher.max(initial=0))
+        widest, five = int(self.higher.max(initial=0)), "five_cliques" in self._wanted
 
         def arguments() -> tuple[Any, ...]:
             bits = np.empty(widest * (widest // 64 + 1), np.int64)
-            return self.split, self.five, self._per_node(np.int32), bits
+            return self.split, five, self._per_node(np.int32), bits
 
-        return self._run(kernels.clique_pass, self.clique_steps, arguments)[:2]
+        steps = self.five_clique_steps if five else self.clique_steps
+        return self._run(kernels.clique_pass, steps, arguments)[:2]
+
+    @property
+    def five_cliques(self) -> list[int]:
+        return self.cliques[1:]
 
     @cached_property
     def nodes(self) -> list[int]:
@@ -115,6 +121,11 @@ class Passes:
             return shared, *per_node, middles, row_starts, row_words, row_bits, common
 
         return self._run(kernels.pair_pass, self.pair_steps, arguments)[:6]
+
+    def _triangle_bound(self) -> tuple[Floats, Floats]:
+        """For each node, the upward walks of two steps, and a bound on those that close."""
+        walks = self._neighbour_sums(self.higher)[1]
+        return walks, np.minimum(walks, self.higher**2 / 2)
 
     def _edge_triangles(self) -> Ints:
         _ = self.edges  # fills them in

@@ -199,10 +199,9 @@ def _from_rows(rows: list[list[Any]]) -> Motif:
 
 
 def _spanning(edges: tuple[Any, ...], n_nodes: int) -> Motif:
-    motif = Motif(edges)
-    if motif.n_nodes != n_nodes:
+    if len(set(itertools.chain(*edges))) != n_nodes:
         raise UsageError("a motif must be connected, and this one has a node with no edge")
-    return motif
+    return Motif(edges)
 
 
 def _check_size(n_nodes: int) -> None:

@@ -54,10 +54,10 @@ def _row(
     if probability is None and expected is not None and placements:
         probability = min(1.0, expected / placements)
     z = p_value = ratio = None
+    if observed is not None and placements and expected:
+        ratio = _finite(observed / expected)
     if observed is not None and placements and estimate.is_test:
         p_value = _finite(estimate.p_value)
-        if expected:
-            ratio = _finite(observed / expected)
         if expected is not None and sd and 0 < sd * sd < math.inf:
             z = _finite((observed - expected) / sd)
             if p_value is None:

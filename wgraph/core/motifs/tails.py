@@ -80,19 +80,22 @@ def _normal_score(x: float, mean: float, stop: float) -> float:
 
 
 def _narrow_tails(count: float, mean: float, variance: float) -> tuple[float, float]:
-    """For a variance below the mean, which no Pólya-Aeppli law has.
+    """For a variance below the mean, which no Pólya-Aeppli law has: the matching binomial law.
 
-    A binomial law and a shifted Poisson law can both match the moments, but the first has a
-    ceiling and the second a floor that the count need not respect. Each tail comes from the law
-    that is open on its side. Both become the Poisson law as the variance rises to the mean.
+    That law has a ceiling which the count need not respect, so its upper tail is never taken to be
+    thinner than the matching shifted Poisson law's. Both become the Poisson law as the variance
+    rises to the mean.
     """
-    above_floor = count - mean + variance
-    at_least = special.gammainc(above_floor, variance) if above_floor > 0 else 1.0
     below_ceiling = mean - count + variance * (mean / (mean - variance))
-    if below_ceiling <= 0:
-        at_most = 1.0
-    elif variance < mean / 2:
-        at_most = special.betainc(below_ceiling, count + 1, variance / mean)
-    else:
-        at_most = special.betaincc(count + 1, below_ceiling, (mean - variance) / mean)
-    return float(at_most), float(at_least)
+    failure, success = variance / mean, (mean - variance) / mean
+    at_most = _beta_cdf(below_ceiling, count + 1, failure, success) if below_ceiling > 0 else 1.0
+    above_floor = count - mean + variance
+    if count == 0 or above_floor <= 0:
+        return at_most, 1.0
+    at_least = _beta_cdf(count, below_ceiling + 1, success, failure) if below_ceiling > -1 else 0.0
+    return at_most, max(at_least, float(special.gammainc(above_floor, variance)))
+
+
+def _beta_cdf(a: float, b: float, x: float, one_less_x: float) -> float:
+    """From whichever of x and 1 − x is smaller, and so has all its digits."""
+    return float(special.betainc(a, b, x) if x < 0.5 else special.betaincc(b, a, one_less_x))
