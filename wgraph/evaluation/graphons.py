@@ -21,6 +21,10 @@ _ASYMMETRY = 1e-6  # relative; wide enough for single precision
 _CHECKED_POINTS = 257
 
 
+class NotAGraphon(UsageError):
+    """A shape's parameters are each valid, but together they take it above 1."""
+
+
 class TrueGraphon(Protocol):
     """A symmetric function from the unit square to [0, 1]."""
 
@@ -262,7 +266,7 @@ def _array(name: str, values: ArrayLike) -> Floats:
 
 def _check_peak(peak: float, given: str, remedy: str) -> None:
     if not peak <= 1 + _ROUNDING:
-        raise UsageError(
+        raise NotAGraphon(
             f"not a graphon: with {given} the chance of an edge reaches {peak:.6g}, above 1. "
             f"Lower {remedy}."
         )
