@@ -14,6 +14,6 @@ class Vbem:
     name = "vbem"
 
     def fit(self, request: FitRequest) -> Iterator[Partition]:
-        from wgraph.plugins.fitters.vbem.search import search
+        from wgraph.plugins.fitters.vbem.search import Search
 
-        return search(request)
+        return Search(request).partitions()

@@ -1,50 +1,160 @@
-"""Grow the number of blocks by splitting, polishing each candidate."""
+"""The whole search: how much work it gets, how threads share it, and the final ascents."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import functools
+import random
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import digamma
 
-from wgraph.core.arrays import Floats
 from wgraph.core.fit import Partition
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.posterior import elbo, update_posterior
-from wgraph.plugins.fitters.vbem.kernels import sweep
+from wgraph.plugins.fitters.vbem.ladder import Ladder
+from wgraph.plugins.fitters.vbem.moves import Moves
+from wgraph.plugins.fitters.vbem.state import Problem
+from wgraph.plugins.fitters.vbem.walker import Walker
 
 
-def search(request: FitRequest) -> Iterator[Partition]:
-    network, rng = request.network, request.rng
-    best = np.ones((network.n_nodes, 1))
-    for q in range(1, max(request.q_values) + 1):
-        if q > 1:
-            padded = np.column_stack([best, np.zeros(len(best))])
-            starts = [padded]
-            for block in np.argsort(-best.sum(axis=0))[:3]:
-                inside = padded[:, block] > 0.5
-                seeds = network.adjacency @ (inside & (rng.random(len(best)) < 0.1))
-                for key in (network.degrees, seeds):
-                    moved = key > np.average(key, weights=inside + 1e-9)
-                    start = padded.copy()
-                    start[moved, -1], start[moved, block] = start[moved, block], 0
-                    starts.append(start)
-            best = max(starts, key=lambda start: _polish(request, start))
-        request.progress(q / max(request.q_values))
-        if q in request.q_values:
-            yield Partition(best)
+@dataclass(frozen=True)
+class _Effort:
+    passes: float  #: the budget of a small network, in sweeps at every Q, per block in use
+    tries_per_block: int  #: splits tried in the first climb
+    final_sweeps: int
+    rounds: int
 
 
-def _polish(request: FitRequest, tau: Floats) -> float:
-    network, prior, bound = request.network, request.prior, -np.inf
-    links, mask = network.links, network.mask
-    for _ in range(12):
-        post = update_posterior(network, tau, prior)
-        last, bound = bound, elbo(post, tau, prior)
-        if bound - last < 1e-2:
-            return bound
-        per_edge = digamma(post.eta) - digamma(post.zeta)
-        per_pair = digamma(post.zeta) - digamma(post.eta + post.zeta)
-        graph = (links.indptr, links.indices, mask.listed.indptr, mask.listed.indices)
-        sweep(*graph, mask.groups, mask.hidden, tau, digamma(post.a), per_edge, per_pair)
-    return elbo(update_posterior(network, tau, prior), tau, prior)
+_EFFORTS = {
+    "quick": _Effort(passes=8, tries_per_block=1, final_sweeps=100, rounds=2),
+    "default": _Effort(passes=50, tries_per_block=2, final_sweeps=500, rounds=8),
+    "thorough": _Effort(passes=600, tries_per_block=4, final_sweeps=2000, rounds=24),
+}
+#: Walkers in a round. It is fixed, so that results do not depend on the number of threads.
+_WALKERS = 4
+#: Where a sweep takes more work than this, the budget grows more slowly than the network.
+_SMALL_SWEEP, _DISCOUNT = 50_000, 0.45
+#: Where a sweep takes less work than this, threads would only queue for the interpreter.
+_THREADED_SWEEP = 100_000
+#: The share of the progress that is reported before the final ascents.
+_SEARCHING = 0.85
+#: The share of detours that start around the peak, where the weight will be.
+_NEAR_PEAK = 0.5
+
+_Task = Callable[[Walker], None]
+
+
+class Search:
+    def __init__(self, request: FitRequest) -> None:
+        self.request, self.effort = request, _EFFORTS[request.effort]
+        self.problem = Problem(request.network, request.prior)
+        self.q_max = max(request.q_values)
+        # One block more than was asked for, so that the last Q too can gain from a merge.
+        self.top = min(self.q_max + 1, self.problem.n)
+        self.known = max((fit.q for fit in request.previous), default=1)
+        self.ladder = Ladder(self.problem)
+        self._random = random.Random(request.seed)
+        self._walkers: Sequence[Walker] = ()
+        self._work, self._budget, self._reported = 0.0, self._budget_up_to(self.top), 0.0
+        self._caller, self._stopped = threading.get_ident(), False
+
+    def partitions(self) -> Iterator[Partition]:
+        moves = self._moves()
+        self.ladder.offer(moves.start(np.ones((self.problem.n, 1))))
+        for fit in self.request.previous:
+            self.ladder.offer(moves.start(fit.memberships))
+        if self.q_max > self.known and self._highest() >= self.known:
+            self._explore()
+        return self._finish()
+
+    def _explore(self) -> None:
+        first, lowest = self.ladder.frontier(), max(2, self.known - 1)
+        self._run([
+            lambda walker: walker.climb(first, self.effort.tries_per_block),
+            lambda walker: walker.descend(lowest),
+        ])  # fmt: skip
+        while True:
+            self._budget = self._budget_up_to(self._highest()) - self._budget_up_to(self.known - 1)
+            if self._work >= self._budget:
+                return
+            share = min(self._budget / self.effort.rounds, self._budget - self._work) / _WALKERS
+            levels = range(lowest, max(lowest, self._highest()) + 1)
+            self._run([functools.partial(self._wander, levels, share)] * _WALKERS)
+
+    def _wander(self, levels: range, work: float, walker: Walker) -> None:
+        """Take detours until `work` is spent."""
+        draw = walker.moves.random
+        while walker.moves.work < work:
+            near_peak = walker.ladder.peak(self.q_max) + draw.randint(-1, 1)
+            walker.wander(max(2, near_peak) if draw.random() < _NEAR_PEAK else draw.choice(levels))
+
+    def _highest(self) -> int:
+        """The most blocks worth searching at."""
+        return min(self.ladder.frontier() + 2, self.top)
+
+    def _budget_up_to(self, q_max: int) -> float:
+        one_pass = sum(self.problem.sweep_cost(q) + 15_000 for q in range(1, q_max + 1))
+        discount = min(1.0, _SMALL_SWEEP / self.problem.sweep_cost(16)) ** _DISCOUNT
+        return self.effort.passes * min(q_max, 20) * one_pass * discount
+
+    def _finish(self) -> Iterator[Partition]:
+        """Ascend to convergence, for each Q, from its best fit or the one before it, padded."""
+        moves, rungs = self._moves(), self.ladder.rungs
+        peak, state = rungs[self.ladder.peak(self.q_max)].bound, rungs[1]
+        for q in range(1, self.q_max + 1):
+            start = state.resized(q)
+            start.weigh()
+            found = rungs.pop(q, start)
+            start = found if found.bound >= start.bound else start
+            # Fits that will carry no weight need fewer digits.
+            precision = 1e-7 if start.bound > peak - 20 else 2e-6
+            state = start.resized(q)
+            tolerance = 1e-5 + precision * abs(start.bound)
+            converged = moves.ascend(state, self.effort.final_sweeps, tolerance)
+            sweeps = start.sweeps + state.sweeps
+            state = state if state.bound >= start.bound else start
+            self.request.progress(_SEARCHING + (1 - _SEARCHING) * q / self.q_max)
+            if q in self.request.q_values:
+                yield Partition(state.tau[:, :q].astype(np.float64), converged, sweeps)
+
+    def _moves(self) -> Moves:
+        return Moves(self.problem, self._random.getrandbits(63), self._checkpoint)
+
+    def _run(self, tasks: Sequence[_Task]) -> None:
+        """Give each task a walker, and when all are done take their best fits, in order."""
+        self._walkers = walkers = [Walker(self._moves(), self.ladder, self.top) for _ in tasks]
+        if self.request.threads > 1 and self.problem.sweep_cost(self.top) > _THREADED_SWEEP:
+            self._run_in_threads(tasks)
+        else:
+            for task, walker in zip(tasks, walkers, strict=True):
+                task(walker)
+        self._walkers = ()
+        for walker in walkers:
+            self._work += walker.moves.work
+            for state in walker.ladder.rungs.values():
+                self.ladder.offer(state)
+
+    def _run_in_threads(self, tasks: Sequence[_Task]) -> None:
+        with ThreadPoolExecutor(self.request.threads) as pool:
+            try:
+                running = [pool.submit(*job) for job in zip(tasks, self._walkers, strict=True)]
+                while wait(running, timeout=0.1).not_done:
+                    self._checkpoint()
+            except BaseException:
+                self._stopped = True
+                raise
+        for future in running:
+            future.result()
+
+    def _checkpoint(self) -> None:
+        """Stop a walker whose caller was interrupted, and on the caller's thread show progress."""
+        if self._stopped:
+            raise CancelledError
+        if self._walkers and threading.get_ident() == self._caller:
+            work = self._work + sum(walker.moves.work for walker in self._walkers)
+            done = _SEARCHING * min(work / max(self._budget, 1.0), 1.0)
+            if done > self._reported + 0.005:
+                self._reported = done
+                self.request.progress(done)

@@ -1,0 +1,188 @@
+"""The ways to get from one fit to another: ascend, split, merge, anneal, or start afresh."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable
+
+import numpy as np
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.plugins.fitters.vbem import annealing, ascent, splitting
+from wgraph.plugins.fitters.vbem.lanes import padded
+from wgraph.plugins.fitters.vbem.spectral import spectral_labels
+from wgraph.plugins.fitters.vbem.state import Problem, State
+
+#: A split or a merge concerns the nodes with more than this share in the block.
+_CONCERNED = 0.1
+_LOCAL_SWEEPS = 3
+#: An ascent gives up when this many more sweeps at its present pace would not reach its target.
+_PATIENCE = 6
+#: Annealing ends at the first temperature. Its result is the mean of the labels below the second.
+_COLD, _TALLIED = 0.7, 0.9
+# In units of work: the cost of calling kernels, and the most that one call may take.
+_CALL, _LONGEST_CALL = 12_000, 3e8
+
+
+def rough_tolerance(bound: float) -> float:
+    """A gain in the bound too small to pursue while fits are still being compared."""
+    return 0.02 + 2e-5 * abs(bound)
+
+
+class Moves:
+    """Makes moves with one stream of random numbers, and counts the work that they take.
+
+    Work is reckoned from sizes and never from a clock, so that a seed decides the result.
+    `checkpoint` is called between kernels; it may raise to stop the work.
+    """
+
+    def __init__(self, problem: Problem, seed: int, checkpoint: Callable[[], None]) -> None:
+        self.problem = problem
+        self.random = random.Random(seed)
+        self.work = 0.0
+        self._checkpoint = checkpoint
+
+    def start(self, shares: np.ndarray) -> State:
+        """A state from (n, q) memberships."""
+        state = State.of(self.problem, shares)
+        state.weigh()
+        self._spend(state.q, 1.5)
+        return state
+
+    def spectral_start(self, q: int) -> State:
+        rng = np.random.default_rng(self.random.getrandbits(63))
+        labels = spectral_labels(self.problem.network, q, rng, lambda: self._spend(q, 1.0))
+        return self.start(np.eye(q, dtype=np.float32)[labels])
+
+    def ascend(
+        self,
+        state: State,
+        max_sweeps: int,
+        tolerance: float | None = None,
+        target: float = -math.inf,
+        nodes: Ints | None = None,
+    ) -> bool:
+        """Sweep `nodes`, or all, until the bound gains less than `tolerance`. Says if it got there.
+
+        EM creeps where blocks overlap, so the parameters are pushed on in the direction they are
+        moving. A push that lowers the bound is followed by plain sweeps, which cannot.
+        """
+        whole = nodes is None
+        nodes = self.problem.nodes if nodes is None else nodes
+        weights = previous = state.weigh()
+        if tolerance is None:
+            tolerance = rough_tolerance(state.bound)
+        streak = 0
+        for _ in range(max_sweeps):
+            before, pushed = state.bound, streak > 1
+            push = (streak - 1) / (streak + 1)
+            state.sweep(nodes, weights + push * (weights - previous) if pushed else weights)
+            previous, weights = weights, state.weigh()
+            state.sweeps += whole
+            self._spend(state.q, len(nodes) / self.problem.n)
+            gain = state.bound - before
+            if pushed and gain < tolerance:
+                streak = 0
+            elif gain < tolerance or state.bound + _PATIENCE * gain < target:
+                return gain < tolerance
+            else:
+                streak += 1
+        return False
+
+    def split(self, state: State, tries: int) -> State:
+        """The best of several states with one block more, each tried on that block's nodes only."""
+        blocks = [block for block, size in enumerate(state.sizes.tolist()) if size > 1.5]
+        self.random.shuffle(blocks)
+        keys = (self._by_degree, self._by_links, self._by_likeness, self._by_spectrum)
+        first_key, best = self.random.randrange(len(keys)), None
+        for attempt in range(tries if blocks else 0):
+            lap, place = divmod(attempt, len(blocks))
+            block = blocks[place]
+            nodes = state.members(block, _CONCERNED)
+            if len(nodes) < 2:
+                continue
+            key = keys[(first_key + lap + place) % len(keys)](state, block, nodes)
+            moved = nodes[key > splitting.cut(key)]
+            if 0 < len(moved) < len(nodes):
+                trial = state.resized(state.q + 1)
+                trial.transfer(moved, block, state.q)
+                self._spend(trial.q, 0.1 + len(moved) / self.problem.n, calls=3)
+                best = self._better(best, trial, nodes, _LOCAL_SWEEPS)
+        if best is None:
+            best = state.resized(state.q + 1)
+            best.weigh()
+            self._spend(best.q, 0.1)
+        return best
+
+    def merge(self, state: State, tries: int, passed_over: int = 0) -> State:
+        """The best of the most promising states with one block fewer, after the first few."""
+        q, best = state.q, None
+        gains = ascent.merge_gains(self.problem.prior, state.tau, state.cells, state.seen, q)
+        self.work += 15 * q**3
+        self._spend(q, 0.5, calls=2)
+        gains[np.tri(q, dtype=np.bool_)] = -np.inf
+        ranked = np.argsort(-gains, axis=None, kind="stable")[: q * (q - 1) // 2]
+        for pair in ranked[: passed_over + tries][-tries:].tolist():
+            kept, dropped = divmod(pair, q)
+            trial, moved = state.resized(q), state.members(dropped)
+            trial.transfer(moved, dropped, kept)
+            trial = trial.without(dropped)
+            self._spend(q, 0.1 + 2 * len(moved) / self.problem.n, calls=3)
+            best = self._better(best, trial, trial.members(kept, _CONCERNED), _LOCAL_SWEEPS - 1)
+            if best.bound > state.bound:
+                break
+        assert best is not None, "one block cannot be merged"
+        return best
+
+    def anneal(self, state: State, heat: float, sweeps: int) -> State:
+        """A state made by cooling this one's likeliest labels from the temperature `heat`."""
+        problem, q = self.problem, state.q
+        labels, tally = state.tau.argmax(axis=1), np.zeros((problem.n, padded(q)), np.float32)
+        temperatures = heat * (_COLD / heat) ** (np.arange(1, sweeps + 1) / sweeps)
+        price = 20 + 4 * q
+        at_once = max(1, int(_LONGEST_CALL / (problem.n * q * price + problem.sweep_cost(q))))
+        for first in range(0, sweeps, at_once):
+            self.work += price * annealing.anneal(
+                problem.graph, problem.prior, problem.log_gammas, labels, q,
+                temperatures[first : first + at_once], self.random.getrandbits(63), tally, _TALLIED,
+            )  # fmt: skip
+            self._spend(q, 1.0, calls=2)
+        return self.start(tally[:, :q])
+
+    def _better(self, best: State | None, trial: State, nodes: Ints, sweeps: int) -> State:
+        self.ascend(trial, sweeps, target=best.bound if best else -math.inf, nodes=nodes)
+        return best if best and best.bound >= trial.bound else trial
+
+    def _by_degree(self, state: State, block: int, nodes: Ints) -> Floats:
+        return self.problem.degrees[nodes]
+
+    def _by_links(self, state: State, block: int, nodes: Ints) -> Floats:
+        """Edges to one block, more likely one that this block has many edges to."""
+        edges = state.cells[block, : state.q] + state.cells[: state.q, block]
+        (toward,) = self.random.choices(range(state.q), (np.abs(edges) ** 0.5 + 1e-9).tolist())
+        key = np.zeros(len(nodes))
+        splitting.count_links(self.problem.graph, state.tau, nodes, toward, key)
+        self._spend(1, len(nodes) / self.problem.n)
+        return key
+
+    def _by_likeness(self, state: State, block: int, nodes: Ints) -> Floats:
+        """Neighbours shared with one node."""
+        key = np.zeros(len(nodes))
+        key[self.random.randrange(len(nodes))] = 1
+        return self._diffused(nodes, key, self.random.randint(1, 3))
+
+    def _by_spectrum(self, state: State, block: int, nodes: Ints) -> Floats:
+        """The way in which the nodes' neighbours differ most."""
+        noise = np.frombuffer(self.random.randbytes(len(nodes)), np.int8)
+        return self._diffused(nodes, noise.astype(np.float64), 8)
+
+    def _diffused(self, nodes: Ints, key: Floats, steps: int) -> Floats:
+        for _ in range(steps):
+            splitting.diffuse(self.problem.graph, nodes, key, np.zeros(self.problem.n))
+            self._spend(1, len(nodes) / self.problem.n, calls=0.2)
+        return key
+
+    def _spend(self, q: int, sweeps: float, calls: float = 1) -> None:
+        self.work += calls * _CALL + 30 * q * q + sweeps * self.problem.sweep_cost(q)
+        self._checkpoint()

@@ -1,0 +1,150 @@
+"""A fit in progress: memberships, with the counts that they imply kept up to date."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaln
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.network import Network
+from wgraph.core.prior import Prior
+from wgraph.plugins.fitters.vbem import ascent
+from wgraph.plugins.fitters.vbem.lanes import LANES, padded
+
+_TABLE_ROWS = 2**14
+_NO_ROWS = np.zeros((0, 0), np.float32)
+_NO_WEIGHTS = np.zeros((0, 0))
+
+
+class Problem:
+    """A network and a prior, in the form that kernels take."""
+
+    def __init__(self, network: Network, prior: Prior) -> None:
+        links, mask, listed = network.links, network.mask, network.mask.listed
+        self.network = network
+        self.graph = (
+            links.indptr, links.indices, listed.indptr, listed.indices, mask.groups, mask.hidden
+        )  # fmt: skip
+        self.prior = (prior.a, prior.eta, prior.zeta)
+        self.n = network.n_nodes
+        self.nodes = np.arange(self.n)
+        self.degrees = network.degrees.astype(np.float64)
+        self._stubs = links.indices.size + listed.indices.size
+
+    @cached_property
+    def log_gammas(self) -> Floats:
+        """log Γ of each count of dyads plus the prior's eta, its zeta, and their sum."""
+        _, eta, zeta = self.prior
+        counts = np.arange(min(self.n**2 // 2 + 1, _TABLE_ROWS))
+        return gammaln(counts[:, None] + np.array([eta, zeta, eta + zeta]))
+
+    def sweep_cost(self, q: int) -> float:
+        """The work of one sweep over all nodes. A unit of work is roughly a nanosecond."""
+        vectors = padded(q) / LANES
+        slowness = 1.0 if self.n * padded(q) <= ascent.CACHED else 1.6
+        return slowness * (self.n * (40 + q * (5 + vectors)) + self._stubs * vectors)
+
+    def block_charge(self, q: int) -> float:
+        """The one term of the bound that changes when empty blocks are added."""
+        a = self.prior[0]
+        return math.lgamma(q * a) - math.lgamma(self.n + q * a)
+
+
+@dataclass(eq=False, slots=True)
+class State:
+    """Memberships of `q` blocks. The arrays are described in `ascent`."""
+
+    problem: Problem
+    q: int
+    tau: NDArray[np.float32]
+    entropy: Floats
+    cells: Floats
+    seen: Floats
+    bound: float = -math.inf  #: as of the last `weigh`
+    sweeps: int = 0  #: over all nodes, since the blocks were last split, merged or annealed
+
+    @classmethod
+    def of(cls, problem: Problem, shares: NDArray[np.floating]) -> State:
+        """From (n, q) memberships, whose rows need not sum to 1."""
+        state = cls._blank(problem, shares.shape[1])
+        rows = np.zeros_like(state.tau)
+        rows[:, : state.q] = shares
+        state._assign(problem.nodes, rows)
+        return state
+
+    @classmethod
+    def _blank(cls, problem: Problem, q: int) -> State:
+        width, n_groups = padded(q), len(problem.network.mask.hidden)
+        tau, entropy = _aligned_zeros(problem.n, width), np.zeros(problem.n + 1)
+        cells, seen = np.zeros((width, 2 * width)), np.zeros((n_groups + 1, width))
+        return cls(problem, q, tau, entropy, cells, seen)
+
+    @property
+    def sizes(self) -> Floats:
+        return self.seen[-1, : self.q]
+
+    def resized(self, q: int) -> State:
+        """A copy with `q` blocks. Those added are empty, and those dropped must be."""
+        if padded(q) == len(self.cells):
+            tau = _aligned_zeros(*self.tau.shape)
+            tau[:] = self.tau
+            return State(
+                self.problem, q, tau, self.entropy.copy(), self.cells.copy(), self.seen.copy()
+            )
+        new, kept = State._blank(self.problem, q), min(q, self.q)
+        new.tau[:, :kept], new.seen[:, :kept] = self.tau[:, :kept], self.seen[:, :kept]
+        new.entropy[:] = self.entropy
+        old_cells, new_cells = (s.cells.reshape(len(s.cells), 2, -1) for s in (self, new))
+        new_cells[:kept, :, :kept] = old_cells[:kept, :, :kept]
+        return new
+
+    def members(self, block: int, least: float = 0.0) -> Ints:
+        """The nodes with more than `least` of their membership in `block`."""
+        return (self.tau[:, block] > least).nonzero()[0]
+
+    def transfer(self, nodes: Ints, source: int, target: int) -> None:
+        """Move all that `nodes` have in block `source` to block `target`."""
+        rows = self.tau.take(nodes, axis=0)
+        rows[:, target] += rows[:, source]
+        rows[:, source] = 0
+        self._assign(nodes, rows)
+
+    def without(self, block: int) -> State:
+        """This state less the empty `block`, whose place the last takes. It uses this one up."""
+        last = self.q - 1
+        if block != last:
+            self.transfer(self.members(last), last, block)
+        if padded(last) < len(self.cells):
+            return self.resized(last)
+        self.q = last
+        return self
+
+    def weigh(self) -> Floats:
+        """Update the parameters and the bound. Returns the weights for the next `sweep`."""
+        weights = np.zeros((2 * len(self.cells) + 1, len(self.cells)))
+        rest = ascent.weigh(self.problem.prior, self.cells, self.seen, self.q, weights)
+        self.bound = rest + self.entropy.item(-1)
+        return weights
+
+    def sweep(self, nodes: Ints, weights: Floats) -> None:
+        """Update the memberships of `nodes`, one after another."""
+        arrays = self.tau, self.entropy, self.cells, self.seen
+        ascent.visit(self.problem.graph, *arrays, self.q, nodes, weights, _NO_ROWS)
+
+    def _assign(self, nodes: Ints, rows: NDArray[np.float32]) -> None:
+        arrays = self.tau, self.entropy, self.cells, self.seen
+        ascent.visit(self.problem.graph, *arrays, self.q, nodes, _NO_WEIGHTS, rows)
+
+
+def _aligned_zeros(rows: int, width: int) -> NDArray[np.float32]:
+    """If there are many rows, they start on a cache line, so that each takes fewer to fetch."""
+    if rows * width <= ascent.CACHED:
+        return np.zeros((rows, width), np.float32)
+    spare = np.zeros(rows * width + 16, np.float32)
+    start = -spare.ctypes.data % 64 // 4
+    return spare[start : start + rows * width].reshape(rows, width)
