@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
+from wgraph.core.motifs.rounding import representative_labels
 from wgraph.core.motifs.urn import Urn
 from wgraph.core.network import Network
 
@@ -33,8 +34,11 @@ class Conditional:
     name = "conditional"
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        network, prior = request.network, request.prior
-        return _estimate(request, lambda fit: Urn.given_labels(network, fit.labels, prior), True)
+        def urn_of(fit: Fit) -> Urn:
+            labels = representative_labels(fit.memberships)
+            return Urn.given_labels(request.network, labels, request.prior)
+
+        return _estimate(request, urn_of, True)
 
 
 class Predictive:
