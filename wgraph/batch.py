@@ -72,6 +72,7 @@ class Batch:
         self._twins: dict[str, list[str]] = {}
         self._made: dict[str, tuple[str, int]] = {}
         self._failed_saves = 0
+        self._is_writable = False
 
     def run(
         self,
@@ -125,6 +126,9 @@ class Batch:
             if run is None and not self.force:
                 run = store.find(task.network, self.plan.settings, self.plan.records)
             if run is None:
+                if not self._is_writable:
+                    store.check_writable()
+                    self._is_writable = True
                 self._twins[fingerprint] = []
                 yield task
             else:

@@ -11,12 +11,22 @@ import typer
 _LEFT_OUT = ("--db", "--scheduler", "--jobs", "--force", "--json", "--csv", "--report")
 
 
+def was_given(context: typer.Context, parameter: str) -> bool:
+    """Whether the user typed this option, even if with its default value."""
+    source = context.get_parameter_source(parameter)
+    return source is not None and source.name == "COMMANDLINE"
+
+
 def command_line(context: typer.Context, arguments: Iterable[str]) -> str:
     """The running command with these arguments, and the options given that shape its result."""
     words = ["wgraph", str(context.info_name), *arguments]
     for option in context.command.params:
         flag, value = option.opts[0], context.params.get(str(option.name))
-        if not flag.startswith("--") or flag in _LEFT_OUT or value in (None, option.default):
+        if (
+            not flag.startswith("--")
+            or flag in _LEFT_OUT
+            or not was_given(context, str(option.name))
+        ):
             continue
         if isinstance(value, bool):
             words.append(flag if value else option.secondary_opts[0])

@@ -63,6 +63,7 @@ def run(
     from wgraph.batch import Batch
     from wgraph.formats import expand
     from wgraph.storage import Store
+    from wgraph.storage.selection import clean_tags
 
     plan, sources = planning.plan(), expand(networks)
     if len(sources) > 1 and name is not None:
@@ -78,7 +79,7 @@ def run(
         plan,
         open_store=lambda: Store(db),
         reader_options={**reading.keywords(), "name": name},
-        tags=tags or (),
+        tags=clean_tags(tags or ()),
         force=force,
         command=lambda source: command_line(context, [source]),
     )
@@ -174,6 +175,8 @@ class _Tally:
             note(f"{source}: {line}")
 
     def add(self, outcome: Outcome) -> None:
+        from wgraph.executors import naming
+
         if outcome.analysis is not None:
             self.warned += bool(outcome.analysis.warnings)
             if not self.as_json:
@@ -183,9 +186,7 @@ class _Tally:
                 if outcome.reused:
                     note(f"{outcome.source}: {_reuse_sentence(outcome)}")
         if outcome.error is not None:
-            problem = _problem(outcome)
-            named = problem.startswith(outcome.source)
-            self.failures.append(problem if named else f"{outcome.source}: {problem}")
+            self.failures.append(naming(outcome.source, _problem(outcome)))
             note(f"{outcome.source}: failed; the reason is given at the end.")
         elif outcome.reused:
             self.reused += 1

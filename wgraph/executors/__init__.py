@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from wgraph.executors.tasks import Executor, Failure, InProcess
+from wgraph.executors.tasks import Executor, Failure, InProcess, naming
 from wgraph.plan import core_count
 
-__all__ = ["Executor", "Failure", "InProcess", "open_executor"]
+__all__ = ["Executor", "Failure", "InProcess", "naming", "open_executor"]
 
 
 @contextmanager

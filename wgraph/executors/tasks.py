@@ -29,6 +29,11 @@ class Failure:
         return f"{type(self.error).__name__}: {self.error}"
 
 
+def naming(source: str, problem: str) -> str:
+    """A problem with its source in front, unless it starts with that already."""
+    return problem if problem.startswith(source) else f"{source}: {problem}"
+
+
 class Executor(Protocol):
     def map(
         self,

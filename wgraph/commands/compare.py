@@ -1,0 +1,138 @@
+"""`wgraph compare`: weightings side by side across networks."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wgraph.commands import options
+from wgraph.commands.groups import with_groups
+from wgraph.commands.invocation import command_line, was_given
+from wgraph.commands.planning import PlanOptions
+from wgraph.commands.reading import ReaderOptions
+from wgraph.core.errors import StoreError, UsageError
+from wgraph.report.files import check_writable
+from wgraph.report.terminal import note, print_json, showing_progress
+
+if TYPE_CHECKING:
+    from wgraph.core.network import Network
+    from wgraph.storage import Store
+
+
+def compare(
+    context: typer.Context,
+    networks: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[NETWORK]...",
+            help="Files, folders, example:karate, or stored runs by id or name. "
+            "Default: the latest run of each network in the store.",
+        ),
+    ] = None,
+    *,
+    planning: PlanOptions,
+    baseline: Annotated[
+        str,
+        typer.Option("--baseline", metavar="NAME", help="The weighting to measure the rest from."),
+    ] = "map",
+    folds: Annotated[
+        int, typer.Option("--folds", min=2, metavar="K", help="Parts to split the dyads into.")
+    ] = 5,
+    reading: ReaderOptions,
+    db: options.Db = None,
+    tags: Annotated[
+        list[str] | None,
+        typer.Option("--tag", metavar="TAG", help="Only stored runs with this tag. Repeatable."),
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Compute the scores again even if they are stored.")
+    ] = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    report: Annotated[
+        Path | None, typer.Option("--report", metavar="FILE.html", help="Also write a report.")
+    ] = None,
+    summary_only: Annotated[
+        bool, typer.Option("--summary", help="In a table or CSV, print only the summary.")
+    ] = False,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+) -> None:
+    """Score weightings on held-out dyads, and say which is better across networks.
+
+    Scores are stored and reused. For a stored run, an option that is left out is the run's own.
+    Example: wgraph compare --weighting bma --weighting stacking
+    """
+    if as_json and as_csv:
+        raise UsageError("give either --json or --csv")
+    if not networks and (given := reading.keywords()):
+        raise UsageError(f"--{next(iter(given))} says how to read a file, and no file was given")
+
+    from wgraph.evaluation.comparison import run_comparison
+    from wgraph.evaluation.comparison_cases import Wishes
+    from wgraph.executors import naming
+    from wgraph.registry import Registry
+    from wgraph.report.comparison import print_comparison, write_comparison_csv
+
+    asked = {name: value for name, value in asdict(planning).items() if was_given(context, name)}
+    registry = Registry(asked.pop("plugin_files", ()))
+    wishes = Wishes(asked, baseline, folds, force, registry)
+    if report is not None:
+        check_writable(report)
+    with ExitStack() as closing, showing_progress() as show:
+        comparison = run_comparison(
+            networks or None,
+            wishes,
+            lambda create: closing.enter_context(_open_store(db, create)),
+            tags=tags or (),
+            read=lambda source: _read(source, reading.keywords()),
+            command=lambda source: command_line(context, [source]),
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=show,
+        )
+    if as_json:
+        print_json(comparison.to_dict())
+    elif as_csv:
+        write_comparison_csv(sys.stdout, comparison, summary_only)
+    else:
+        print_comparison(comparison, summary_only)
+    for label, reason in comparison.failures.items():
+        note(f"Error: {naming(label, reason)}")
+    if report is not None:
+        from wgraph.report.html import write_report
+
+        write_report(comparison, report, command=command_line(context, networks or ()))
+        note(f"Wrote {report}.")
+    if comparison.failures:
+        raise typer.Exit(1)
+
+
+def _read(source: str, keywords: dict[str, Any]) -> Network:
+    from wgraph.formats import read_network
+
+    network = read_network(source, **keywords)
+    for line in network.provenance.notes:
+        note(f"{source}: {line}")
+    return network
+
+
+def _open_store(db: str | None, create: bool) -> Store:
+    """For writing if that can be done. A read-only store still has runs and scores to offer."""
+    from wgraph.storage import Store
+
+    try:
+        return Store(db, create=create)
+    except StoreError:
+        if create:
+            raise
+        return Store(db, read_only=True)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(with_groups(compare))

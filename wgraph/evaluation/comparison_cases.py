@@ -1,0 +1,150 @@
+"""What a comparison asks for, and what is left to compute for each network."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from wgraph.analysis import Steps
+from wgraph.core.defaults import DEFAULT_WEIGHTINGS
+from wgraph.core.errors import PluginError, UsageError
+from wgraph.core.heldout import MOST_FOLDS
+from wgraph.core.motifs.counting import check_countable
+from wgraph.core.network import Network
+from wgraph.core.version import __version__
+from wgraph.plan import Plan, make_plan, whole_number
+from wgraph.records import HeldOutScore
+from wgraph.registry import Registry
+from wgraph.results import Analysis, PluginRecord, Settings
+
+if TYPE_CHECKING:
+    from wgraph.storage import Store
+
+_log = logging.getLogger("wgraph")
+_PLUGIN_FIELDS = ("fitters", "weightings", "estimators")
+
+
+@dataclass
+class Case:
+    """One network of a comparison."""
+
+    network: Network
+    run: int | None = None
+    analysis: Analysis | None = None
+    scores: dict[str, HeldOutScore] = field(default_factory=dict)
+    #: The plan that makes the analysis, if there is none yet.
+    to_analyze: Plan | None = None
+    #: The plan that makes the scores that are missing, if any are.
+    to_score: Plan | None = None
+
+
+class Wishes:
+    """The arguments of a comparison, checked.
+
+    A setting that was not given is a stored run's own, and the default for any other network.
+    """
+
+    def __init__(
+        self, given: Mapping[str, Any], baseline: str, folds: int, force: bool, registry: Registry
+    ) -> None:
+        self.folds, self._force, self._registry = whole_number("folds", folds, 2), force, registry
+        if self.folds > MOST_FOLDS:
+            raise UsageError(f"folds must be at most {MOST_FOLDS}, not {folds}")
+        given = {name: value for name, value in given.items() if value is not None}
+        self._asked = make_plan(**given, registry=registry)
+        #: The settings that were given, with plugins resolved.
+        self._given = {
+            name: getattr(self._asked if name in _PLUGIN_FIELDS else self._asked.settings, name)
+            for name in given
+        }
+        self.baseline = baseline
+        self.weightings: tuple[str, ...] = ()
+
+    def choose_weightings(self, on_offer: Iterable[Sequence[str]]) -> None:
+        """Settle on those that were given, else on those that every network has."""
+        if "weightings" in self._given:
+            labels = list(self._asked.settings.weightings)
+        else:
+            offers = list(dict.fromkeys(map(tuple, on_offer)))
+            offered = list(dict.fromkeys(label for offer in offers for label in offer))
+            labels = [label for label in offered if all(label in offer for offer in offers)]
+            if not set(labels) - {self.baseline}:
+                labels = list(dict.fromkeys([*DEFAULT_WEIGHTINGS, *labels]))
+            if left_out := [label for label in offered if label not in (*labels, self.baseline)]:
+                _log.info(
+                    f"Left out {', '.join(left_out)}, which only some of the runs have. "
+                    "Name weightings with --weighting to score them on every network."
+                )
+        by_name = [label for label in labels if label.partition(":")[0] == self.baseline]
+        if self.baseline not in labels:
+            found = by_name if len(by_name) == 1 else None
+            self.baseline = (found or [self._registry.resolve("weighting", self.baseline).label])[0]
+        self.weightings = tuple(labels if self.baseline in labels else [self.baseline, *labels])
+
+    def for_network(self, network: Network, store: Store | None) -> Case:
+        return self._fresh(network, self._plan(self._asked.settings), store)
+
+    def for_analysis(self, analysis: Analysis, run: int | None, store: Store | None) -> Case:
+        """Score the analysis itself if it is what was asked for, else a new one of its network."""
+        if self._is_as_asked(analysis):
+            case = Case(analysis.network, run, analysis, self._stored_scores(run, store))
+            missing = [label for label in self.weightings if label not in case.scores]
+            if not missing:
+                return case
+            # Scoring needs neither the estimators nor the weightings that already have scores.
+            case.to_score = self._plan(analysis.settings, missing, estimators=())
+            if analysis.version == __version__ and _made_by(case.to_score.records, analysis):
+                return case
+        return self._fresh(analysis.network, self._plan(analysis.settings), store)
+
+    def check(self, network: Network) -> None:
+        """Refuse a network that is too small, or whose motifs are too many to count."""
+        Steps(network, self._asked)
+        if self._asked.estimators:
+            check_countable(network, self._asked.motifs)
+
+    def _fresh(self, network: Network, plan: Plan, store: Store | None) -> Case:
+        run = None
+        if store is not None and not self._force:
+            run = store.find(network, plan.settings, plan.records)
+        if store is None or run is None:
+            return Case(network, to_analyze=plan, to_score=plan)
+        case = Case(network, run, store.load(run), self._stored_scores(run, store))
+        if missing := tuple(p for p in plan.weightings if p.label not in case.scores):
+            case.to_score = replace(plan, weightings=missing)
+        return case
+
+    def _stored_scores(self, run: int | None, store: Store | None) -> dict[str, HeldOutScore]:
+        if run is None or store is None or self._force:
+            return {}
+        return {score.weighting: score for score in store.load_scores(run, self.folds)}
+
+    def _is_as_asked(self, analysis: Analysis) -> bool:
+        asked, own = asdict(self._asked.settings), asdict(analysis.settings)
+        named = [record for record in self._asked.records if f"{record.kind}s" in self._given]
+        return (
+            all(asked[name] == own[name] for name in self._given if name != "weightings")
+            and set(self.weightings) <= set(analysis.settings.weightings)
+            and _made_by(named, analysis)
+        )
+
+    def _plan(self, own: Settings, weightings: Sequence[str] | None = None, **fixed: Any) -> Plan:
+        resolved = {plugin.label: plugin for plugin in self._given.get("weightings", ())}
+        chosen = [resolved.get(label, label) for label in weightings or self.weightings]
+        arguments = {**asdict(own), **self._given, "weightings": chosen, **fixed}
+        try:
+            return make_plan(**arguments, registry=self._registry)
+        except UsageError as error:
+            raise PluginError(
+                "scoring fits the network again, and a plugin of this run is not available: "
+                f"{error} Install it or load it with --plugin, or name others with --fitter, "
+                "--weighting or --estimator."
+            ) from error
+
+
+def _made_by(records: Iterable[PluginRecord], analysis: Analysis) -> bool:
+    """Whether the analysis used these plugins, at these same known versions."""
+    used = {(r.kind, r.label, r.version) for r in analysis.plugins if r.version is not None}
+    return all((record.kind, record.label, record.version) in used for record in records)

@@ -1,0 +1,86 @@
+"""A Comparison: weightings side by side across networks, as tables and in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from wgraph.core.version import __version__
+from wgraph.evaluation.comparison_rows import MotifRow, NetworkRow, ScoredNetwork
+from wgraph.evaluation.comparison_summary import SummaryRow, findings, summarize
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DTYPES = {"str": str, "Verdict": str, "int": int, "int | None": "Int64"}
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """What `compare` found. In the tables, an undefined number is missing."""
+
+    _scored: tuple[ScoredNetwork, ...]
+    #: The weighting that differences and distances are measured from.
+    baseline: str
+    folds: int
+    #: For each network that was left out because it failed, the reason.
+    failures: Mapping[str, str] = field(default_factory=dict)
+    version: str = __version__
+
+    def __repr__(self) -> str:
+        failed = f" {len(self.failures)} failed and left out." if self.failures else ""
+        return f"<Comparison: {self.findings[0]}{failed}>"
+
+    @property
+    def networks(self) -> pd.DataFrame:
+        """A row per network and weighting: the models chosen, and the held-out scores."""
+        return _frame(NetworkRow, [row for scored in self._scored for row in scored.rows])
+
+    @property
+    def motifs(self) -> pd.DataFrame:
+        """A row per network, weighting, estimator and motif, with its z."""
+        return _frame(MotifRow, [row for scored in self._scored for row in scored.motifs])
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row per weighting: wins, mean rank, and the relative change in log loss."""
+        return _frame(SummaryRow, self._summary)
+
+    @property
+    def findings(self) -> list[str]:
+        """The summary in plain sentences, the conclusion first."""
+        names = [scored.rows[0].network for scored in self._scored]
+        return findings(self._summary, self.baseline, names)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `wgraph compare --json` prints."""
+        return {
+            "baseline": self.baseline,
+            "folds": self.folds,
+            "findings": self.findings,
+            "summary": [asdict(row) for row in self._summary],
+            "networks": [asdict(row) for scored in self._scored for row in scored.rows],
+            "motifs": [asdict(row) for scored in self._scored for row in scored.motifs],
+            "failures": dict(self.failures),
+            "version": self.version,
+        }
+
+    @cached_property
+    def _summary(self) -> list[SummaryRow]:
+        return summarize(self._scored, self.baseline)
+
+
+def _frame(row_type: type, rows: Sequence[Any]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(
+        {
+            column.name: pd.Series(
+                [getattr(row, column.name) for row in rows],
+                dtype=_DTYPES.get(str(column.type), float),
+            )
+            for column in fields(row_type)
+        }
+    )

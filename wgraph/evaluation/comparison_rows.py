@@ -1,0 +1,109 @@
+"""One network's part of a comparison: a row per weighting, beside the baseline's."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from wgraph.core.graphon import Graphon, midpoints
+from wgraph.evaluation.scoring import standard_error
+from wgraph.records import HeldOutScore
+from wgraph.results import Analysis
+
+_GRID = 100
+_LEAST_SHIFT = 1e-9  # a fit whose weight differs by less adds nothing to a distance
+
+
+@dataclass(frozen=True)
+class NetworkRow:
+    """One weighting on one network. An undefined number is None."""
+
+    run: int | None
+    network: str
+    weighting: str
+    best_q: int  #: that of the fit with the most weight
+    effective_models: float  #: 1 / Σ weight²
+    log_loss: float
+    log_loss_se: float | None
+    auc: float | None
+    auc_se: float | None
+    graphon_distance: float  #: root mean square, from the baseline's mean graphon
+    loss_difference: float  #: log loss less the baseline's, in nats per dyad
+    loss_difference_se: float | None  #: from the differences fold by fold
+    relative_difference: float  #: `loss_difference` as a share of the baseline's log loss
+
+
+@dataclass(frozen=True)
+class MotifRow:
+    network: str
+    weighting: str
+    estimator: str
+    motif: str
+    z: float | None
+
+
+@dataclass(frozen=True)
+class ScoredNetwork:
+    """All that a comparison keeps of one network."""
+
+    rows: tuple[NetworkRow, ...]
+    motifs: tuple[MotifRow, ...]
+    scored_folds: int  #: the folds that hid any dyad
+
+
+def describe_network(
+    analysis: Analysis,
+    run: int | None,
+    name: str,
+    scores: Mapping[str, HeldOutScore],
+    baseline: str,
+) -> ScoredNetwork:
+    base, distances = scores[baseline], _graphon_distances(analysis, list(scores), baseline)
+    rows = []
+    for weighting, score in scores.items():
+        paired = zip(score.fold_log_losses, base.fold_log_losses, strict=True)
+        rows.append(
+            NetworkRow(
+                run=run,
+                network=name,
+                weighting=weighting,
+                best_q=analysis.best_fit(weighting).q,
+                effective_models=float(1 / np.sum(analysis.fit_weights[weighting] ** 2)),
+                log_loss=score.log_loss,
+                log_loss_se=score.log_loss_se,
+                auc=score.auc,
+                auc_se=score.auc_se,
+                graphon_distance=distances[weighting],
+                loss_difference=score.log_loss - base.log_loss,
+                loss_difference_se=standard_error(
+                    [a - b for a, b in paired if a is not None and b is not None]
+                ),
+                relative_difference=(score.log_loss - base.log_loss) / base.log_loss,
+            )
+        )
+    motifs = tuple(
+        MotifRow(name, weighting, result.estimator, result.motif, result.z)
+        for weighting in scores
+        for result in analysis.motif_results
+        if result.weighting == weighting
+    )
+    return ScoredNetwork(tuple(rows), motifs, sum(x is not None for x in base.fold_log_losses))
+
+
+def _graphon_distances(
+    analysis: Analysis, weightings: list[str], baseline: str
+) -> dict[str, float]:
+    """The mean graphon is linear in the weights, so each fit's own is needed at most once."""
+    weights, u = analysis.fit_weights, midpoints(_GRID)
+    shifts = np.array([weights[weighting] - weights[baseline] for weighting in weightings])
+    differences = np.zeros((len(weightings), _GRID, _GRID))
+    with threadpool_limits(1, "blas"):
+        for fit, shift in zip(analysis.fits, shifts.T, strict=True):
+            if np.abs(shift).max() >= _LEAST_SHIFT:
+                mean = Graphon([fit.posterior]).mean(u[:, None], u[None, :])
+                differences += shift[:, None, None] * mean
+    distances = np.sqrt(np.mean(differences**2, axis=(1, 2)))
+    return dict(zip(weightings, distances.tolist(), strict=True))

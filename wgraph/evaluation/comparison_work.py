@@ -1,0 +1,220 @@
+"""Doing a comparison's work on an executor: a task per fold, and one per missing analysis."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from wgraph.analysis import Progress, execute
+from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.network import Network
+from wgraph.evaluation.comparison_cases import Case, Wishes
+from wgraph.evaluation.comparison_result import Comparison
+from wgraph.evaluation.comparison_rows import ScoredNetwork, describe_network
+from wgraph.evaluation.scoring import FoldScores, combine_folds, score_fold
+from wgraph.executors import Executor, Failure, naming
+from wgraph.plan import Plan
+from wgraph.results import Analysis
+
+if TYPE_CHECKING:
+    from wgraph.storage import Store
+
+_log = logging.getLogger("wgraph")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A network to compare, not yet in memory."""
+
+    label: str  #: what messages call it
+    load: Callable[[], Network | Analysis]
+    run: int | None = None
+    name: str | None = None  #: what tables call it. Default: the network's name.
+    is_analysis: bool = False
+
+
+@dataclass(frozen=True)
+class _Task:
+    position: int
+    network: Network
+    plan: Plan
+    n_folds: int
+    fold: int | None  #: None to analyze the whole network
+
+
+def _perform(task: _Task, threads: int) -> Analysis | FoldScores:
+    if task.fold is None:
+        return execute(task.network, task.plan, threads)
+    return score_fold(task.network, task.plan, task.n_folds, task.fold, threads)
+
+
+@dataclass
+class _Open:
+    """A network whose tasks have not all come back."""
+
+    source: Source
+    name: str
+    case: Case
+    folds: dict[int, FoldScores] = field(default_factory=dict)
+
+
+class Work:
+    """Keeps only the rows of finished networks, and stores each one's results as it finishes."""
+
+    def __init__(
+        self,
+        wishes: Wishes,
+        sources: Sequence[Source],
+        store: Callable[[], Store | None],
+        command: Callable[[str], str | None],
+        progress: Progress | None,
+    ) -> None:
+        self._wishes, self._sources, self._store = wishes, sources, store
+        self._command, self._progress = command, progress
+        self._open: dict[int, _Open] = {}
+        self._scored: dict[int, ScoredNetwork] = {}
+        self._failures: dict[int, Failure] = {}
+        self._seen: dict[str, str] = {}  # labels by fingerprint
+        self._names: set[str] = set()
+        self._repeats = self._reused = 0
+        self._could_save = True
+
+    def run(self, executor: Executor) -> Comparison:
+        for task, result in executor.map(_perform, self._tasks(), self._report):
+            if task.position in self._open:  # or else another of its tasks has failed
+                self._guarded(task.position, self._take, task, result)
+            self._report()
+        if self._reused:
+            _log.info(f"Reused the stored scores of {self._reused:,} of {len(self._scored):,}.")
+        failures = {self._sources[at].label: self._failures[at] for at in sorted(self._failures)}
+        if not self._scored:
+            *others, last = failures.items()
+            for label, failure in others:
+                _log.warning(f"Error: {naming(label, str(failure))}")
+            raise last[1].error
+        return Comparison(
+            tuple(self._scored[position] for position in sorted(self._scored)),
+            self._wishes.baseline,
+            self._wishes.folds,
+            {label: str(failure) for label, failure in failures.items()},
+        )
+
+    def _tasks(self) -> Iterator[_Task]:
+        n_folds = self._wishes.folds
+        for position, source in enumerate(self._sources):
+            self._start(position, source)
+            self._report()
+            if position not in self._open:
+                continue
+            if self._could_save:  # so that the warning comes before the long work
+                self._saving(lambda store: store.check_writable())
+            case = self._open[position].case
+            steps = [(case.to_analyze, None), *((case.to_score, fold) for fold in range(n_folds))]
+            for plan, fold in steps:
+                if plan is not None and position in self._open:
+                    yield _Task(position, case.network, plan, n_folds, fold)
+
+    def _start(self, position: int, source: Source) -> None:
+        try:
+            loaded = source.load()
+            if isinstance(loaded, Network):
+                self._wishes.check(loaded)
+        except UsageError:
+            raise
+        except Exception as error:
+            self._fail(position, Failure(error))
+            return
+        network = loaded if isinstance(loaded, Network) else loaded.network
+        if network.fingerprint in self._seen:
+            self._repeats += 1
+            first = self._seen[network.fingerprint]
+            _log.info(f"{source.label} is the same network as {first}, and counts once.")
+            return
+        self._seen[network.fingerprint] = source.label
+        name = self._unique(source.name or network.name)
+        self._guarded(position, self._plan, position, source, name, loaded, self._store())
+
+    def _plan(
+        self,
+        position: int,
+        source: Source,
+        name: str,
+        loaded: Network | Analysis,
+        store: Store | None,
+    ) -> None:
+        if isinstance(loaded, Network):
+            case = self._wishes.for_network(loaded, store)
+        else:
+            case = self._wishes.for_analysis(loaded, source.run, store)
+        self._open[position] = _Open(source, name, case)
+        if case.to_score is None:
+            self._reused += 1
+            self._close(position)
+
+    def _take(self, task: _Task, result: Any) -> None:
+        if isinstance(result, Failure):
+            self._fail(task.position, result)
+            return
+        entry = self._open[task.position]
+        case = entry.case
+        if task.fold is None:
+            command = self._command(entry.source.label) if entry.source.run is None else None
+            case.analysis = result
+            case.run = self._saving(lambda store: store.save(result, command=command))
+        else:
+            entry.folds[task.fold] = result
+        if case.analysis is not None and len(entry.folds) == task.n_folds:
+            scores = combine_folds([entry.folds[fold] for fold in range(task.n_folds)])
+            case.scores.update((score.weighting, score) for score in scores)
+            if (run := case.run) is not None:
+                self._saving(lambda store: store.save_scores(run, scores))
+            self._close(task.position)
+
+    def _close(self, position: int) -> None:
+        entry = self._open.pop(position)
+        case, wishes = entry.case, self._wishes
+        assert case.analysis is not None
+        scores = {label: case.scores[label] for label in wishes.weightings}
+        self._scored[position] = describe_network(
+            case.analysis, case.run, entry.name, scores, wishes.baseline
+        )
+
+    def _saving(self, save: Callable[[Store], Any]) -> Any:
+        """A store that cannot be written costs the next comparison time, and this one nothing."""
+        store = self._store()
+        try:
+            return None if store is None else save(store)
+        except StoreError as error:
+            if self._could_save:
+                _log.warning(f"Results will be shown but not stored: {error}")
+            self._could_save = False
+            return None
+
+    def _guarded(self, position: int, step: Callable[..., None], *arguments: Any) -> None:
+        try:
+            step(*arguments)
+        except Exception as error:
+            self._fail(position, Failure(error))
+
+    def _fail(self, position: int, failure: Failure) -> None:
+        self._open.pop(position, None)
+        self._failures[position] = failure
+
+    def _unique(self, name: str) -> str:
+        unique, copy = name, 1
+        while unique in self._names:
+            copy += 1
+            unique = f"{name} ({copy})"
+        self._names.add(unique)
+        return unique
+
+    def _report(self) -> None:
+        if self._progress is not None:
+            done, total = (
+                len(self._scored) + len(self._failures) + self._repeats,
+                len(self._sources),
+            )
+            partly = sum(len(entry.folds) for entry in self._open.values()) / self._wishes.folds
+            self._progress(f"Scored {done:,} of {total:,} networks", (done + partly) / total)
