@@ -89,8 +89,8 @@ class MotifRequest(Request):
 class MotifEstimate:
     """An estimator's answer for one motif. wgraph derives z, the p-value and the ratio."""
 
-    #: The expected count.
-    expected: float
+    #: The expected count, or None if the estimator has no answer for this motif.
+    expected: float | None
     #: The sd of the count, or None if it is not known.
     sd: float | None = None
     #: The chance that one placement of the motif is present. Default: expected / placements.
