@@ -46,14 +46,14 @@ class Chain:
         self.members = np.zeros((len(mask.hidden), q), np.int64)
         np.add.at(self.members, (mask.groups, labels), 1)
         edges, non_edges = block_counts(network, np.eye(q)[labels])
-        self.edges, self.pairs = (np.rint(x).astype(np.int64) for x in (edges, edges + non_edges))
+        self.edges, self.pairs = np.rint([edges, edges + non_edges]).astype(np.int64)
         self.updates = 0
 
         #: (n, Q) how often each node was in each block, after relabelling.
         self.visits = np.zeros((len(labels), q))
         self.trace: list[float] = []
         self.relabelled = 0
-        self._names = np.arange(q)
+        self._names: Ints = np.arange(q)
 
     def advance(self) -> float:
         """Do one step of work. Returns the share of the chain that is done."""
