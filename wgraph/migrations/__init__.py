@@ -1,0 +1,45 @@
+"""The schema's history, as Alembic revisions.
+
+A revision is a file `versions/NNNN_what.py` whose id is NNNN. It declares the tables and views it
+touches and imports nothing from wgraph, so it keeps its meaning when the models move on. Once
+released it is never edited. SQLite cannot rebuild a table that a view reads: drop such views first.
+"""
+
+from __future__ import annotations
+
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+#: Not Alembic's default name, so that no other program's database looks like a store.
+VERSION_TABLE = "wg_version"
+VERSIONS = Path(__file__).with_name("versions")
+_ONE_AT_A_TIME = threading.Lock()  # Alembic keeps the running migration in a global
+
+
+def revisions() -> list[str]:
+    """Oldest first. Read from file names, because importing Alembic takes too long to do always."""
+    return sorted(path.name[:4] for path in VERSIONS.glob("[0-9][0-9][0-9][0-9]_*.py"))
+
+
+def head() -> str:
+    return revisions()[-1]
+
+
+def upgrade(connection: Connection) -> None:
+    """Apply every missing revision, inside the caller's transaction."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    for option, path in (
+        ("script_location", Path(__file__).parent),
+        ("version_locations", VERSIONS),
+    ):
+        config.set_main_option(option, str(path).replace("%", "%%"))
+    config.set_main_option("path_separator", "newline")
+    with _ONE_AT_A_TIME:
+        command.upgrade(config, "head")

@@ -1,0 +1,243 @@
+"""The tables of the current schema. Migrations create them, and a test checks that both agree.
+
+They are SQLAlchemy Core tables: rows go in by the thousand and come out as arrays, so mapped
+objects would only cost time. The plain names (`runs`, `fits`) belong to the public views.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    UniqueConstraint,
+)
+
+from wgraph.storage.text import AnyText, JsonText
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(referred_table_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+def _key(name: str, kind: Any = Integer, owner: Table | None = None) -> Column[Any]:
+    """A part of the primary key. With `owner`, the row is deleted with that table's row."""
+    link = [] if owner is None else [ForeignKey(owner.c.id, ondelete="CASCADE")]
+    return Column(name, kind, *link, primary_key=True, autoincrement=False)
+
+
+def _required(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind, nullable=False) for name in names]
+
+
+def _optional(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind) for name in names]
+
+
+def _numbered(name: str, about: str, *parts: Any) -> Table:
+    """A table whose ids are never used twice."""
+    identity = Column("id", Integer, primary_key=True)
+    return Table(name, metadata, identity, *parts, sqlite_autoincrement=True, info={"about": about})
+
+
+def _table(name: str, about: str, *parts: Any, large_rows: bool = False) -> Table:
+    return Table(name, metadata, *parts, sqlite_with_rowid=large_rows, info={"about": about})
+
+
+def _of_fit() -> list[Any]:
+    owner = [fits.c.run_id, fits.c.fit]
+    link = ForeignKeyConstraint(["run_id", "fit"], owner, ondelete="CASCADE")
+    return [_key("run_id"), _key("fit"), link]
+
+
+networks = _numbered(
+    "wg_networks",
+    "A network's content, once however many runs and names it has.",
+    *_required(AnyText, "fingerprint"),
+    *_required(BigInteger, "nodes", "edges", "unobserved"),
+    UniqueConstraint("fingerprint"),
+)
+network_arrays = _table(
+    "wg_network_arrays",
+    "A network's edges and unobserved dyads, packed.",
+    _key("network_id", owner=networks),
+    *_required(LargeBinary, "edges", "unobserved", "node_groups", "hidden_groups"),
+    large_rows=True,
+)
+nodes = _table(
+    "wg_nodes",
+    "A node's name and degree.",
+    _key("network_id", owner=networks),
+    _key("position"),
+    *_required(AnyText, "name"),
+    *_required(Integer, "degree"),
+    # PostgreSQL joins names by hashing, and could not index a very long one.
+    Index("ix_wg_nodes_name", "network_id", "name").ddl_if(dialect="sqlite"),
+)
+runs = _numbered(
+    "wg_runs",
+    "A run: its settings, and the name and provenance under which it met its network.",
+    Column("network_id", Integer, ForeignKey(networks.c.id), nullable=False),
+    *_required(AnyText, "name", "created_at", "weighting"),
+    *_required(Integer, "best_q"),
+    *_optional(BigInteger, "q_max"),
+    *_required(BigInteger, "seed"),
+    *_required(AnyText, "prior", "effort", "version"),
+    *_required(Double, "prior_a", "prior_eta", "prior_zeta", "seconds"),
+    *_optional(AnyText, "reuse_key", "source", "format", "command"),
+    *_required(JsonText, "fitters", "weightings", "estimators", "motifs"),
+    *_required(JsonText, "reader_options", "detected", "cleaning", "notes", "timings", "warnings"),
+    Index("ix_wg_runs_network_id", "network_id"),
+    Index("ix_wg_runs_name", "name", postgresql_using="hash"),
+)
+tags = _table(
+    "wg_tags",
+    "A tag on a run.",
+    _key("run_id", owner=runs),
+    _key("tag", AnyText),
+    Index("ix_wg_tags_tag", "tag"),
+)
+plugins = _table(
+    "wg_plugins",
+    "A plugin as a run used it.",
+    _key("run_id", owner=runs),
+    _key("position"),
+    *_required(AnyText, "kind", "label", "name"),
+    *_optional(AnyText, "version"),
+    *_required(AnyText, "origin"),
+    *_required(JsonText, "options"),
+    *_required(AnyText, "summary"),
+    large_rows=True,
+)
+fits = _table(
+    "wg_fits",
+    "A fit, numbered from 0 within its run.",
+    _key("run_id", owner=runs),
+    _key("fit"),
+    *_required(AnyText, "fitter"),
+    *_required(Integer, "q"),
+    *_required(Double, "elbo"),
+    *_required(Boolean, "converged"),
+    *_required(BigInteger, "iterations"),
+    *_required(Integer, "occupied"),
+    *_required(Boolean, "listed"),
+)
+diagnostics = _table(
+    "wg_diagnostics",
+    "A number that a fitter kept with a fit.",
+    *_of_fit(),
+    _key("position"),
+    *_required(AnyText, "name"),
+    *_required(Double, "value"),
+)
+weights = _table(
+    "wg_weights",
+    "A fit's weight under one weighting.",
+    *_of_fit(),
+    _key("position"),
+    *_required(AnyText, "weighting"),
+    *_required(Double, "weight"),
+    *_required(Boolean, "best"),
+)
+blocks = _table(
+    "wg_blocks",
+    "A block's Dirichlet parameter.",
+    *_of_fit(),
+    _key("block"),
+    *_required(Double, "a", "proportion", "sd"),
+    *_required(Integer, "nodes"),
+)
+block_pairs = _table(
+    "wg_block_pairs",
+    "The Beta parameters of a pair of blocks.",
+    *_of_fit(),
+    _key("block"),
+    _key("other_block"),
+    *_required(Double, "eta", "zeta", "sd"),
+)
+membership_pages = _table(
+    "wg_membership_pages",
+    "The memberships of 250 nodes in one block, in a form that SQL can read.",
+    *_of_fit(),
+    _key("block"),
+    _key("page"),
+    *_required(LargeBinary, "words"),
+    large_rows=True,
+)
+packed_memberships = _table(
+    "wg_packed_memberships",
+    "The memberships of a fit that pages do not hold exactly, compressed.",
+    *_of_fit(),
+    *_required(AnyText, "encoding"),
+    *_required(LargeBinary, "data"),
+    large_rows=True,
+)
+motif_results = _table(
+    "wg_motif_results",
+    "A row of a run's motif table. The count is text, which is exact at any size.",
+    _key("run_id", owner=runs),
+    _key("position"),
+    *_required(AnyText, "motif", "weighting", "estimator"),
+    *_optional(AnyText, "observed"),
+    *_optional(Double, "probability", "expected", "sd", "z", "p_value", "p_adjusted", "ratio"),
+    *_optional(Double, "sd_error"),
+)
+scores = _table(
+    "wg_scores",
+    "A weighting's held-out score.",
+    _key("run_id", owner=runs),
+    _key("folds"),
+    _key("weighting", AnyText),
+    *_required(Double, "log_loss"),
+    *_optional(Double, "log_loss_se", "auc", "auc_se"),
+    *_required(JsonText, "fold_log_losses", "fold_aucs"),
+)
+studies = _numbered(
+    "wg_studies",
+    "A simulation study.",
+    *_required(AnyText, "created_at", "version"),
+    *_optional(AnyText, "reuse_key"),
+    *_required(JsonText, "settings", "plugins"),
+)
+study_results = _numbered(
+    "wg_study_results",
+    "One weighting on one simulated graph.",
+    Column("study_id", Integer, ForeignKey(studies.c.id, ondelete="CASCADE"), nullable=False),
+    *_required(Integer, "nodes"),
+    *_required(Double, "rho", "lam"),
+    *_required(Integer, "replicate"),
+    *_required(AnyText, "weighting"),
+    *_required(Integer, "best_q"),
+    *_optional(Double, "rmse", "coverage"),
+    *_required(Double, "seconds"),
+    UniqueConstraint("study_id", "nodes", "rho", "lam", "replicate", "weighting"),
+)
+study_weights = _table(
+    "wg_study_weights",
+    "The weight that a study's result puts on one Q.",
+    _key("result_id", owner=study_results),
+    _key("q"),
+    *_required(Double, "weight"),
+)
+study_motifs = _table(
+    "wg_study_motifs",
+    "How far a study's result is from one motif's true probability.",
+    _key("result_id", owner=study_results),
+    _key("position"),
+    *_required(AnyText, "motif"),
+    *_optional(Double, "kl"),
+)

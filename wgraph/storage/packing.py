@@ -1,0 +1,85 @@
+"""Arrays as bytes. These encodings are part of the stored format: add new ones, never edit them."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wgraph.core.arrays import Floats, Ints
+
+STEPS = 2**24
+PAGE_NODES = 250  # four such rows fill a page of SQLite
+_LIKELIEST = 2**25  # the bit of a page's word that marks a node's likeliest block
+
+
+def pack(values: NDArray[Any], dtype: str) -> bytes:
+    """Every first byte, then every second and so on, deflated: like bytes compress together."""
+    flat = np.ascontiguousarray(values, dtype=dtype).reshape(-1)
+    planes = flat.view(np.uint8).reshape(flat.size, flat.itemsize).T
+    deflater = zlib.compressobj(strategy=zlib.Z_RLE)
+    return b"".join([*(deflater.compress(plane.tobytes()) for plane in planes), deflater.flush()])
+
+
+def unpack(data: bytes, dtype: str) -> NDArray[Any]:
+    planes = np.frombuffer(zlib.decompress(data), np.uint8)
+    width = np.dtype(dtype).itemsize
+    return planes.reshape(width, planes.size // width).T.copy().view(dtype).reshape(-1)
+
+
+def pack_pairs(pairs: Ints, n_nodes: int) -> bytes:
+    """Sorted (m, 2) pairs, as the gaps between their places in the adjacency matrix."""
+    places = pairs[:, 0].astype(np.int64) * n_nodes + pairs[:, 1]
+    return pack(np.diff(places, prepend=0), "<i8")
+
+
+def unpack_pairs(data: bytes, n_nodes: int) -> Ints:
+    return np.column_stack(np.divmod(np.cumsum(unpack(data, "<i8")), n_nodes))
+
+
+def is_in_steps(memberships: Floats) -> bool:
+    """Whether all are multiples of 1 / STEPS that sum to exactly 1, as the core makes them."""
+    steps = memberships * STEPS
+    return bool((steps == np.abs(np.rint(steps))).all() and (steps.sum(axis=1) == STEPS).all())
+
+
+def pack_memberships(memberships: Floats) -> tuple[str, bytes]:
+    """The encoding's name, and the bytes."""
+    if not is_in_steps(memberships):
+        return "float64", pack(memberships.T, "<f8")
+    # Each row's largest entry follows from the rest. Nodes of one block have alike rows.
+    labels = memberships.argmax(axis=1)
+    steps = (memberships * STEPS).astype(np.uint32)
+    steps[np.arange(len(steps)), labels] = 0
+    by_block = steps[np.argsort(labels, kind="stable")].T
+    return "steps24", pack(np.vstack([labels.astype(np.uint32), by_block]), "<u4")
+
+
+def unpack_memberships(encoding: str, data: bytes, q: int) -> Floats:
+    if encoding == "float64":
+        return unpack(data, "<f8").reshape(q, -1).T
+    words = unpack(data, "<u4").reshape(q + 1, -1)
+    labels = words[0]
+    steps = np.empty((len(labels), q))
+    steps[np.argsort(labels, kind="stable")] = words[1:].T
+    steps[np.arange(len(steps)), labels] = STEPS - steps.sum(axis=1)
+    steps /= STEPS
+    return steps
+
+
+def to_pages(memberships: Floats) -> Iterator[tuple[int, int, bytes]]:
+    """(block, page, words). A node's word is at a known place, so that a view can look it up."""
+    words = np.rint(memberships.T * STEPS).astype("<u4", order="C")
+    words[memberships.argmax(axis=1), np.arange(len(memberships))] |= _LIKELIEST
+    for block, row in enumerate(words):
+        for page, start in enumerate(range(0, len(row), PAGE_NODES)):
+            yield block, page, row[start : start + PAGE_NODES].tobytes()
+
+
+def from_pages(pages: list[bytes], q: int) -> Floats:
+    """From a fit's pages, ordered by block and then by page."""
+    words = np.frombuffer(b"".join(pages), "<u4").reshape(q, -1)
+    return (words.T & (_LIKELIEST - 1)) / STEPS

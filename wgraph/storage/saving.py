@@ -1,0 +1,157 @@
+"""An Analysis as rows."""
+
+from __future__ import annotations
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, Table, select
+
+from wgraph.core.arrays import Ints
+from wgraph.core.fit import Fit
+from wgraph.core.network import Network
+from wgraph.results import Analysis
+from wgraph.storage import models, packing
+from wgraph.storage.database import Database, Row
+from wgraph.storage.identity import reuse_key, timestamp
+
+# Memberships that SQL can read take four bytes each and cannot be compressed, so a large run
+# lists only the fits that matter. The limits count memberships: nodes × blocks, over fits.
+ALL_LISTED_UP_TO = 1_000_000
+WEIGHTED_LISTED_UP_TO = 10_000_000
+LEAST_LISTED_WEIGHT = 0.001
+
+
+class RunRows:
+    """Made before the transaction starts, so that other writers do not wait for the packing."""
+
+    def __init__(self, analysis: Analysis, command: str | None) -> None:
+        self.network = analysis.network
+        self.run = {**_run_values(analysis), "command": command}
+        self.parts: dict[Table, list[Row]] = defaultdict(list)  # each row less the run's id
+        for table, rows in _parts(analysis):
+            self.parts[table] += rows
+
+    def write(self, database: Database, connection: Connection) -> int:
+        network_id = _store_network(database, connection, self.network)
+        run = database.add(connection, models.runs, {**self.run, "network_id": network_id})
+        for table, rows in self.parts.items():
+            database.insert(connection, table, [(run, *row) for row in rows])
+        return run
+
+
+def listed_fits(analysis: Analysis) -> set[int]:
+    """The positions of the fits that have rows in the view `node_memberships`."""
+    sizes = [fit.memberships.size for fit in analysis.fits]
+    if sum(sizes) <= ALL_LISTED_UP_TO:
+        return set(range(len(sizes)))
+    weights = np.array(list(analysis.fit_weights.values()))
+    listed, most = set(weights.argmax(axis=1).tolist()), weights.max(axis=0)
+    for index in np.argsort(-most, kind="stable").tolist():
+        total = sum(sizes[other] for other in listed | {index})
+        if most[index] < LEAST_LISTED_WEIGHT or total > WEIGHTED_LISTED_UP_TO:
+            break
+        listed.add(index)
+    return listed
+
+
+def _store_network(database: Database, connection: Connection, network: Network) -> int:
+    table, n_nodes, mask = models.networks, network.n_nodes, network.mask
+    known = connection.scalar(select(table.c.id).where(table.c.fingerprint == network.fingerprint))
+    if known is not None:
+        return int(known)
+    sizes = {"nodes": n_nodes, "edges": network.n_edges, "unobserved": network.n_unobserved}
+    network_id = database.add(connection, table, {"fingerprint": network.fingerprint, **sizes})
+    arrays = (
+        packing.pack_pairs(network.edges, n_nodes),
+        packing.pack_pairs(mask.listed.pairs(), n_nodes),
+        packing.pack(mask.groups, "<i4"),
+        packing.pack(mask.hidden, "u1"),
+    )
+    database.insert(connection, models.network_arrays, [(network_id, *arrays)])
+    nodes = enumerate(zip(network.node_names, network.degrees.tolist(), strict=True))
+    database.insert(connection, models.nodes, [(network_id, i, *node) for i, node in nodes])
+    return network_id
+
+
+def _run_values(analysis: Analysis) -> dict[str, Any]:
+    settings, prior, provenance = analysis.settings, analysis.prior, analysis.network.provenance
+    return {
+        "name": analysis.network.name,
+        "created_at": timestamp(),
+        "weighting": analysis.weighting(),
+        "best_q": analysis.best_fit().q,
+        "q_max": settings.q_max,
+        "seed": settings.seed,
+        "prior": settings.prior,
+        "effort": settings.effort,
+        "version": analysis.version,
+        "prior_a": prior.a,
+        "prior_eta": prior.eta,
+        "prior_zeta": prior.zeta,
+        "seconds": sum(analysis.seconds.values()),
+        "reuse_key": reuse_key(settings, analysis.plugins, analysis.version),
+        "source": provenance.source,
+        "format": provenance.format,
+        "fitters": settings.fitters,
+        "weightings": settings.weightings,
+        "estimators": settings.estimators,
+        "motifs": settings.motifs,
+        "reader_options": dict(provenance.options),
+        "detected": dict(provenance.detected),
+        "cleaning": dict(provenance.cleaning),
+        "notes": provenance.notes,
+        "timings": dict(analysis.seconds),
+        "warnings": analysis.warnings,
+    }
+
+
+def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
+    """Rows for each table, owners first."""
+    listed = listed_fits(analysis)
+    for index, fit in enumerate(analysis.fits):
+        yield from _fit_parts(index, fit, index in listed)
+    for position, (label, weights) in enumerate(analysis.fit_weights.items()):
+        best, numbered = int(weights.argmax()), enumerate(weights.tolist())
+        yield models.weights, [(i, position, label, weight, i == best) for i, weight in numbered]
+    for position, p in enumerate(analysis.plugins):
+        row = (position, p.kind, p.label, p.name, p.version, p.origin, dict(p.options), p.summary)
+        yield models.plugins, [row]
+    for position, r in enumerate(analysis.motif_results):
+        observed = None if r.observed is None else str(r.observed)
+        numbers = (r.probability, r.expected, r.sd, r.z, r.p_value, r.p_adjusted, r.ratio)
+        names = (r.motif, r.weighting, r.estimator)
+        yield models.motif_results, [(position, *names, observed, *numbers, r.sd_error)]
+
+
+def _fit_parts(index: int, fit: Fit, listed: bool) -> Iterator[tuple[Table, list[Row]]]:
+    posterior, memberships = fit.posterior, fit.memberships
+    sizes = np.bincount(fit.labels, minlength=fit.q)
+    ending = (fit.elbo, fit.converged, fit.iterations, np.count_nonzero(sizes))
+    yield models.fits, [(index, fit.fitter, fit.q, *ending, listed)]
+    numbered = enumerate(fit.diagnostics.items())
+    yield models.diagnostics, [(index, position, *item) for position, item in numbered]
+
+    shares = posterior.proportions
+    share_sd = np.sqrt(shares * (1 - shares) / (posterior.a.sum() + 1))
+    yield models.blocks, _rows(index, np.arange(fit.q), posterior.a, shares, share_sd, sizes)
+    upper = _upper_triangle(fit.q)
+    cells = (posterior.eta, posterior.zeta, np.sqrt(posterior.connectivity_variance))
+    yield models.block_pairs, _rows(index, *upper, *(cell[upper] for cell in cells))
+
+    if listed:
+        yield models.membership_pages, [(index, *page) for page in packing.to_pages(memberships)]
+    if not (listed and packing.is_in_steps(memberships)):
+        yield models.packed_memberships, [(index, *packing.pack_memberships(memberships))]
+
+
+def _rows(index: int, *columns: np.ndarray) -> list[Row]:
+    return [(index, *row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+
+
+@functools.cache
+def _upper_triangle(q: int) -> tuple[Ints, Ints]:
+    return np.triu_indices(q)

@@ -1,0 +1,296 @@
+"""The Store: runs go in whole, and come out as they were or through SQL."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import TYPE_CHECKING, Any, Self
+
+from sqlalchemy import Connection, func, select
+
+from wgraph import migrations
+from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.version import __version__
+from wgraph.storage import evaluations, models, opening, selection
+from wgraph.storage.database import Answer
+from wgraph.storage.identity import reuse_key
+from wgraph.storage.text import escape, unescape
+from wgraph.storage.urls import redact
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from wgraph.core.network import Network
+    from wgraph.records import HeldOutScore, StudyResult
+    from wgraph.results import Analysis, PluginRecord, Settings
+
+_runs = models.runs.c
+
+
+class Store:
+    """Runs, kept in a SQLite file or a PostgreSQL database. Also a context manager.
+
+    Wherever a method takes `run`, that is an id, `"latest"`, or a network's name, which stands for
+    its latest run. `"name:7"` is the network called 7. Failures raise StoreError.
+
+    Args:
+        target: A path or a SQLAlchemy URL. Default: `$WGRAPH_DB`, else `wgraph.db`.
+        read_only: Never create, upgrade or change the store.
+        create: Whether to make the store if there is none.
+    """
+
+    def __init__(
+        self,
+        target: str | os.PathLike[str] | None = None,
+        *,
+        read_only: bool = False,
+        create: bool = True,
+    ) -> None:
+        create = create and not read_only
+        self._read_only, self._closed = read_only, False
+        self._database = opening.connect(target, read_only=read_only, create=create)
+        try:
+            self._revision = opening.prepare(self._database, upgrade=not read_only, create=create)
+        except BaseException:
+            self.close()
+            raise
+        self._is_current = self._revision == migrations.head()
+
+    @property
+    def name(self) -> str:
+        """The file or URL, with no password."""
+        return self._database.name
+
+    def __repr__(self) -> str:
+        return f"<Store {self.name}>"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._closed = True
+        self._database.close()
+
+    def save(
+        self, analysis: Analysis, *, tags: str | Iterable[str] = (), command: str | None = None
+    ) -> int:
+        """Store an analysis as a new run, whole or not at all, and give its id.
+
+        `command` says how it was made. Passwords in it are not stored.
+        """
+        from wgraph.storage.saving import RunRows
+
+        tags = selection.clean_tags(tags)
+        rows = RunRows(analysis, command and redact(command))
+        with self._writing() as connection:
+            run = rows.write(self._database, connection)
+            self._database.insert(connection, models.tags, [(run, tag) for tag in tags])
+        return run
+
+    def load(self, run: int | str = "latest") -> Analysis:
+        """An analysis equal to the one that was saved."""
+        from wgraph.storage.loading import load_analysis
+
+        with self._reading() as connection:
+            return load_analysis(connection, self._resolve(connection, run))
+
+    def resolve(self, run: int | str) -> int:
+        """The id of a run."""
+        with self._reading() as connection:
+            return self._resolve(connection, run)
+
+    def find(
+        self, network: Network | str, settings: Settings, plugins: Sequence[PluginRecord]
+    ) -> int | None:
+        """The latest run with this network or fingerprint, these settings and these versions."""
+        key = reuse_key(settings, plugins, __version__)
+        if key is None:
+            return None
+        fingerprint = network if isinstance(network, str) else network.fingerprint
+        same = (models.networks.c.fingerprint == fingerprint) & (_runs.reuse_key == key)
+        latest = select(func.max(_runs.id)).join_from(models.runs, models.networks).where(same)
+        with self._reading() as connection:
+            return connection.scalar(latest)
+
+    def command(self, run: int | str) -> str | None:
+        """The command that was saved with a run."""
+        with self._reading() as connection:
+            run = self._resolve(connection, run)
+            return connection.scalar(select(_runs.command).where(_runs.id == run))
+
+    def tag(self, run: int | str, tags: str | Iterable[str], *, remove: bool = False) -> None:
+        """Put tags on a run, or take them off."""
+        table, tags = models.tags, selection.clean_tags(tags)
+        if not tags:
+            return
+        with self._writing() as connection:
+            run = self._resolve(connection, run)
+            connection.execute(table.delete().where(table.c.run_id == run, table.c.tag.in_(tags)))
+            if not remove:
+                self._database.insert(connection, table, [(run, tag) for tag in tags])
+
+    def delete(self, run: int | str) -> None:
+        """Remove a run, and its network if no other run has it. The id is never used again."""
+        with self._writing() as connection:
+            run = self._resolve(connection, run, exact=True)
+            network = connection.scalar(select(_runs.network_id).where(_runs.id == run))
+            connection.execute(models.runs.delete().where(_runs.id == run))
+            if not connection.scalar(select(_runs.id).filter_by(network_id=network).limit(1)):
+                connection.execute(models.networks.delete().filter_by(id=network))
+
+    def run_ids(
+        self,
+        *,
+        network: str | None = None,
+        tags: str | Iterable[str] = (),
+        latest_per_network: bool = False,
+    ) -> list[int]:
+        """The ids of the runs that pass these filters (see `runs`), earliest first."""
+        chosen = selection.Filter(network, tags, latest_per_network=latest_per_network)
+        with self._reading() as connection:
+            return sorted(connection.scalars(chosen.ids()))
+
+    def runs(
+        self,
+        *,
+        network: str | None = None,
+        tags: str | Iterable[str] = (),
+        plugin: str | None = None,
+        since: str | date | None = None,
+        latest_per_network: bool = False,
+        limit: int | None = None,
+    ) -> pd.DataFrame:
+        """A row per run, earliest first.
+
+        Args:
+            network: Only runs with this network's name.
+            tags: Only runs with all of these tags.
+            plugin: Only runs that used this fitter, weighting or estimator.
+            since: Only runs saved at or after this date or time, in UTC unless it says otherwise.
+            latest_per_network: Of those, only the latest of each network, told apart by content.
+            limit: Of those, only so many of the latest.
+        """
+        import pandas as pd
+
+        chosen = selection.Filter(network, tags, plugin, since, latest_per_network, limit)
+        return pd.DataFrame(self._list(chosen), columns=selection.LISTED)
+
+    def query(self, sql: str, parameters: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """The answer to one read-only SQL statement, in which `:name` is `parameters["name"]`."""
+        import pandas as pd
+
+        with self._answer(sql, parameters) as (names, rows):
+            return pd.DataFrame(list(rows), columns=names)
+
+    def check_writable(self) -> None:
+        """Raise now, before any long work, if saving would be refused."""
+        self._require_open(write=True)
+        self._database.check_writable()
+
+    def save_scores(self, run: int | str, scores: Sequence[HeldOutScore]) -> None:
+        """Keep held-out scores with a run, in place of any with the same weighting and folds."""
+        with self._writing() as connection:
+            evaluations.save_scores(connection, self._resolve(connection, run), scores)
+
+    def load_scores(self, run: int | str, folds: int) -> list[HeldOutScore]:
+        """A run's held-out scores with this many folds, in the order of its weightings."""
+        with self._reading() as connection:
+            return evaluations.load_scores(connection, self._resolve(connection, run), folds)
+
+    def open_study(
+        self, settings: Any, plugins: Sequence[PluginRecord], *, force: bool = False
+    ) -> int:
+        """The id of the study with these settings and versions. It is new if need be, or `force`.
+
+        `settings` is a mapping or a dataclass of JSON values.
+        """
+        with self._writing() as connection:
+            return evaluations.open_study(connection, settings, plugins, force)
+
+    def save_study_results(self, study: int, results: Sequence[StudyResult]) -> None:
+        """Add results, all or none, in place of any for the same graph and weighting."""
+        with self._writing() as connection:
+            evaluations.save_study_results(self._database, connection, study, results)
+
+    def load_study_results(self, study: int) -> list[StudyResult]:
+        """A study's results, in the order in which they were saved."""
+        with self._reading() as connection:
+            return evaluations.load_study_results(connection, study)
+
+    # The next four serve the commands, which must start without pandas.
+
+    def _list(self, chosen: selection.Filter) -> list[dict[str, Any]]:
+        with self._reading() as connection:
+            return selection.list_runs(connection, chosen.ids())
+
+    def _describe(self, run: int | str, *, exact: bool = False) -> dict[str, Any]:
+        with self._reading() as connection:
+            return selection.list_runs(connection, [self._resolve(connection, run, exact)])[0]
+
+    @contextmanager
+    def _answer(self, sql: str, parameters: Mapping[str, Any] | None) -> Iterator[Answer]:
+        self._require_open(write=False)
+        if not sql.strip():
+            raise UsageError("the query is empty. Try: select * from motif_results")
+        if not isinstance(parameters, Mapping | None):
+            raise UsageError("parameters go by name: write :run in the SQL, and pass {'run': 1}")
+        bound = {name: _bindable(value) for name, value in (parameters or {}).items()}
+        with self._database.query(escape(sql), bound) as (names, rows):
+            yield names, ([unescape(v) if isinstance(v, str) else v for v in row] for row in rows)
+
+    def _status(self) -> dict[str, Any]:
+        self._database.check_integrity(thorough=True)
+        with self._database.transaction() as connection:
+            counted = "SELECT count(*), count(DISTINCT fingerprint) FROM runs"
+            runs, networks = connection.exec_driver_sql(counted).one()
+            studies = connection.exec_driver_sql("SELECT count(*) FROM studies").scalar()
+        return {
+            "store": self.name,
+            "database": self._database.engine.name,
+            "schema": self._revision,
+            "latest_schema": migrations.head(),
+            "runs": runs,
+            "networks": networks,
+            "studies": studies,
+            "bytes": self._database.size(),
+        }
+
+    def _resolve(self, connection: Connection, run: int | str, exact: bool = False) -> int:
+        return selection.resolve(connection, run, self.name, exact=exact)
+
+    def _require_open(self, *, write: bool) -> None:
+        if self._closed:
+            raise StoreError(f"the store {self.name} is closed")
+        if write and self._read_only:
+            raise StoreError(f"the store {self.name} was opened read-only")
+
+    @contextmanager
+    def _reading(self) -> Iterator[Connection]:
+        self._require_open(write=False)
+        if not self._is_current:
+            raise StoreError(
+                f"{self.name} has the older schema {self._revision}, so it can only be queried. "
+                "Run `wgraph db upgrade` on it, or on a copy."
+            )
+        with self._database.transaction() as connection:
+            yield connection
+
+    @contextmanager
+    def _writing(self) -> Iterator[Connection]:
+        self._require_open(write=True)
+        with self._database.transaction(write=True) as connection:
+            opening.require_revision(self._database, connection, self._revision)
+            yield connection
+
+
+def _bindable(value: Any) -> Any:
+    """SQLite would bind a NumPy number as its bytes, and so match nothing."""
+    plain = value.item() if hasattr(value, "item") else value
+    if isinstance(plain, int) and not -(2**63) <= plain < 2**63:
+        return float(plain)
+    return escape(plain) if isinstance(plain, str) else plain

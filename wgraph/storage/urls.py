@@ -1,0 +1,58 @@
+"""Where a store is, and how to say so without giving away a password."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+from sqlalchemy import URL, make_url
+from sqlalchemy.exc import ArgumentError
+
+from wgraph.core.errors import UsageError
+
+DEFAULT_FILE = "wgraph.db"
+#: Names a store that vanishes when it is closed.
+TEMPORARY = Path(":memory:")
+
+# A mistyped URL counts as one too, rather than becoming a file that is named after a password.
+_IS_URL = re.compile(r"[a-z][\w+]+://|(postgres|postgresql|sqlite)(\+\w+)?:", re.IGNORECASE)
+# A password runs to the last @ of its word. One with spaces runs on, unless it looks like a port.
+_IN_AUTHORITY = re.compile(r"(\w:/+[^:/\s]*:)(?:(?!\d+(?:[/\s'\"]|$))[^@\n]*)?\S*@")
+_AS_PARAMETER = re.compile(r"(password=)(?:'[^']*'|[^&\s]*[^&\s'\"])", re.IGNORECASE)
+
+
+def redact(text: str) -> str:
+    """`text` with the password of every URL in it replaced by `***`."""
+    return _AS_PARAMETER.sub(r"\1***", _IN_AUTHORITY.sub(r"\1***@", text))
+
+
+def locate(target: str | os.PathLike[str] | None) -> Path | URL:
+    """The SQLite file or PostgreSQL URL that `--db` stands for."""
+    if target is None:
+        target = os.environ.get("WGRAPH_DB") or DEFAULT_FILE
+    text = os.fspath(target)
+    if not text:
+        raise UsageError("the store's name is empty: give --db a file or a URL")
+    if not _IS_URL.match(text):
+        return Path(text).expanduser()
+    # No message quotes the URL: one that cannot be parsed cannot be redacted for certain.
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        url = None
+    if url is None or (url.password is not None and "@" in f"{url.host}{url.database}{url.query}"):
+        raise UsageError(
+            "the store's URL is not like postgresql+psycopg://user:password@host:port/database. "
+            "An @ in a password is written %40."
+        )
+    if url.drivername in ("sqlite", "sqlite+pysqlite"):
+        if url.host or url.query:
+            raise UsageError("a SQLite URL is sqlite:///PATH, with no host and no options")
+        return Path(url.database or TEMPORARY).expanduser()
+    if url.drivername not in ("postgres", "postgresql", "postgresql+psycopg"):
+        raise UsageError(
+            f"a store cannot be kept in {url.drivername}: "
+            "give --db a file, or a URL that starts with postgresql+psycopg://"
+        )
+    return url.set(drivername="postgresql+psycopg")
