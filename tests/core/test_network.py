@@ -38,6 +38,9 @@ def test_unobserved_dyads_are_neither_edges_nor_non_edges(seed):
     network, linked, observed = masked_network(seed)
     assert np.array_equal(network.adjacency.toarray(), linked)
     assert network.n_observed == observed.sum() // 2
+    nodes = np.arange(network.n_nodes)
+    unobserved = ~observed & (nodes[:, None] != nodes)
+    assert np.array_equal(network.is_unobserved(nodes[:, None], nodes), unobserved)
     memberships = np.random.default_rng(seed).dirichlet(np.ones(3), size=network.n_nodes)
     expected = np.zeros((2, 3, 3))
     for i, j in itertools.combinations(range(network.n_nodes), 2):
@@ -53,6 +56,8 @@ def test_a_network_survives_pickling_and_stays_read_only():
     assert copy.fingerprint == network.fingerprint
     with pytest.raises(ValueError, match="read-only"):
         copy.adjacency.data[0] = 2
+    copy.adjacency.data = 2 * copy.adjacency.data
+    assert copy.adjacency.max() == 1
 
 
 def test_the_fingerprint_follows_the_content_and_not_the_name():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
@@ -183,7 +184,7 @@ class Network(ArrayValue):
     @property
     def adjacency(self) -> sparse.csr_array:
         """The symmetric 0/1 adjacency matrix, sparse and read-only."""
-        return self.links.matrix
+        return copy.copy(self.links.matrix)  # SciPy edits by rebinding arrays, read-only or not
 
     @cached_property
     def degrees(self) -> Ints:
@@ -203,6 +204,11 @@ class Network(ArrayValue):
     def density(self) -> float:
         """The share of observed dyads that are edges."""
         return self.n_edges / max(self.n_observed, 1)
+
+    def is_unobserved(self, first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
+        """Whether the dyads between these node indices are unobserved. Arguments broadcast."""
+        i, j = np.broadcast_arrays(first, second)
+        return self.mask.contains(i.ravel(), j.ravel()).reshape(i.shape) & (i != j)
 
     def observed_sums(self, values: Floats) -> Floats:
         """For (n, k) `values`, row i sums the rows j ≠ i for which dyad (i, j) is observed."""
