@@ -54,7 +54,11 @@ def motif_findings(analysis: Analysis, weighting: str | None = None) -> list[str
                 f"By the {estimator} test, the model fails to explain {_listed(missed)}."
             )
         elif tested:
-            sentences.append(f"By the {estimator} test, no motif count is surprising.")
+            nearest = min(tested, key=lambda result: result.p_value or 0)
+            sentence = f"By the {estimator} test, no motif count is surprising"
+            if (nearest.p_value or 0) < LEVEL:  # it would be, had it been the only one tested
+                sentence += f", though {_listed([nearest])} comes close"
+            sentences.append(f"{sentence}.")
     return sentences
 
 
