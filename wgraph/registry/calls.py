@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 import numbers
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wgraph.core.arrays import Floats, frozen
-from wgraph.core.errors import PluginError, WgraphError
+from wgraph.core.errors import InputError, LimitError, PluginError, WgraphError
 from wgraph.core.fit import Fit, Partition, make_fit
 from wgraph.core.interfaces import FitRequest, MotifEstimate, MotifRequest, WeightRequest
+from wgraph.registry.foreign import BUILT_IN, describe_failure, printing_to_stderr
 from wgraph.registry.plugin import Plugin
 
+#: The errors with which a plugin turns down a network or a motif on purpose.
+REFUSALS = (InputError, LimitError)
 _SUM_TOLERANCE = 1e-6
 
 
@@ -75,18 +76,19 @@ def call_estimator(plugin: Plugin, request: MotifRequest) -> list[MotifEstimate]
 @contextmanager
 def _blaming(plugin: Plugin) -> Iterator[None]:
     try:
-        yield
-    except (WgraphError, MemoryError):
+        with printing_to_stderr(plugin.origin):
+            yield
+    except (PluginError, MemoryError):
         raise
+    except WgraphError as error:
+        if plugin.origin == BUILT_IN:
+            raise
+        refusal = next((kind for kind in REFUSALS if isinstance(error, kind)), None)
+        if refusal is None:
+            raise PluginError(f"{plugin} failed {describe_failure(error)}") from error
+        raise refusal(f"{plugin}: {error}") from error
     except (Exception, SystemExit) as error:
-        # The first frame outside this file is the plugin's own line that led to the failure.
-        frames = traceback.extract_tb(error.__traceback__)
-        own = next((frame for frame in frames if frame.filename != __file__), frames[-1])
-        last = [frame for frame in frames if frame.filename == own.filename][-1]
-        raise PluginError(
-            f"{plugin} failed at {Path(last.filename).name}, line {last.lineno}: "
-            f"{type(error).__name__}: {error}"
-        ) from error
+        raise PluginError(f"{plugin} failed {describe_failure(error)}") from error
 
 
 def _invalid(plugin: Plugin, what: str, rule: str = "shape") -> InvalidResult:
@@ -114,7 +116,8 @@ def _check_shares(plugin: Plugin, what: str, returned: Any, shape: tuple[int, ..
         raise _invalid(plugin, f"{what} that are not an array of numbers")
     if values.shape != shape:
         raise _invalid(plugin, f"{what} of shape {values.shape}, not {shape}")
-    sums = values.sum(axis=-1, dtype=np.float64)
+    with np.errstate(invalid="ignore", over="ignore"):
+        sums = values.sum(axis=-1, dtype=np.float64)
     if not np.all(np.isfinite(sums)):
         raise _invalid(plugin, f"{what} with NaN or infinity", "finite")
     if values.min() < 0:

@@ -66,12 +66,13 @@ def options_of(plugin_class: type) -> dict[str, Option]:
     """The options that a class declares. Raises TypeError for a type that cannot be an option."""
     if not dataclasses.is_dataclass(plugin_class):
         return {}
-    hints = typing.get_type_hints(plugin_class)
-    return {
-        field.name: _option(field, hints[field.name])
+    fields = [
+        field
         for field in dataclasses.fields(plugin_class)
         if field.init and field.name not in ("name", "version")
-    }
+    ]
+    hints = typing.get_type_hints(plugin_class) if fields else {}
+    return {field.name: _option(field, hints[field.name]) for field in fields}
 
 
 def _option(field: dataclasses.Field[Any], hint: Any) -> Option:

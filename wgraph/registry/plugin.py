@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wgraph.core.errors import PluginError, UsageError
+from wgraph.registry.foreign import describe_failure, printing_to_stderr
 from wgraph.registry.options import Option, options_of, parse_options, spell
 
 #: Each kind of plugin, and the method that makes it one.
@@ -60,7 +61,7 @@ class Offer:
             raise PluginError(f"{who} has no method {KINDS[kind]}(request)")
         try:
             options = options_of(plugin_class)
-        except (TypeError, NameError) as error:
+        except Exception as error:  # evaluating annotations runs the plugin's code
             raise PluginError(f"{who}: {error}") from error
         own_version = getattr(source, "version", None)
         if own_version is not None:  # a build tag, such as a file's checksum, still applies
@@ -82,7 +83,8 @@ class Offer:
         try:
             if isinstance(self.source, type):
                 given = parse_options(option_text, self.options)
-                instance = self.source(**given)
+                with printing_to_stderr(self.origin):
+                    instance = self.source(**given)
             elif option_text:
                 raise UsageError("it was registered as an object, so its options are fixed")
             else:
@@ -90,10 +92,10 @@ class Offer:
             values = {key: o.check(getattr(instance, key)) for key, o in self.options.items()}
         except ValueError as error:
             raise UsageError(f"{self.kind} {self.name!r}: {error}") from error
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PluginError(
-                f"{self.kind} {self.name!r} (from {self.origin}) could not be created: "
-                f"{type(error).__name__}: {error}"
+                f"{self.kind} {self.name!r} (from {self.origin}) failed to start "
+                f"{describe_failure(error)}"
             ) from error
         if instance is self.source:
             given = {key: v for key, v in values.items() if v != self.options[key].default}

@@ -1,0 +1,116 @@
+"""`wgraph motifs`: other motifs or estimators on a stored run, without refitting."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wgraph.commands import options
+from wgraph.commands.invocation import command_line
+from wgraph.core.errors import StoreError, UsageError
+from wgraph.report.terminal import note, print_json, showing_progress
+
+if TYPE_CHECKING:
+    from wgraph.plan import Plan
+    from wgraph.results import Analysis
+    from wgraph.storage import Store
+
+
+def motifs(
+    context: typer.Context,
+    run: options.Run,
+    chosen: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--motif",
+            metavar="MOTIF",
+            help="A name such as triangle, edges such as 0-1,1-2,2-3,3-4,4-0, all4 or all5. "
+            "Repeat for several. Default: the run's.",
+        ),
+    ] = None,
+    estimators: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--estimator",
+            metavar="NAME",
+            help="Repeat for several. Options follow a colon: NAME:option=value. "
+            "Default: the run's.",
+        ),
+    ] = None,
+    plugin_files: options.PluginFiles = None,
+    db: options.Db = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Compute again even if the store holds the same run.")
+    ] = False,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Test other motifs, or use other estimators, on a stored run without refitting.
+
+    The result is saved as a new run, and RUN stays as it is.
+    """
+    from wgraph.analysis import reestimate
+    from wgraph.plan import core_count, make_plan
+    from wgraph.registry import Registry
+    from wgraph.storage import Store
+
+    registry = Registry(plugin_files or ())
+    with Store(db, create=False) as store:
+        source = store.resolve(run)
+        analysis = store.load(source)
+        try:
+            resolved = registry.resolve_all("estimator", estimators or analysis.settings.estimators)
+        except UsageError as error:
+            if estimators:
+                raise
+            raise UsageError(
+                f"run {source} used an estimator that is not available: {error} Load its file "
+                "with --plugin, or choose others with --estimator."
+            ) from error
+        plan = make_plan(
+            estimators=resolved, motifs=chosen or analysis.settings.motifs, registry=registry
+        )
+        if not force and (found := _reusable(store, analysis, plan)):
+            note(f"Reused run {found[0]}, which holds these results. --force computes them again.")
+            _print(*found, as_json)
+            return
+        store.check_writable()
+        with showing_progress() as show:
+            result = reestimate(analysis, plan.motifs, resolved, registry, core_count(jobs), show)
+        commands = store.command(source), command_line(context, [str(source)])
+        try:
+            saved = store.save(result, command=" && ".join(filter(None, commands)))
+        except StoreError as error:
+            _print(None, result, as_json)
+            raise StoreError(f"the result was printed but not saved: {error}") from error
+    note(f"Saved as run {saved}, with the fits of run {source}.")
+    _print(saved, result, as_json)
+
+
+def _reusable(store: Store, analysis: Analysis, plan: Plan) -> tuple[int, Analysis] | None:
+    """A stored run with the fits of `analysis`, and the motifs and estimators of `plan`."""
+    asked = plan.settings
+    settings = replace(analysis.settings, estimators=asked.estimators, motifs=asked.motifs)
+    records = [record for record in analysis.plugins if record.kind != "estimator"]
+    records += [record for record in plan.records if record.kind == "estimator"]
+    run = store.find(analysis.network, settings, records)
+    if run is None:
+        return None
+    stored = store.load(run)
+    # A run made by another version of wgraph can have the same settings and other fits.
+    return (run, stored) if stored.fits == analysis.fits else None
+
+
+def _print(run: int | None, analysis: Analysis, as_json: bool) -> None:
+    from wgraph.report.summary import print_summary
+
+    if as_json:
+        print_json({"run": run, **analysis.to_dict()})
+    else:
+        print_summary(analysis, run)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(motifs)
