@@ -1,0 +1,106 @@
+"""The data behind the graphon that a reader can point at. templates/explorer.js draws it."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.ticker import MaxNLocator
+
+from wgraph.core.arrays import Floats
+from wgraph.core.block_positions import block_probabilities
+from wgraph.core.fit import Fit
+from wgraph.core.graphon import Graphon
+from wgraph.report.html.blocks import Block
+from wgraph.report.plots import style
+from wgraph.report.plots.graphon import COLOUR_MAPS, LABELS, SIZES, colour_scale, wants_log
+from wgraph.report.plots.positions import PositionAxis
+
+_SIZE = SIZES["heatmap"]
+_BLOCKS_PER_POSITION = 3
+_LEAST_CHANCE = 0.05
+_EXAMPLES = 3
+
+
+def explorer_data(
+    graphons: Sequence[Graphon], fits: Sequence[Fit], blocks: Sequence[list[Block]], shown: int
+) -> dict[str, Any]:
+    """Grids for each weighting, given its graphon, its heaviest fit and that fit's blocks.
+
+    All weightings share their axes and colour scales, which suit weighting number `shown`, so
+    that whatever moves when the reader switches is a real difference.
+    """
+    suited = PositionAxis.suited_to(fits[shown].posterior, None)
+    axes = [PositionAxis(suited.n_nodes, zoom=False), *([suited] if suited.zoom else [])]
+    grids = [[_grids(graphon, axis) for axis in axes] for graphon in graphons]
+    return {
+        "size": _SIZE,
+        "log": wants_log(fits[shown].posterior),
+        "axes": [_axis(axis) for axis in axes],
+        "statistics": {
+            name: _statistic(name, np.array([grid[name] for own in grids for grid in own]))
+            for name in LABELS
+        },
+        "weightings": [
+            {
+                "views": [
+                    {name: _packed(values) for name, values in grid.items()}
+                    | {"blocks": _blocks_along(fit, axis)}
+                    for axis, grid in zip(axes, own, strict=True)
+                ],
+                "blocks": [_introduction(block) for block in described],
+            }
+            for own, fit, described in zip(grids, fits, blocks, strict=True)
+        ],
+    }
+
+
+def _grids(graphon: Graphon, axis: PositionAxis) -> dict[str, Floats]:
+    """Each statistic on the lower triangle of the grid, row by row."""
+    centres, lower = axis.centres(_SIZE), np.tril_indices(_SIZE)
+    return {name: getattr(graphon, name)(centres[:, None], centres)[lower] for name in LABELS}
+
+
+def _packed(values: Floats) -> str:
+    return base64.b64encode(values.astype("<f4").tobytes()).decode()
+
+
+def _axis(axis: PositionAxis) -> dict[str, Any]:
+    # Enough decimals to tell each cell from the next.
+    decimals = np.ceil(-np.log10(np.diff(axis.edges(_SIZE)))).astype(int) + (not axis.zoom)
+    return {
+        "positions": [f"{u:.{d}f}" for u, d in zip(axis.centres(_SIZE), decimals, strict=True)],
+        "ticks": [[float(axis.place(u)), text] for u, text in axis.ticks().items()],
+        "labels": [axis.label("u"), axis.label("v")],
+    }
+
+
+def _statistic(name: str, values: Floats) -> dict[str, Any]:
+    scales = {}
+    for scale in ("linear", "log"):
+        norm = colour_scale(values, scale == "log")
+        low, high = float(norm.inverse(0.0)), float(norm.inverse(1.0))
+        even = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, high)
+        ticks = style.log_ticks(low, high) if scale == "log" else [x for x in even if x <= high]
+        labels = [[float(norm(tick)), style.tick_text(tick)] for tick in ticks]
+        scales[scale] = {"low": low, "high": high, "ticks": labels}
+    colours = colormaps[COLOUR_MAPS[name]](np.linspace(0, 1, 256), bytes=True)
+    return {"label": LABELS[name], "colours": colours.tolist(), **scales}
+
+
+def _blocks_along(fit: Fit, axis: PositionAxis) -> list[list[tuple[int, int]]]:
+    """At each grid position, its likeliest blocks and their chances in per cent."""
+    along = []
+    for chances in block_probabilities(fit.posterior.a, axis.centres(_SIZE)):
+        likeliest = np.argsort(-chances, kind="stable")[:_BLOCKS_PER_POSITION]
+        kept = [likeliest[0], *(q for q in likeliest[1:] if chances[q] >= _LEAST_CHANCE)]
+        along.append([(int(q), round(100 * float(chances[q]))) for q in kept])
+    return along
+
+
+def _introduction(block: Block) -> dict[str, Any]:
+    names = [style.shortened(name, 20) for name, _ in block.members[:_EXAMPLES]]
+    return {"size": block.size, "examples": names}

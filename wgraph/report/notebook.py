@@ -1,0 +1,78 @@
+"""What results look like in Jupyter: findings, a picture or two, and the main table."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from wgraph.report.findings import findings, results_by_estimator
+from wgraph.report.html.rendering import fixed, render
+from wgraph.report.plots import plot_bound, plot_comparison, plot_graphon, plot_study
+from wgraph.report.plots.saving import embedded_picture
+
+if TYPE_CHECKING:
+    from wgraph.evaluation.comparison import Comparison
+    from wgraph.evaluation.study import Study
+    from wgraph.results import Analysis
+
+_MOST_ROWS = 24
+
+
+def analysis_html(analysis: Analysis) -> str:
+    network, grouped = analysis.network, results_by_estimator(analysis)
+    header = ["motif", "observed"]
+    for estimator in grouped:
+        header += [f"expected ({estimator})", "z"]
+    rows: list[list[Any]] = []
+    for results in zip(*grouped.values(), strict=True):
+        rows.append([results[0].motif, results[0].observed])
+        for result in results:
+            rows[-1] += [result.expected, fixed(result.z, 1, "+")]
+    return render(
+        "notebook.html",
+        title=f"{network.name}: {network.n_nodes:,} nodes, {network.n_edges:,} edges",
+        findings=findings(analysis),
+        warnings=analysis.warnings,
+        pictures={
+            "The graphon": embedded_picture(partial(plot_graphon, analysis)),
+            "Bound and weight against Q": embedded_picture(partial(plot_bound, analysis)),
+        },
+        header=header,
+        rows=rows,
+        footnote=f"Weighting: {analysis.weighting()}. More is in .motifs, .weights, .blocks() "
+        "and .graphon().",
+    )
+
+
+def comparison_html(comparison: Comparison) -> str:
+    return _summarised(
+        comparison,
+        "Weightings compared",
+        {"Held-out log loss by weighting": embedded_picture(partial(plot_comparison, comparison))},
+        ".summary, .networks and .motifs",
+    )
+
+
+def study_html(study: Study) -> str:
+    pictures = {
+        description: embedded_picture(partial(plot_study, study, kind=kind))
+        for kind, description in (("rmse", "RMSE of the graphon"), ("q", "The posterior of Q"))
+    }
+    return _summarised(
+        study, "Simulation study", pictures, ".summary, .results, .q_posterior and .kl"
+    )
+
+
+def _summarised(result: Comparison | Study, title: str, pictures: Any, tables: str) -> str:
+    summary = result.summary
+    cut = f"The first {_MOST_ROWS} of {len(summary)} rows. " if len(summary) > _MOST_ROWS else ""
+    return render(
+        "notebook.html",
+        title=title,
+        findings=result.findings,
+        warnings=(),
+        pictures=pictures,
+        header=list(summary.columns),
+        rows=list(summary.head(_MOST_ROWS).itertuples(index=False)),
+        footnote=f"{cut}The tables are {tables}.",
+    )

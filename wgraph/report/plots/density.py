@@ -1,0 +1,55 @@
+"""The posterior density of the graphon at one point."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from wgraph.core.graphon import Graphon
+from wgraph.report.plots import style
+from wgraph.report.plots.graphon import graphon_of
+from wgraph.results import Analysis
+
+_TAIL = 0.001  # the probability left out at either end
+_MARGIN = 1e-12  # from 0 and 1, where the density can be infinite
+
+
+def plot_density(
+    result: Analysis | Graphon,
+    u: float,
+    v: float,
+    ax: style.Target = None,
+    *,
+    weighting: str | None = None,
+) -> Axes:
+    """Draw the posterior density of W(u, v), with its mean and its central 95% interval.
+
+    Args:
+        result: An Analysis, or one of its graphons.
+        u, v: The two positions, each from 0 to 1.
+        ax: Where to draw.
+        weighting: Which of the analysis's weightings to show. Default: `bma`, else the last.
+    """
+    graphon = graphon_of(result, weighting)
+    mean, (low, high) = float(graphon.mean(u, v)), graphon.quantile([0.025, 0.975], u, v)
+    # Quantiles find the narrow peaks of a mixture, which even steps would jump over.
+    quantiles = graphon.quantile(np.linspace(_TAIL, 1 - _TAIL, 300), u, v)
+    start, end = min(quantiles[0], mean), max(quantiles[-1], mean)
+    x = np.concatenate([quantiles, np.linspace(start, end, 400), [low, high]])
+    x = np.unique(np.clip(x, _MARGIN, 1 - _MARGIN))
+    density = graphon.pdf(x, u, v)
+
+    ax = style.axes_for(ax, (4.8, 3.2))
+    inside = (x >= low) & (x <= high)
+    band = ax.fill_between(x[inside], density[inside], color=style.BLUE, alpha=0.2, linewidth=0)
+    ax.plot(x, density, color=style.BLUE, linewidth=1.5)
+    line = ax.axvline(mean, color=style.colour(1), linewidth=1.2, linestyle=(0, (3, 2)))
+    names = [f"mean {mean:.3g}", f"95%: {low:.3g} to {high:.3g}"]
+    style.legend_above(ax, [line, band], names)
+    ax.set_ylim(0, 1.08 * density[inside].max(initial=density.min()))
+    ax.set(xlabel=f"Probability of an edge, W({u:g}, {v:g})", ylabel="Posterior density")
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.xaxis.set_major_formatter(FuncFormatter(style.tick_text))
+    style.open_frame(ax)
+    return ax

@@ -1,0 +1,169 @@
+"""The graphon as a heat map, as contours, or as a surface."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.ticker import MaxNLocator
+
+from wgraph.core.arrays import Floats
+from wgraph.core.errors import UsageError
+from wgraph.core.graphon import Graphon
+from wgraph.core.posterior import Posterior
+from wgraph.plan import whole_number
+from wgraph.report.plots import style
+from wgraph.report.plots.positions import PositionAxis
+from wgraph.results import Analysis
+
+SIZES = {"heatmap": 200, "contour": 150, "surface": 80}
+LABELS = {"mean": "Probability of an edge", "sd": "Posterior sd of the probability"}
+COLOUR_MAPS = {"mean": "YlGnBu", "sd": "RdPu"}
+_LOG_RATIO = 30  # a peak this many times the density leaves a linear scale all but blank
+_MOST_DECADES = 7
+
+
+def graphon_of(result: Analysis | Graphon, weighting: str | None) -> Graphon:
+    if isinstance(result, Analysis):
+        return result.graphon(weighting)
+    if not isinstance(result, Graphon):
+        raise UsageError(f"expected an Analysis or a Graphon, not {type(result).__name__}")
+    if weighting is not None:
+        raise UsageError("a Graphon is already weighted: give an Analysis to choose a weighting")
+    return result
+
+
+def leading_posterior(graphon: Graphon) -> Posterior:
+    return graphon._posteriors[int(np.argmax(graphon._weights))]
+
+
+def wants_log(posterior: Posterior) -> bool:
+    """Whether the densest blocks would leave the rest blank on a linear scale."""
+    shares, connectivity = posterior.proportions, posterior.connectivity
+    return bool(connectivity.max() > _LOG_RATIO * (shares @ connectivity @ shares))
+
+
+def colour_scale(values: Floats, log: bool) -> Normalize:
+    """From 0 to the largest value, or logarithmic over their range and at least one decade."""
+    high = float(values.max())
+    if not log:
+        return Normalize(0, high)
+    return LogNorm(min(max(float(values.min()), high / 10**_MOST_DECADES), high / 10), high)
+
+
+def plot_graphon(
+    result: Analysis | Graphon,
+    ax: style.Target = None,
+    *,
+    weighting: str | None = None,
+    kind: str = "heatmap",
+    statistic: str = "mean",
+    log: bool | None = None,
+    zoom_hubs: bool | None = None,
+    size: int | None = None,
+    cmap: Any = None,
+    colorbar: bool = True,
+) -> Axes:
+    """Draw the graphon's posterior mean or standard deviation.
+
+    Args:
+        result: An Analysis, or one of its graphons, such as `analysis.graphon(q=12)`.
+        ax: Where to draw. A surface needs an Axes made with `projection="3d"`.
+        weighting: Which of the analysis's weightings to show. Default: `bma`, else the last.
+        kind: `heatmap`, `contour` or `surface`.
+        statistic: `mean` or `sd`.
+        log: Whether values are on a logarithmic scale. Default: if the network is sparse and uneven.
+        zoom_hubs: Whether the axes enlarge the best-connected nodes. Default: if their blocks
+            would otherwise be slivers.
+        size: Grid points along each side. Default: 200, 150 or 80, by kind.
+        cmap: A Matplotlib colour map or its name.
+        colorbar: Whether to add a colour bar. A surface has its vertical axis in place of one.
+    """
+    style.check_choice("kind", kind, SIZES)
+    style.check_choice("statistic", statistic, LABELS)
+    if isinstance(ax, Axes) and (ax.name == "3d") != (kind == "surface"):
+        raise UsageError('a surface, and only a surface, needs an Axes made with projection="3d"')
+    size = SIZES[kind] if size is None else whole_number("size", size, 2)
+    graphon = graphon_of(result, weighting)
+    posterior = leading_posterior(graphon)
+    axis = PositionAxis.suited_to(posterior, zoom_hubs)
+    centres = axis.centres(size)
+    values = getattr(graphon, statistic)(centres[:, None], centres[None, :])
+    norm = colour_scale(values, wants_log(posterior) if log is None else log)
+    values = np.maximum(values, norm.vmin or 0)
+    cmap = COLOUR_MAPS[statistic] if cmap is None else cmap
+
+    if kind == "surface":
+        ax = style.axes_for(ax, (5.6, 4.6), "3d")
+        _surface(ax, axis, values, norm, cmap, LABELS[statistic])
+        return ax
+    ax = style.axes_for(ax, (5.2, 4.2))
+    axis.apply(ax)
+    drawn = (_heat_map if kind == "heatmap" else _contours)(ax, axis, values, norm, cmap)
+    if colorbar:
+        style.colour_bar(ax, drawn, LABELS[statistic])
+    return ax
+
+
+def _heat_map(ax: Axes, axis: PositionAxis, values: Floats, norm: Normalize, cmap: Any) -> Any:
+    edges = axis.edges(len(values))
+    return ax.pcolormesh(edges, edges, values, norm=norm, cmap=cmap, rasterized=True)
+
+
+def _contours(ax: Axes, axis: PositionAxis, values: Floats, norm: Normalize, cmap: Any) -> Any:
+    low, high = norm.inverse(0.0), norm.inverse(1.0)
+    if isinstance(norm, LogNorm):
+        per_decade = 2 if high / low > 1000 else 4
+        first, last = math.log10(low) * per_decade, math.log10(high) * per_decade
+        levels = 10 ** (np.arange(math.floor(first), math.floor(last) + 2) / per_decade)
+        levels[-1] = min(levels[-1], max(1.0, high))
+        levels = np.unique(levels)
+    else:
+        levels = np.asarray(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, high))
+    norm.vmin, norm.vmax = levels[0], levels[-1]
+    # The outermost cells are repeated on the border, so that the contours fill the square.
+    positions = np.concatenate([[0], axis.centres(len(values)), [1]])
+    values = np.pad(np.maximum(values, levels[0] * (1 + 1e-9)), 1, mode="edge")
+    filled = ax.contourf(positions, positions, values, levels=levels, norm=norm, cmap=cmap)
+    crossed = levels[(levels > values.min()) & (levels < values.max())]
+    if crossed.size:
+        ax.contour(positions, positions, values, crossed, colors="k", linewidths=0.3, alpha=0.6)
+    return filled
+
+
+def _surface(
+    ax: Any, axis: PositionAxis, values: Floats, norm: Normalize, cmap: Any, label: str
+) -> None:
+    """A 3-D Axes has only linear scales, so it is given places and heights, and true labels."""
+    size, low, high = len(values), norm.inverse(0.0), norm.inverse(1.0)
+    places = (np.arange(size) + 0.5) / size
+    if isinstance(norm, LogNorm):
+        height, levels = np.log10, style.log_ticks(low, high)
+    else:
+        height, levels = np.asarray, [x for x in MaxNLocator(5).tick_values(0, high) if x <= high]
+    surface = ax.plot_surface(
+        *np.meshgrid(places, places),
+        height(values),
+        cmap=cmap,
+        vmin=height(low),
+        vmax=height(high),
+        rcount=size,
+        ccount=size,
+        linewidth=0.1,
+        edgecolor=(0, 0, 0, 0.25),
+    )
+    surface.set_rasterized(True)
+    ticks = axis.ticks()
+    for side, symbol in ((ax.xaxis, "u"), (ax.yaxis, "v")):
+        side.set_ticks(axis.place(list(ticks)), list(ticks.values()))
+        side.set_label_text(axis.label(symbol))
+    ax.zaxis.set_ticks(height(levels), [style.tick_text(level) for level in levels])
+    ax.set(xlim=(0, 1), ylim=(0, 1), zlim=(height(low), height(high)), zlabel=label)
+    for side in (ax.xaxis, ax.yaxis, ax.zaxis):
+        side.set_pane_color((0, 0, 0, 0))
+    ax.tick_params(labelsize="small", pad=1)
+    ax.view_init(elev=30, azim=-125)
+    ax.set_box_aspect((1, 1, 0.65), zoom=0.95)

@@ -1,0 +1,172 @@
+"""Observed against expected motif counts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.offsetbox import AnnotationBbox, DrawingArea
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from wgraph.core.errors import UsageError
+from wgraph.core.motifs.result import MotifResult
+from wgraph.report.findings import is_unexplained
+from wgraph.report.plots import style
+from wgraph.report.plots.glyphs import glyph
+from wgraph.results import Analysis
+
+_BAND_SDS = 2
+_LINEAR_UP_TO = 4.0
+_GLYPH_POINTS = 15
+
+
+def plot_motifs(
+    analysis: Analysis,
+    ax: style.Target = None,
+    *,
+    weighting: str | None = None,
+    estimator: str | None = None,
+) -> Axes:
+    """Draw each motif's observed count as a multiple of the expected count.
+
+    A band spans two standard deviations either side of the expectation. A marker is filled where
+    the difference is significant: a Holm-adjusted p-value below 0.05. The z-score is on the right.
+
+    Args:
+        analysis: The result of `analyze`.
+        ax: Where to draw. It needs about 0.2 inches of height per motif and estimator.
+        weighting: Whose results to show. Default: `bma`, else the last.
+        estimator: Show only this estimator. Default: all of them.
+    """
+    weighting = analysis.weighting(weighting)
+    results = [row for row in analysis.motif_results if row.weighting == weighting]
+    every = list(dict.fromkeys(row.estimator for row in results))
+    if estimator is not None and estimator not in every:
+        raise UsageError(f"no estimator is called {estimator!r}: this run has {', '.join(every)}")
+    estimators = every if estimator is None else [estimator]
+    results = [row for row in results if row.estimator in estimators]
+    motifs = list(dict.fromkeys(row.motif for row in results))
+
+    row_height = max(0.3, 0.17 * len(estimators))
+    ax = style.axes_for(ax, (4.8, 1.0 + row_height * max(len(motifs), 2)))
+    if not results:
+        style.say_nothing_to_draw(ax, "This run tested no motifs.")
+        return ax
+    low, high = _ratio_axis(ax, results)
+    step = 0.8 / len(estimators)
+    for row in results:
+        slot = estimators.index(row.estimator) - (len(estimators) - 1) / 2
+        y = motifs.index(row.motif) + slot * step
+        _draw_result(ax, row, y, min(0.8 * step, 0.45), every.index(row.estimator), low, high)
+    ax.axvline(1, color=style.GREY, linewidth=0.8, zorder=1.5)
+    _beside(ax, "z", -0.5, va="bottom", style="italic")
+    _motif_axis(ax, motifs)
+
+    keys: list[Line2D | Patch] = [_key(every.index(name)) for name in estimators]
+    keys += [
+        Patch(color=style.GREY, alpha=0.25, linewidth=0),
+        Line2D([], [], color=style.GREY, marker="o", markersize=5, linestyle=""),
+    ]
+    style.legend_above(ax, keys, [*estimators, f"expected ± {_BAND_SDS} sd", "filled: significant"])
+    return ax
+
+
+def _key(series: int) -> Line2D:
+    colour, marker = style.colour(series), style.marker(series)
+    return Line2D([], [], color=colour, marker=marker, markersize=5, mfc="white", linestyle="")
+
+
+def _spread(row: MotifResult) -> float:
+    """Half the band's width, as a multiple of the expected count."""
+    return _BAND_SDS * row.sd / row.expected if row.sd and row.expected else 0.0
+
+
+def _ratio_axis(ax: Axes, results: Sequence[MotifResult]) -> tuple[float, float]:
+    """Scale the axis to the markers, and to the bands so far as they do not dwarf the markers."""
+    ratios = np.array([1.0, *(row.ratio for row in results if row.ratio is not None)])
+    spread = min(max(map(_spread, results)), 1.0)
+    if ratios.max() > _LINEAR_UP_TO:
+        low, high = min(ratios[ratios > 0].min(), 0.5), ratios.max()
+        margin = (high / low) ** 0.06
+        low, high = low / margin, high * margin
+        ax.set_xscale("log")
+        style.number_log_axis(ax.xaxis, low, high)
+    else:
+        low, high = min(ratios.min(), 1 - spread, 0.99), max(ratios.max(), 1 + spread, 1.01)
+        low, high = low - 0.04 * (high - low), high + 0.04 * (high - low)
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+        ax.xaxis.set_major_formatter(FuncFormatter(style.tick_text))
+    ax.set(xlim=(low, high), xlabel="Observed count / expected count")
+    return low, high
+
+
+def _draw_result(
+    ax: Axes, row: MotifResult, y: float, height: float, series: int, low: float, high: float
+) -> None:
+    colour = style.colour(series)
+    if spread := _spread(row):
+        start, end = max(1 - spread, low, 0), min(1 + spread, high)
+        ax.barh(y, end - start, height, start, color=colour, alpha=0.25, linewidth=0)
+    if row.ratio is not None:
+        ax.plot(
+            max(row.ratio, low),
+            y,
+            marker=style.marker(series) if row.ratio >= low else "<",  # zero, on a log scale
+            color=colour,
+            markerfacecolor=colour if is_unexplained(row) else "white",
+            markersize=5,
+            clip_on=False,
+            zorder=3,
+        )
+    z = "–" if row.z is None else f"{row.z:+,.{1 if abs(row.z) < 100 else 0}f}".replace("-", "−")
+    z = style.tick_text(float(f"{row.z:.0e}")) if row.z and abs(row.z) >= 1e4 else z
+    _beside(ax, z, y, va="center", color=colour, weight="bold" if is_unexplained(row) else "normal")
+
+
+def _beside(ax: Axes, text: str, y: float, **looks: str) -> None:
+    """Write in the column to the right of the Axes."""
+    ax.annotate(
+        text,
+        (1, y),
+        (34, 0),
+        xycoords=("axes fraction", "data"),
+        textcoords="offset points",
+        annotation_clip=False,
+        ha="right",
+        fontsize="small",
+        **looks,  # type: ignore[arg-type]
+    )
+
+
+def _motif_axis(ax: Axes, motifs: Sequence[str]) -> None:
+    # A motif with no name is spelt as its edges, which the drawing says better.
+    names = ["" if "-" in motif else motif for motif in motifs]
+    ax.set_yticks(range(len(motifs)), names)
+    ax.set_ylim(len(motifs) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0, pad=_GLYPH_POINTS + 14)
+    style.open_frame(ax)
+    ax.spines["left"].set_visible(False)
+    ink, radius = ax.xaxis.label.get_color(), _GLYPH_POINTS / 2
+    for y, motif in enumerate(motifs):
+        if y % 2 == 0:
+            ax.axhspan(y - 0.5, y + 0.5, color=style.GREY, alpha=0.06, linewidth=0, zorder=0)
+        nodes, edges = glyph(motif)
+        area = DrawingArea(_GLYPH_POINTS, _GLYPH_POINTS, radius, radius)
+        strokes = [point for edge in edges for point in (*edge, (np.nan, np.nan))]
+        area.add_artist(Line2D(*radius * np.transpose(strokes), color=ink, linewidth=0.8))
+        area.add_artist(Line2D(*radius * np.transpose(nodes), color=ink, marker="o", ms=2.6, ls=""))
+        ax.add_artist(
+            AnnotationBbox(
+                area,
+                (0, y),
+                (-radius - 6, 0),
+                xycoords=("axes fraction", "data"),
+                boxcoords="offset points",
+                frameon=False,
+                pad=0,
+                annotation_clip=False,
+            )
+        )
