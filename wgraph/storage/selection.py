@@ -90,7 +90,7 @@ def _by_name(connection: Connection, name: str, store: str) -> int:
     )
 
 
-def _with_network(*columns: Any) -> Select[Any]:
+def _with_network(*columns: Any) -> Any:
     return select(*columns).join_from(models.runs, models.networks)
 
 

@@ -178,7 +178,9 @@ class Store:
         import pandas as pd
 
         chosen = selection.Filter(network, tags, plugin, since, latest_per_network, limit)
-        return pd.DataFrame(self._list(chosen), columns=selection.LISTED)
+        with self._reading() as connection:
+            listed = selection.list_runs(connection, chosen.ids())
+        return pd.DataFrame(listed, columns=selection.LISTED)
 
     def query(self, sql: str, parameters: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """The answer to one read-only SQL statement, in which `:name` is `parameters["name"]`."""
@@ -222,16 +224,6 @@ class Store:
         with self._reading() as connection:
             return evaluations.load_study_results(connection, study)
 
-    # The next four serve the commands, which must start without pandas.
-
-    def _list(self, chosen: selection.Filter) -> list[dict[str, Any]]:
-        with self._reading() as connection:
-            return selection.list_runs(connection, chosen.ids())
-
-    def _describe(self, run: int | str, *, exact: bool = False) -> dict[str, Any]:
-        with self._reading() as connection:
-            return selection.list_runs(connection, [self._resolve(connection, run, exact)])[0]
-
     @contextmanager
     def _answer(self, sql: str, parameters: Mapping[str, Any] | None) -> Iterator[Answer]:
         self._require_open(write=False)
@@ -242,23 +234,6 @@ class Store:
         bound = {name: _bindable(value) for name, value in (parameters or {}).items()}
         with self._database.query(escape(sql), bound) as (names, rows):
             yield names, ([unescape(v) if isinstance(v, str) else v for v in row] for row in rows)
-
-    def _status(self) -> dict[str, Any]:
-        self._database.check_integrity(thorough=True)
-        with self._database.transaction() as connection:
-            counted = "SELECT count(*), count(DISTINCT fingerprint) FROM runs"
-            runs, networks = connection.exec_driver_sql(counted).one()
-            studies = connection.exec_driver_sql("SELECT count(*) FROM studies").scalar()
-        return {
-            "store": self.name,
-            "database": self._database.engine.name,
-            "schema": self._revision,
-            "latest_schema": migrations.head(),
-            "runs": runs,
-            "networks": networks,
-            "studies": studies,
-            "bytes": self._database.size(),
-        }
 
     def _resolve(self, connection: Connection, run: int | str, exact: bool = False) -> int:
         return selection.resolve(connection, run, self.name, exact=exact)

@@ -1,0 +1,230 @@
+"""`wgraph runs`, `show`, `tag`, `export` and `delete`: working with stored runs."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wgraph.commands import options
+from wgraph.core.errors import UsageError, WgraphError
+from wgraph.report.terminal import note, print_json, printable, say, table
+
+
+def runs(
+    network: Annotated[
+        str | None, typer.Option("--network", metavar="NAME", help="Only runs of this network.")
+    ] = None,
+    tags: Annotated[
+        list[str] | None,
+        typer.Option("--tag", metavar="TAG", help="Only runs with this tag. Repeat to need all."),
+    ] = None,
+    plugin: Annotated[
+        str | None,
+        typer.Option(
+            "--using", metavar="PLUGIN", help="Only runs with this fitter, weighting or estimator."
+        ),
+    ] = None,
+    since: Annotated[
+        str | None,
+        typer.Option("--since", metavar="DATE", help="Only runs from this date or time (UTC) on."),
+    ] = None,
+    latest: Annotated[
+        bool, typer.Option("--latest", help="Only the latest run of each network.")
+    ] = False,
+    limit: Annotated[
+        int | None, typer.Option("--limit", min=0, metavar="N", help="Only the last N runs.")
+    ] = None,
+    db: options.Db = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the stored runs, earliest first."""
+    from wgraph.storage.browser import Browser
+    from wgraph.storage.selection import Filter
+
+    chosen = Filter(network, tags or (), plugin, since, latest, limit)
+    with Browser(db, read_only=True) as store:
+        entries = store.listing(chosen)
+    if as_json:
+        print_json(entries)
+    elif entries:
+        header = ["run", "network", "nodes", "edges", "Q", "seed", "saved (UTC)", "content", "tags"]
+        say(*table(header, map(_cells, entries), left=(1, 6, 7, 8)))
+    else:
+        note(f"{store.name} has no runs{'' if chosen == Filter() else ' that match'}.")
+
+
+def _cells(entry: dict[str, Any]) -> list[str]:
+    return [
+        str(entry["run"]),
+        entry["network"],
+        f"{entry['nodes']:,}",
+        f"{entry['edges']:,}",
+        str(entry["best_q"]),
+        str(entry["seed"]),
+        entry["created_at"][:16].replace("T", " "),
+        entry["fingerprint"][:8],
+        ", ".join(entry["tags"]),
+    ]
+
+
+def show(
+    run: options.Run,
+    weighting: options.ShownWeighting = None,
+    db: options.Db = None,
+    as_json: options.Json = False,
+) -> None:
+    """Print a stored run as `run` printed it."""
+    from wgraph.report.summary import print_summary
+    from wgraph.storage import Store
+
+    with Store(db, read_only=True) as store:
+        number = store.resolve(run)
+        analysis = store.load(number)
+    label = analysis.weighting(weighting)
+    if as_json:
+        print_json({"run": number, **analysis.to_dict()})
+    else:
+        print_summary(analysis, number, label)
+
+
+def tag(
+    run: options.Run,
+    tags: Annotated[list[str], typer.Argument(metavar="TAG...", help="Any short text.")],
+    remove: Annotated[bool, typer.Option("--remove", help="Take these tags off.")] = False,
+    db: options.Db = None,
+    as_json: options.Json = False,
+) -> None:
+    """Tag a stored run, to find it by."""
+    from wgraph.storage.browser import Browser
+
+    with Browser(db, create=False) as store:
+        number = store.resolve(run)
+        store.tag(number, tags, remove=remove)
+        now = store.entry(number)["tags"]
+    if as_json:
+        print_json({"run": number, "tags": now})
+    else:
+        say(f"Run {number} is tagged {', '.join(now)}." if now else f"Run {number} has no tags.")
+
+
+def export(
+    run: options.Run,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="A folder for CSV files, or a .graphml file. Default: named after the run's id.",
+        ),
+    ] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            "--format", metavar="csv|graphml", help="Default: by the output's name, else csv."
+        ),
+    ] = None,
+    weighting: options.ShownWeighting = None,
+    q: Annotated[
+        int | None,
+        typer.Option(
+            "--q",
+            min=1,
+            metavar="N",
+            help="Give nodes the blocks of this fit. Default: the fit with most weight.",
+        ),
+    ] = None,
+    fitter: Annotated[
+        str | None,
+        typer.Option("--fitter", metavar="NAME", help="With --q. Default: the highest bound."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    db: options.Db = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a run as CSV files, or its network as GraphML, with each node's block."""
+    from wgraph.report.export import write_graphml, write_tables
+    from wgraph.storage import Store
+
+    kind = _export_format(kind, output)
+    if (weighting is not None and q is not None) or (fitter is not None and q is None):
+        raise UsageError("give either --weighting, or --q with an optional --fitter")
+    with Store(db, read_only=True) as store:
+        number = store.resolve(run)
+        analysis = store.load(number)
+    fit = analysis.best_fit(weighting) if q is None else analysis.fit(q, fitter)
+    if kind == "csv":
+        files = write_tables(analysis, fit, output or Path(f"run-{number}"), force=force)
+    else:
+        files = [output or Path(f"run-{number}.graphml")]
+        write_graphml(analysis.network, fit, files[0], force=force)
+    if analysis.network.n_unobserved:
+        note(f"The {analysis.network.n_unobserved:,} unobserved dyads are not exported.")
+    if as_json:
+        print_json({"run": number, "fitter": fit.fitter, "q": fit.q, "files": files})
+    else:
+        note(f"Run {number}, with the blocks of its fit with Q = {fit.q} ({fit.fitter}):")
+        say(*map(str, files))
+
+
+def _export_format(asked: str | None, output: Path | None) -> str:
+    named = output.suffix.lower().removeprefix(".") if output else ""
+    kind = (asked or ("graphml" if named == "graphml" else "csv")).lower()
+    if kind not in ("csv", "graphml"):
+        raise UsageError(f"--format is csv or graphml, not {asked!r}")
+    if kind == "csv" and output and named.isalpha() and not output.is_dir():
+        raise UsageError(
+            f"{output} looks like a file, but a run is several CSV files: give --output a folder, "
+            "or a .graphml file. `wgraph query --csv` writes a single table."
+        )
+    return kind
+
+
+def delete(
+    chosen: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="RUN...", help="Run ids, 'latest', or a network's name for its latest run."
+        ),
+    ],
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    db: options.Db = None,
+    as_json: options.Json = False,
+) -> None:
+    """Delete stored runs, after asking. Their ids are never used again."""
+    from wgraph.storage.browser import Browser
+
+    with Browser(db, create=False) as store:
+        store.check_writable()
+        entries = {entry["run"]: entry for entry in (store.entry(r, exact=True) for r in chosen)}
+        if not yes:
+            for number, entry in entries.items():
+                note(
+                    f"Run {number}: {entry['network']}, {entry['nodes']:,} nodes, "
+                    f"{entry['edges']:,} edges, saved {entry['created_at'][:10]}"
+                )
+            what = "this run" if len(entries) == 1 else f"these {len(entries)} runs"
+            _confirm(f"Delete {what} from {store.name} for good?")
+        for number in entries:
+            store.delete(number)
+            if not as_json:
+                say(f"Deleted run {number}.")
+    if as_json:
+        print_json({"deleted": list(entries)})
+
+
+def _confirm(question: str) -> None:
+    print(f"{printable(question)} [y/N] ", end="", file=sys.stderr, flush=True)
+    answer = sys.stdin.readline() if sys.stdin else ""
+    if answer.strip().lower() not in ("y", "yes"):
+        if not answer:
+            note("")
+        raise WgraphError("nothing was deleted. Answer y, or give --yes.")
+
+
+def register(app: typer.Typer) -> None:
+    for command in (runs, show, tag, export, delete):
+        app.command()(command)
