@@ -187,7 +187,7 @@ class _Tally:
                     note(f"{outcome.source}: {_reuse_sentence(outcome)}")
         if outcome.error is not None:
             self.failures.append(naming(outcome.source, _problem(outcome)))
-            note(f"{outcome.source}: failed; the reason is given at the end.")
+            note(f"Failed: {self.failures[-1]}")
         elif outcome.reused:
             self.reused += 1
         else:

@@ -14,6 +14,8 @@ from wgraph.evaluation.comparison_summary import SummaryRow, findings, summarize
 if TYPE_CHECKING:
     import pandas as pd
 
+    from wgraph.results import PluginRecord, Settings
+
 _DTYPES = {"str": str, "Verdict": str, "int": int, "int | None": "Int64"}
 
 
@@ -32,6 +34,22 @@ class Comparison:
     def __repr__(self) -> str:
         failed = f" {len(self.failures)} failed and left out." if self.failures else ""
         return f"<Comparison: {self.findings[0]}{failed}>"
+
+    def _repr_html_(self) -> str:
+        from wgraph.report.notebook import comparison_html
+
+        return comparison_html(self)
+
+    @property
+    def settings(self) -> tuple[Settings, ...]:
+        """The settings behind the networks, each once. Stored runs can differ in theirs."""
+        return tuple(dict.fromkeys(scored.settings for scored in self._scored))
+
+    @property
+    def plugins(self) -> tuple[PluginRecord, ...]:
+        """The plugins that were used, each version once."""
+        used = {(p.kind, p.label, p.version): p for scored in self._scored for p in scored.plugins}
+        return tuple(used.values())
 
     @property
     def networks(self) -> pd.DataFrame:
@@ -52,7 +70,13 @@ class Comparison:
     def findings(self) -> list[str]:
         """The summary in plain sentences, the conclusion first."""
         names = [scored.rows[0].network for scored in self._scored]
-        return findings(self._summary, self.baseline, names)
+        sentences = findings(self._summary, self.baseline, names)
+        if len({(s.prior, s.fitters) for s in self.settings}) > 1:
+            sentences.append(
+                "The runs differ in their priors or fitters. Choose alike ones with --tag, or "
+                "give --prior and --fitter."
+            )
+        return sentences
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `wgraph compare --json` prints."""
@@ -63,6 +87,7 @@ class Comparison:
             "summary": [asdict(row) for row in self._summary],
             "networks": [asdict(row) for scored in self._scored for row in scored.rows],
             "motifs": [asdict(row) for scored in self._scored for row in scored.motifs],
+            "settings": [asdict(settings) for settings in self.settings],
             "failures": dict(self.failures),
             "version": self.version,
         }

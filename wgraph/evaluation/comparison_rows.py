@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from wgraph.core.graphon import Graphon, midpoints
 from wgraph.evaluation.scoring import standard_error
 from wgraph.records import HeldOutScore
-from wgraph.results import Analysis
+from wgraph.results import Analysis, PluginRecord, Settings
 
 _GRID = 100
 _LEAST_SHIFT = 1e-9  # a fit whose weight differs by less adds nothing to a distance
@@ -52,6 +52,8 @@ class ScoredNetwork:
     rows: tuple[NetworkRow, ...]
     motifs: tuple[MotifRow, ...]
     scored_folds: int  #: the folds that hid any dyad
+    settings: Settings
+    plugins: tuple[PluginRecord, ...]
 
 
 def describe_network(
@@ -90,7 +92,13 @@ def describe_network(
         for result in analysis.motif_results
         if result.weighting == weighting
     )
-    return ScoredNetwork(tuple(rows), motifs, sum(x is not None for x in base.fold_log_losses))
+    return ScoredNetwork(
+        tuple(rows),
+        motifs,
+        scored_folds=sum(loss is not None for loss in base.fold_log_losses),
+        settings=replace(analysis.settings, weightings=tuple(scores)),
+        plugins=tuple(p for p in analysis.plugins if p.kind != "weighting" or p.label in scores),
+    )
 
 
 def _graphon_distances(

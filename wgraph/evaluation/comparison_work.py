@@ -87,7 +87,8 @@ class Work:
                 self._guarded(task.position, self._take, task, result)
             self._report()
         if self._reused:
-            _log.info(f"Reused the stored scores of {self._reused:,} of {len(self._scored):,}.")
+            which = "1 network" if self._reused == 1 else f"{self._reused:,} networks"
+            _log.info(f"Reused the stored scores of {which}.")
         failures = {self._sources[at].label: self._failures[at] for at in sorted(self._failures)}
         if not self._scored:
             *others, last = failures.items()

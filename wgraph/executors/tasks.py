@@ -87,9 +87,19 @@ def pack(value: Any) -> bytes:
 def run_packed(function: bytes, item: bytes, threads: int) -> bytes:
     """A worker's side of a task: from packed function and item to the packed outcome."""
     try:
-        return pack(pickle.loads(function)(pickle.loads(item), threads))
+        return pack(_unpack(function)(_unpack(item), threads))
     except Exception as error:
         return pack(Failure(_portable(error)))
+
+
+def _unpack(packed: bytes) -> Any:
+    try:
+        return pickle.loads(packed)
+    except (ImportError, AttributeError) as error:
+        raise WgraphError(
+            f"a worker cannot load the work: {error}. Every worker needs the same installed "
+            "plugins as this process."
+        ) from error
 
 
 def _portable(error: Exception) -> Exception:

@@ -60,9 +60,9 @@ def _network_table(found: Mapping[str, Any]) -> list[str]:
                 row["weighting"],
                 str(row["best_q"]),
                 f"{row['effective_models']:.1f}",
-                f"{row['log_loss']:#.4g} ({number(row['log_loss_se'], 2)})",
+                f"{row['log_loss']:#.4g} ({_written(row['log_loss_se'], '#.2g')})",
                 "" if is_baseline else change + ("" if error is None else f" ({error / base:.2%})"),
-                "-" if row["auc"] is None else f"{row['auc']:.3f} ({_fixed(row['auc_se'])})",
+                "-" if row["auc"] is None else f"{row['auc']:.3f} ({_written(row['auc_se'])})",
                 "" if is_baseline else number(row["graphon_distance"], 2),
                 z_cells.get((row["network"], row["weighting"]), "-"),
             ]
@@ -100,5 +100,5 @@ def _summary_table(summary: Iterable[Row]) -> list[str]:
     return table(header, rows, left=(0, 5))
 
 
-def _fixed(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3f}"
+def _written(value: float | None, style: str = ".3f") -> str:
+    return "-" if value is None else format(value, style)
