@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 # Outside this range the bound is a small difference of huge terms, and loses its digits.
 _SMALLEST, _LARGEST = 1e-6, 1e9
 _NAMES = ("uniform", "jeffreys", "empirical")
+# In a sparse network a whole edge stands for more dyads than a block of hubs has, and would
+# flatten that block.
+_EMPIRICAL_STRENGTH = 0.25
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,10 @@ def resolve_prior(spelling: str, network: Network) -> Prior:
 
 
 def _empirical(network: Network) -> Prior:
-    """Centred on the density, and worth one observation of the rarer of edge and non-edge."""
+    """Centred on the density, and worth a fraction of one edge, or non-edge if that is rarer."""
     edges, non_edges = network.n_edges + 1, network.n_observed - network.n_edges + 1
-    rarer = min(edges, non_edges)
-    return Prior(1.0, min(edges / rarer, _LARGEST), min(non_edges / rarer, _LARGEST))
+    scale = _EMPIRICAL_STRENGTH / min(edges, non_edges)
+    return Prior(1.0, min(edges * scale, _LARGEST), min(non_edges * scale, _LARGEST))
 
 
 def _parse(text: str) -> Prior:

@@ -54,6 +54,11 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study: {self.findings[0]}>"
 
+    def _repr_html_(self) -> str:
+        from wgraph.report.notebook import study_html
+
+        return study_html(self)
+
     @property
     def results(self) -> pd.DataFrame:
         """A row per graph and weighting: best_q, rmse, coverage and seconds."""

@@ -6,67 +6,94 @@ import numpy as np
 
 from wgraph.core.arrays import Floats
 from wgraph.core.interfaces import HeldOut, WeightRequest
+from wgraph.plugins.weightings.evidence import Bma
 
+# Scores are in nats, summed over all the network's dyads.
+_NOISE = 1.0  # about what tuning a weight or two gains by chance
+_TIE_BREAK = 0.002  # the cost of each step down the list of fits, simplest first
+_GAP = 1e-8  # how far the result may fall short of the best score
+_NEGLIGIBLE_WEIGHT = 2e-6
+_MOST_STEPS = 50  # for each height of the barrier; a handful is usual
 _CHUNK = 4096
-_GAP = 1e-7  # nats, in total, by which the result may fall short of the best score
-_SHRINK = 0.02
-_MOST_STEPS = 50
-_NEGLIGIBLE = 1e-6
-
-
-def best_mixture(held_out: HeldOut, cost: Floats) -> Floats:
-    """The weights w that maximise the total held-out log score less `cost` · w.
-
-    The problem is concave. Newton's method follows a logarithmic barrier down until the duality
-    gap is negligible, so fits that predict alike share their weight equally.
-    """
-    chances, counts = held_out.probabilities, held_out.multiplicity
-    n_fits = chances.shape[1]
-    weights = np.full(n_fits, 1 / n_fits)
-    sign, offset = np.where(held_out.is_edge, 1.0, -1.0), np.where(held_out.is_edge, 0.0, 1.0)
-    barrier = 1.0
-    while True:
-        for _ in range(_MOST_STEPS):
-            mixed = chances @ weights
-            likelihood = offset + sign * mixed
-            gradient, curvature = np.zeros(n_fits), np.zeros((n_fits, n_fits))
-            for start in range(0, len(counts), _CHUNK):
-                part = slice(start, start + _CHUNK)
-                root = np.sqrt(counts[part])
-                scores = chances[part] - mixed[part, None]
-                scores *= (sign[part] * root / likelihood[part])[:, None]
-                gradient += root @ scores
-                curvature += scores.T @ scores
-            # In units of the current weights, which keeps the system well scaled.
-            slope = weights * (gradient - cost + cost @ weights) + barrier
-            system = curvature * np.outer(weights, weights) + barrier * np.eye(n_fits)
-            free, tied = np.linalg.solve(system, np.column_stack([slope, weights])).T
-            step = free - tied * (weights @ free) / (weights @ tied)
-            gain = step @ system @ step
-            if gain < 0.1 * barrier:
-                break
-            change = sign * (chances @ (weights * step)) / likelihood
-            size = min(1.0, 0.99 / max(-step.min(), 1e-9))
-            while size > 1e-9 and (
-                counts @ np.log1p(size * change)
-                + barrier * np.log1p(size * step).sum()
-                - size * cost @ (weights * step)
-                < 0.1 * size * gain
-            ):
-                size /= 2
-            weights = weights * (1 + size * step)
-            weights /= weights.sum()
-        if barrier * n_fits <= _GAP:
-            break
-        barrier *= _SHRINK
-    weights[weights < _NEGLIGIBLE] = 0.0
-    return weights / weights.sum()
 
 
 class Stacking:
-    """Weights that maximise the held-out log score, over all fitters and Q."""
+    """Weights that maximise the held-out log score, over all fitters and Q.
+
+    Everything is refitted on each of five folds, so a run takes about six times as long. A mixture
+    that beats `bma` by less than one nat in all has found only noise, and `bma`'s weights are kept.
+    """
 
     name = "stacking"
 
     def weigh(self, request: WeightRequest) -> Floats:
-        return best_mixture(request.held_out(), np.zeros(len(request.fits)))
+        held_out = request.held_out()
+        ranks = np.argsort(np.argsort([fit.q for fit in request.fits], kind="stable"))
+        stacked, averaged = best_mixture(held_out, _TIE_BREAK * ranks), Bma().weigh(request)
+        gain = log_score(held_out, stacked) - log_score(held_out, averaged)
+        return stacked if gain > _NOISE else averaged
+
+
+def log_score(held_out: HeldOut, weights: Floats) -> float:
+    """The total log probability that a mixture gives to the held-out dyads."""
+    return float(held_out.multiplicity @ np.log(_likelihoods(held_out, weights)))
+
+
+def best_mixture(held_out: HeldOut, cost: Floats) -> Floats:
+    """The weights w that maximise `log_score(held_out, w) − cost · w`.
+
+    The problem is concave. Newton's method solves it with `barrier · Σ log w` added, which falls
+    short of the best by at most `barrier` a fit, and the barrier is lowered until that is nothing.
+    """
+    weights, barrier = np.full(len(cost), 1 / len(cost)), 1.0
+    while True:
+        for _ in range(_MOST_STEPS):
+            better = _newton_step(held_out, cost, barrier, weights)
+            if better is None:
+                break
+            weights = better
+        if barrier * len(cost) <= _GAP:
+            break
+        barrier /= 50
+    weights[weights < _NEGLIGIBLE_WEIGHT] = 0.0
+    return weights / weights.sum()
+
+
+def _likelihoods(held_out: HeldOut, weights: Floats) -> Floats:
+    mixed = held_out.probabilities @ weights
+    return np.where(held_out.is_edge, mixed, np.maximum(1 - mixed, np.finfo(float).eps))
+
+
+def _newton_step(held_out: HeldOut, cost: Floats, barrier: float, weights: Floats) -> Floats | None:
+    """Better weights, or None if these are the best at this height of the barrier."""
+    chances, counts = held_out.probabilities, held_out.multiplicity
+    mixed = chances @ weights
+    pull = np.where(held_out.is_edge, 1.0, -1.0) / _likelihoods(held_out, weights)
+    gradient, curvature = cost @ weights - cost, np.zeros((len(cost), len(cost)))
+    for start in range(0, len(counts), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        root = np.sqrt(counts[part])
+        scores = chances[part] - mixed[part, None]
+        scores *= (root * pull[part])[:, None]
+        gradient += root @ scores
+        curvature += scores.T @ scores
+
+    # The step is relative to each weight, which keeps the system well scaled. Adding a constant to
+    # the curvature changes no step that keeps the sum at 1, and makes the system invertible.
+    system = (curvature + curvature.diagonal() @ weights) * np.outer(weights, weights)
+    system[np.diag_indices_from(system)] += barrier + 1e-13 * system.diagonal()
+    sides = np.column_stack([weights * gradient + barrier, weights])
+    free, tied = np.linalg.solve(system, sides).T
+    step = free - tied * (weights @ free) / (weights @ tied)
+    promised = step @ system @ step
+    if promised < 0.1 * barrier:
+        return None
+
+    change, spent = pull * (chances @ (weights * step)), cost @ (weights * step)
+    longest = 0.99 / max(-step.min(), -change.min(initial=0.0), 0.99)
+    for size in longest / 2.0 ** np.arange(30):
+        gain = counts @ np.log1p(size * change) + barrier * np.log1p(size * step).sum()
+        if gain - size * spent >= 0.1 * size * promised:
+            moved = weights * (1 + size * step)
+            return moved / moved.sum()
+    return None
