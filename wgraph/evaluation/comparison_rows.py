@@ -14,7 +14,7 @@ from wgraph.records import HeldOutScore
 from wgraph.results import Analysis, PluginRecord, Settings
 
 _GRID = 100
-_LEAST_SHIFT = 1e-9  # a fit whose weight differs by less adds nothing to a distance
+_LEAST_SHIFT = 1e-6  # a fit whose weight differs by less moves a distance by less than that
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import queue
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from typing import Any
 
 from wgraph.core.errors import WgraphError
@@ -33,26 +34,22 @@ class Cluster:
             ) from error
         self._address, self._jobs = redact(address), jobs
         self._empty = False
-        # Dask logs tracebacks for the same troubles that it raises, and those are reported here.
-        self._dask_log = logging.getLogger("distributed")
-        self._dask_level = self._dask_log.level
-        self._dask_log.setLevel(logging.CRITICAL)
-        try:
-            self._client = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
-        except Exception as error:
-            self._dask_log.setLevel(self._dask_level)
-            raise WgraphError(
-                f"cannot reach a Dask scheduler at {self._address}: {redact(str(error))}. "
-                "Check that it is running, and that --scheduler has the form tcp://HOST:PORT."
-            ) from error
-        try:
+        with ExitStack() as closing:
+            # Dask logs tracebacks for the same troubles that it raises, which are reported here.
+            closing.enter_context(distributed.utils.silence_logging_cmgr(logging.CRITICAL))
+            try:
+                self._client = distributed.Client(
+                    address, timeout=_CONNECT_SECONDS, set_as_default=False
+                )
+            except Exception as error:
+                raise WgraphError(
+                    f"cannot reach a Dask scheduler at {self._address}: {redact(str(error))}. "
+                    "Check that it is running, and that --scheduler has the form tcp://HOST:PORT."
+                ) from error
+            closing.callback(self._client.close)
             for worker, answer in self._client.run(_remote_call(), on_error="ignore").items():
                 self._check_version(worker, answer[0])
-        except BaseException:
-            self.close()
-            raise
+            self._closing = closing.pop_all()
 
     def map(
         self,
@@ -109,10 +106,7 @@ class Cluster:
             yield item, pickle.loads(outcome)
 
     def close(self) -> None:
-        try:
-            self._client.close()
-        finally:
-            self._dask_log.setLevel(self._dask_level)
+        self._closing.close()
 
     def _submit(self, function: bytes, item: bytes) -> Any:
         with warnings.catch_warnings():
