@@ -19,6 +19,11 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise WgraphError(f"cannot write {target}: it is a folder")
     if not target.parent.is_dir():
         raise WgraphError(f"cannot write {target}: there is no folder {target.parent}")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise WgraphError(f"cannot write {target}: it is read-only")
+    is_device = target.exists() and not target.is_file()
+    if not is_device and not os.access(target.resolve().parent, os.W_OK):
+        raise WgraphError(f"cannot write {target}: its folder is read-only")
     if target.is_file():
         with target.open("rb") as existing:
             if existing.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER:
