@@ -169,6 +169,7 @@ def test_a_run_whose_plugin_is_gone_or_edited(cli, folder_of, weighting_file):
     cli("run", path, *QUICK, "--plugin", plugin, "--weighting", "map", "--weighting", "even")
     refused = cli("compare", *HERE)
     assert refused.status == 1
+    assert refused.err.startswith("Error: run 1: ")
     assert "'even'" in refused.err
     assert "--plugin" in refused.err
 

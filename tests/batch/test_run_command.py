@@ -80,6 +80,7 @@ def test_a_renamed_copy_reuses_the_run_unless_forced(cli, folder_of):
         (["example:karate", "--weighting", "bmx"], 2, "bma"),
         (["example:karate", "--tag", " "], 2, "tag"),
         (["example:karate", "--report", "nowhere/r.html"], 1, "no folder"),
+        (["--report", "network.txt", "example:karate"], 2, ".html"),
         (["example:karate", "--db", "nowhere/x.db"], 1, "nowhere"),
         (["example:karate", "example:lesmis", "--name", "x"], 2, "one network"),
         (["example:karate", "example:lesmis", "--report", "r.html"], 2, "one network"),

@@ -15,13 +15,12 @@ from wgraph.commands.groups import with_groups
 from wgraph.commands.invocation import command_line, was_given
 from wgraph.commands.planning import PlanOptions
 from wgraph.commands.reading import ReaderOptions
-from wgraph.core.errors import StoreError, UsageError
-from wgraph.report.files import check_writable
+from wgraph.commands.report_path import check_report_path
+from wgraph.core.errors import UsageError
 from wgraph.report.terminal import note, print_json, showing_progress
 
 if TYPE_CHECKING:
     from wgraph.core.network import Network
-    from wgraph.storage import Store
 
 
 def compare(
@@ -78,17 +77,17 @@ def compare(
     from wgraph.executors import naming
     from wgraph.registry import Registry
     from wgraph.report.comparison import print_comparison, write_comparison_csv
+    from wgraph.storage import Store
 
     asked = {name: value for name, value in asdict(planning).items() if was_given(context, name)}
     registry = Registry(asked.pop("plugin_files", ()))
     wishes = Wishes(asked, baseline, folds, force, registry)
-    if report is not None:
-        check_writable(report)
+    check_report_path(report)
     with ExitStack() as closing, showing_progress() as show:
         comparison = run_comparison(
             networks or None,
             wishes,
-            lambda create: closing.enter_context(_open_store(db, create)),
+            lambda create: closing.enter_context(Store(db, create=create)),
             tags=tags or (),
             read=lambda source: _read(source, reading.keywords()),
             command=lambda source: command_line(context, [source]),
@@ -120,18 +119,6 @@ def _read(source: str, keywords: dict[str, Any]) -> Network:
     for line in network.provenance.notes:
         note(f"{source}: {line}")
     return network
-
-
-def _open_store(db: str | None, create: bool) -> Store:
-    """For writing if that can be done. A read-only store still has runs and scores to offer."""
-    from wgraph.storage import Store
-
-    try:
-        return Store(db, create=create)
-    except StoreError:
-        if create:
-            raise
-        return Store(db, read_only=True)
 
 
 def register(app: typer.Typer) -> None:

@@ -15,8 +15,8 @@ from wgraph.commands.groups import with_groups
 from wgraph.commands.invocation import command_line
 from wgraph.commands.planning import PlanOptions
 from wgraph.commands.reading import ReaderOptions
+from wgraph.commands.report_path import check_report_path
 from wgraph.core.errors import UsageError, WgraphError
-from wgraph.report.files import check_writable
 from wgraph.report.terminal import note, print_json, say, showing_progress
 
 if TYPE_CHECKING:
@@ -73,8 +73,7 @@ def run(
             f"--report describes one network, and there are {len(sources)}. Use `wgraph report "
             "RUN` for each afterwards, or `wgraph compare --report` for all of them together."
         )
-    if report is not None:
-        check_writable(report)
+    check_report_path(report)
     batch = Batch(
         plan,
         open_store=lambda: Store(db),

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from wgraph.analysis import Progress, execute
-from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.errors import StoreError, UsageError, WgraphError
 from wgraph.core.network import Network
 from wgraph.evaluation.comparison_cases import Case, Wishes
 from wgraph.evaluation.comparison_result import Comparison
@@ -48,6 +48,16 @@ def _perform(task: _Task, threads: int) -> Analysis | FoldScores:
     if task.fold is None:
         return execute(task.network, task.plan, threads)
     return score_fold(task.network, task.plan, task.n_folds, task.fold, threads)
+
+
+def _raise_all(failures: Mapping[str, Failure]) -> NoReturn:
+    """Log each failure but the last, and raise that."""
+    *others, (label, last) = failures.items()
+    for other, failure in others:
+        _log.warning(f"Error: {naming(other, str(failure))}")
+    if isinstance(last.error, WgraphError):
+        last.error.args = (naming(label, str(last)),)
+    raise last.error
 
 
 @dataclass
@@ -91,10 +101,7 @@ class Work:
             _log.info(f"Reused the stored scores of {which}.")
         failures = {self._sources[at].label: self._failures[at] for at in sorted(self._failures)}
         if not self._scored:
-            *others, last = failures.items()
-            for label, failure in others:
-                _log.warning(f"Error: {naming(label, str(failure))}")
-            raise last[1].error
+            _raise_all(failures)
         return Comparison(
             tuple(self._scored[position] for position in sorted(self._scored)),
             self._wishes.baseline,
