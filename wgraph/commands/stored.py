@@ -161,8 +161,9 @@ def export(
     else:
         files = [output or Path(f"run-{number}.graphml")]
         write_graphml(analysis.network, fit, files[0], force=force)
-    if analysis.network.n_unobserved:
-        note(f"The {analysis.network.n_unobserved:,} unobserved dyads are not exported.")
+    network = analysis.network
+    if left_out := network.n_unobserved - (len(network.mask.listed) if kind == "csv" else 0):
+        note(f"{left_out:,} unobserved dyads look like non-edges in this export.")
     if as_json:
         print_json({"run": number, "fitter": fit.fitter, "q": fit.q, "files": files})
     else:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import astuple, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 from wgraph.core.errors import WgraphError
 from wgraph.core.fit import Fit
 from wgraph.core.motifs.result import MotifResult
-from wgraph.core.network import Network
+from wgraph.core.network import Dyads, Network
 from wgraph.report.files import replacing
 from wgraph.report.spreadsheet import write_csv
 from wgraph.results import Analysis
@@ -61,7 +61,7 @@ def _refuse_to_replace(paths: Iterable[Path], force: bool) -> None:
             raise WgraphError(f"{path} exists: give another --output, or --force to replace it")
 
 
-def _open(path: Path) -> Any:
+def _open(path: Path) -> TextIO:
     return path.open("w", encoding="utf-8", errors="backslashreplace", newline="")
 
 
@@ -78,9 +78,14 @@ def _node_rows(network: Network, fit: Fit, names: Sequence[str]) -> Iterator[tup
 
 def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
     network, names, weights = analysis.network, analysis.network.node_names, analysis.fit_weights
+
+    def pairs(dyads: Dyads) -> Sheet:
+        return ["source", "target"], ((names[i], names[j]) for i, j in _rows(dyads.pairs()))
+
     return {
         "nodes": (["node", "block", "probability", "degree"], _node_rows(network, fit, names)),
-        "edges": (["source", "target"], ((names[i], names[j]) for i, j in _rows(network.edges))),
+        "edges": pairs(network.links),
+        "unobserved": pairs(network.mask.listed),
         "memberships": (
             ["node", *(f"block_{block}" for block in range(fit.q))],
             ((name, *row) for name, row in zip(names, _rows(fit.memberships), strict=True)),

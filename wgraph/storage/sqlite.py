@@ -32,7 +32,7 @@ log = logging.getLogger("wgraph")
 _ATTEMPT_SECONDS = 1.0  # SQLite's own wait for a lock is deaf to Ctrl-C, so it is kept short
 _QUIET_SECONDS = 10.0
 _PATIENCE_SECONDS = 3600.0  # giving up may lose a long fit
-_ALWAYS_CHECKED_BYTES = 32 * 2**20
+_ALWAYS_CHECKED_BYTES = 8 * 2**20
 _CONTENTS = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
 _FIRST_READ = "SELECT 1 FROM sqlite_master LIMIT 1"
 
@@ -168,7 +168,8 @@ class SqliteDatabase(Database):
                 old.backup(new)
             return partial.rename(backup)
         except (OSError, sqlite3.Error) as error:
-            partial.unlink(missing_ok=True)
+            with suppress(OSError):
+                partial.unlink()
             raise StoreError(
                 f"{self.name} was not upgraded, because it could not be backed up: {error}"
             ) from None

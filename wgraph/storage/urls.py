@@ -16,7 +16,10 @@ DEFAULT_FILE = "wgraph.db"
 TEMPORARY = Path(":memory:")
 
 # A mistyped URL counts as one too, rather than becoming a file that is named after a password.
-_IS_URL = re.compile(r"[a-z][\w+]+://|(postgres|postgresql|sqlite)(\+\w+)?:", re.IGNORECASE)
+_IS_URL = re.compile(
+    r"[a-z][\w+]+://|(postgres|postgresql|sqlite)(\+\w+)?:|\w\w+:[^/\\]*@|.*\bpassword=",
+    re.IGNORECASE,
+)
 # A password runs to the last @ of its word. One with spaces runs on, unless it looks like a port.
 _IN_AUTHORITY = re.compile(r"(\w:/+[^:/\s]*:)(?:(?!\d+(?:[/\s'\"]|$))[^@\n]*)?\S*@")
 _AS_PARAMETER = re.compile(r"(password=)(?:'[^']*'|[^&\s]*[^&\s'\"])", re.IGNORECASE)

@@ -1,0 +1,244 @@
+"""Prints the schema page: `python docs/make_schema.py > docs/schema.md`.
+
+Views and columns are read from a new store, so one that has no description here is an error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from wgraph import migrations
+from wgraph.storage import Store, models, saving
+
+#: Columns that mean the same in every view.
+SHARED = {
+    "run": "The run's id. Ids are never reused.",
+    "network": "The name that the network had in this run. Two networks may share a name.",
+    "fitter": "The fitter's label.",
+    "q": "The number of blocks, empty ones included.",
+    "weighting": "The weighting's label, with any options: `tempered:t=2`.",
+    "block": "From 0 to q − 1, by increasing mean degree.",
+    "study": "The study's id.",
+}
+FIT = {
+    "elbo": "The variational lower bound on the log evidence.",
+    "converged": "Whether the fitter said that it had converged.",
+}
+NODE = {
+    "node": "The node's name. It is text, even if it looks like a number.",
+    "degree": "Its number of observed edges.",
+    "probability": "The probability that it is in the block.",
+}
+GRAPH = {
+    "nodes": "The simulated graph's size.",
+    "rho": "The true graphon's density.",
+    "lam": "The true graphon's unevenness.",
+    "replicate": "Which draw of that graphon.",
+}
+VIEWS = {
+    "runs": (
+        "A row per run.",
+        {
+            "nodes": "The number of nodes.",
+            "edges": "The number of edges.",
+            "unobserved": "The number of unobserved dyads.",
+            "weighting": "The weighting that `show` uses: `bma`, else the run's last.",
+            "best_q": "The Q of the fit with most weight under it.",
+            "q_max": "As asked for. Null if Q was to grow until the bound peaked.",
+            "seed": "The seed.",
+            "prior": "The prior as asked for.",
+            "prior_a": "The Dirichlet parameter that it stood for.",
+            "prior_eta": "Its first Beta parameter.",
+            "prior_zeta": "Its second Beta parameter.",
+            "effort": "`quick`, `default` or `thorough`.",
+            "version": "The release of wgraph that made the run.",
+            "created_at": "When it was saved, as text in UTC: `2026-03-31T14:00:00Z`.",
+            "seconds": "The time that it took.",
+            "timings": "The seconds of each step (JSON).",
+            "warnings": "Sentences on anything that calls for care (JSON).",
+            "source": "Where the network was read from.",
+            "format": "Its format.",
+            "reader_options": "The reader's options that were given (JSON).",
+            "cleaning": "How many entries each cleaning step touched (JSON).",
+            "command": "The command that made the run, with no password.",
+            "fingerprint": "SHA-256 of the node names in order, edges and unobserved dyads.",
+        },
+    ),
+    "tags": ("A row per run and tag.", {"tag": "The tag."}),
+    "plugins": (
+        "A row per run and plugin that it used.",
+        {
+            "kind": "`fitter`, `weighting` or `estimator`.",
+            "label": "The name with the options that were given, as other views spell it.",
+            "name": "The name alone.",
+            "version": "Null if unknown, in which case the run is never reused.",
+            "origin": "The distribution, file or module that supplied it.",
+            "options": "Every option, defaults included (JSON).",
+        },
+    ),
+    "motif_results": (
+        "A row per run, motif, weighting and estimator.",
+        {
+            "motif": "The motif's name.",
+            "estimator": "The estimator's label.",
+            "observed": "The non-induced count. From 2^63 up, SQLite rounds it to a float.",
+            "probability": "The probability that one placement of the motif is present.",
+            "expected": "The expected count.",
+            "sd": "The count's standard deviation.",
+            "z": "(observed − expected) / sd.",
+            "p_value": "Two-sided.",
+            "p_adjusted": "Holm's, across the motifs of this run, weighting and estimator.",
+            "ratio": "observed / expected.",
+            "sd_error": "The standard error of `sd`. Null if `sd` is exact.",
+            "observed_exact": "The count as text, exact at any size.",
+        },
+    ),
+    "fits": (
+        "A row per fit. `run`, `fitter` and `q` identify a fit in every view.",
+        {
+            **FIT,
+            "iterations": "How many the fitter took.",
+            "occupied": "The number of blocks that are some node's likeliest.",
+            "listed": "Whether the fit has rows in `node_memberships` and `node_blocks`.",
+        },
+    ),
+    "fit_weights": (
+        "A row per fit and weighting.",
+        {
+            **FIT,
+            "weight": "The fit's weight. A weighting's weights sum to 1 in each run.",
+            "best": "True for the one fit with most weight in this run and weighting.",
+        },
+    ),
+    "fit_diagnostics": (
+        "A row per number that a fitter kept with a fit.",
+        {"diagnostic": "Its name.", "value": "Its value."},
+    ),
+    "block_proportions": (
+        "A row per fit and block. The proportions' posterior is Dirichlet(`a`).",
+        {
+            "proportion": "The posterior mean share of the nodes in the block.",
+            "sd": "Its posterior standard deviation.",
+            "a": "The block's Dirichlet parameter.",
+            "nodes": "The number of nodes whose likeliest block this is.",
+        },
+    ),
+    "block_connectivities": (
+        "A row per fit and unordered pair of blocks. The posterior is Beta(`eta`, `zeta`).",
+        {
+            "other_block": "At least `block`.",
+            "connectivity": "The posterior mean probability of an edge between the two.",
+            "sd": "Its posterior standard deviation.",
+            "eta": "The first Beta parameter.",
+            "zeta": "The second.",
+        },
+    ),
+    "node_memberships": (
+        "A row per listed fit, node and block. A node's probabilities sum to 1 in each fit.\n\n"
+        f"A run with at most {saving.ALL_LISTED_UP_TO:,} memberships (nodes × blocks, over its "
+        "fits) lists every fit. A larger one lists each weighting's best fit, and then the fits "
+        f"with a weight of {saving.LEAST_LISTED_WEIGHT} or more, heaviest first, while the total "
+        f"stays within {saving.WEIGHTED_LISTED_UP_TO:,}. The other fits are stored too, "
+        "compressed: `wgraph export RUN --q N` and `Store.load` give them.",
+        {**NODE, "likeliest": "True for the node's one likeliest block."},
+    ),
+    "node_blocks": ("A row per listed fit and node, for its likeliest block.", NODE),
+    "held_out_scores": (
+        "A row per run, weighting and number of folds that `wgraph compare` has scored.",
+        {
+            "folds": "The number of folds.",
+            "log_loss": "Nats per held-out dyad. Lower is better.",
+            "log_loss_se": "Its standard error.",
+            "auc": "The area under the ROC curve.",
+            "auc_se": "Its standard error.",
+            "fold_log_losses": "Each fold's log loss (JSON).",
+            "fold_aucs": "Each fold's area (JSON).",
+        },
+    ),
+    "studies": (
+        "A row per simulation study.",
+        {
+            "created_at": "When it was begun, as text in UTC.",
+            "version": "The release of wgraph.",
+            "settings": "What its graphs share (JSON).",
+            "plugins": "Its plugins, with their versions and options (JSON).",
+        },
+    ),
+    "study_results": (
+        "A row per study, simulated graph and weighting.",
+        {
+            **GRAPH,
+            "best_q": "The Q with most weight.",
+            "rmse": "The root mean square error of the graphon's posterior mean.",
+            "coverage": "The share of the square where the 95% band holds the true graphon.",
+            "seconds": "The time for the graph, all weightings together.",
+        },
+    ),
+    "study_weights": (
+        "A row per row of `study_results` and Q.",
+        {**GRAPH, "weight": "The weight on this Q, summed over fitters."},
+    ),
+    "study_motifs": (
+        "A row per row of `study_results` and motif.",
+        {
+            **GRAPH,
+            "motif": "The motif's name.",
+            "kl": "The Kullback–Leibler divergence between its true and estimated probabilities.",
+        },
+    ),
+}
+
+OPENING = """\
+# The store's schema
+
+<!-- Made by `python docs/make_schema.py > docs/schema.md`. Edit that script, not this page. -->
+
+These views are the store's public face. Later releases may add views and columns, but keep the
+ones here. They are the same in SQLite and PostgreSQL, and need no function of wgraph's.
+[The store and SQL](sql.md) has example queries.
+
+An undefined number is null. True and false are 1 and 0 in SQLite; `where converged` works in both.
+JSON is held as text: read it with `timings ->> 'fit'` in SQLite, and with `timings::json ->> 'fit'`
+in PostgreSQL. These columns mean the same wherever they appear:
+"""
+TABLES = """\
+## Tables
+
+The tables behind the views (schema {revision}) may change in any release, through a migration.
+Query the views instead. Arrays are encoded as in `wgraph/storage/packing.py`. A character that a
+database cannot hold (NUL, or an undecodable byte of a file name) is stored as U+FDD0 and four hex
+digits, and wgraph gives the original back.
+"""
+
+
+def table(header: tuple[str, str], rows: dict[str, str]) -> Iterator[str]:
+    yield f"| {' | '.join(header)} |\n|---|---|"
+    yield from (f"| `{name}` | {meaning} |" for name, meaning in rows.items())
+    yield ""
+
+
+def lines(store: Store) -> Iterator[str]:
+    yield OPENING
+    yield from table(("Column", "Meaning"), SHARED)
+    for view in store.query("select name from sqlite_master where type = 'view'")["name"]:
+        about, described = VIEWS[view]
+        columns = list(store.query(f"select * from {view}").columns)
+        shared = [name for name in columns if name not in described]
+        assert set(shared) <= set(SHARED) and set(described) <= set(columns), view
+        yield f"## {view}\n\n{about}\n"
+        rows = {"`, `".join(shared): "As above."}
+        rows |= {name: described[name] for name in columns if name in described}
+        yield from table(("Column", "Meaning"), rows)
+    yield TABLES.format(revision=migrations.head())
+    tables = {name: found.info["about"] for name, found in models.metadata.tables.items()}
+    tables[migrations.VERSION_TABLE] = "The schema's revision, kept by Alembic."
+    yield from table(("Table", "A row holds"), tables)
+
+
+def page() -> str:
+    with Store(":memory:") as store:
+        return "\n".join(lines(store))
+
+
+if __name__ == "__main__":
+    print(page(), end="")
