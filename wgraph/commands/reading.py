@@ -19,8 +19,8 @@ class ReaderOptions:
         _option(
             "--format",
             "NAME",
-            "edgelist, matrix, biadjacency, adjlist, sif, mtx, pajek, dl, gml, graphml, gexf, "
-            "json, graph6 or sparse6. Default: go by the content.",
+            "edgelist, bipartite, matrix, biadjacency, adjlist, sif, mtx, pajek, dl, gml, "
+            "graphml, gexf, json, graph6 or sparse6. Default: go by the content.",
         ),
     ] = None
     delimiter: Annotated[
@@ -40,10 +40,10 @@ class ReaderOptions:
     ] = None
     weight: Annotated[
         str | None,
-        _option("--weight", "COLUMN", "The column or edge attribute of the weights, or none."),
+        _option("--weight", "COLUMN", "The column, attribute or relation of the weights, or none."),
     ] = None
     threshold: Annotated[
-        float | None, _option("--threshold", "X", "Keep only ties whose weight is above X.")
+        float | None, _option("--threshold", "X", "Keep only ties whose weight is at least X.")
     ] = None
     encoding: Annotated[
         str | None, _option("--encoding", "NAME", "The text's encoding, such as cp1252.")

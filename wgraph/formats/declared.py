@@ -1,0 +1,105 @@
+"""Graphs whose nodes and edges are declared one by one, with attributes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from wgraph.formats.naming import display_names
+from wgraph.formats.numerals import is_word, weight_of
+from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.ties import Ties, from_lists
+
+_WEIGHT_ATTRIBUTES = ("weight", "value")
+LABEL_ATTRIBUTES = ("name", "label", "shared name")
+
+
+def weight_attribute(attributes: Collection[Any], reading: Reading) -> Any:
+    """Which of the edges' attributes holds the weights, if any."""
+    options = reading.options
+    if options.unweighted:
+        return None
+    by_name = {str(key).casefold(): key for key in attributes}
+    wanted = options.weight_name
+    if wanted is not None and wanted.casefold() not in by_name:
+        known = f"They have {some(attributes, 12)}." if attributes else "They have none."
+        raise reading.error(f"the edges have no attribute {quoted(wanted)}. {known}")
+    for name in _WEIGHT_ATTRIBUTES if wanted is None else (wanted.casefold(),):
+        if name in by_name:
+            reading.detected["weight"] = str(by_name[name])
+            return by_name[name]
+    return None
+
+
+def weights_from(values: Iterable[Any], reading: Reading) -> list[float] | None:
+    """The weights in one attribute's values. An attribute that nobody named may hold words."""
+    values = list(values)
+    given = (value for value in values if value is not None)
+    if reading.options.weight is None and all(isinstance(v, str) and is_word(v) for v in given):
+        reading.detected.pop("weight", None)
+        return None
+    return [weight_of(value, reading) for value in values]
+
+
+class Declared:
+    """Collects nodes and edges in any order. Nodes keep the order of their declarations."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        self._labels: dict[str, str | None] = {}
+        self._ends: list[str] = []
+        self._directed: list[bool] = []
+        self._attributes: dict[str, None] = {}
+        self._values: dict[str, dict[int, Any]] = {}
+        wanted = reading.options.weight_name
+        self._kept = _WEIGHT_ATTRIBUTES if wanted is None else (wanted.casefold(),)
+
+    def node(self, id_: Any, label: Any = None, line: int | None = None) -> None:
+        if id_ is None:
+            raise self._reading.error("a node has no id.", line)
+        if str(id_) in self._labels:
+            self._reading.note("Nodes declared more than once with the same id were taken as one.")
+        self._labels.setdefault(str(id_), None if label is None else str(label))
+
+    def edge(
+        self,
+        source: Any,
+        target: Any,
+        attributes: Mapping[str, Any],
+        directed: bool,
+        line: int | None = None,
+    ) -> None:
+        if source is None or target is None:
+            raise self._reading.error("an edge lacks its source or its target.", line)
+        for key, value in attributes.items():
+            self._attributes[key] = None
+            if key.casefold() in self._kept:
+                self._values.setdefault(key.casefold(), {})[len(self._directed)] = value
+        self._ends += (str(source), str(target))
+        self._directed.append(directed)
+
+    def ties(self, default_weight: float | None = None) -> Ties:
+        reading, labels = self._reading, self._labels
+        strangers = [end for end in dict.fromkeys(self._ends) if end not in labels]
+        if strangers and labels:
+            reading.note(
+                f"Added {counted(len(strangers), 'node')} that edges name but the file does not "
+                f"declare ({some(strangers)})."
+            )
+        labels |= dict.fromkeys(strangers)
+        position = {id_: at for at, id_ in enumerate(labels)}
+        ends = [position[end] for end in self._ends]
+        weights = None
+        if (key := weight_attribute(self._attributes, reading)) is not None:
+            values = self._values[key.casefold()]
+            found = (values.get(at, default_weight) for at in range(len(self._directed)))
+            weights = weights_from(found, reading)
+        names = display_names(list(labels), list(labels.values()), reading)
+        return from_lists(names, ends[::2], ends[1::2], weights, self._directed)
+
+
+def label_in(attributes: Mapping[str, Any], order: Iterable[str] = LABEL_ATTRIBUTES) -> Any:
+    """The attribute that names a node for people."""
+    lowered = {key.casefold(): value for key, value in attributes.items()}
+    found = (lowered.get(key) for key in order)
+    return next((v for v in found if isinstance(v, str | int | float) and v != ""), None)

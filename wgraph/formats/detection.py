@@ -1,0 +1,81 @@
+"""Telling a file's format from its content, and calling its reader."""
+
+from __future__ import annotations
+
+import re
+
+from wgraph.formats import arrays, dl, gml, graph6, markup, matrix_market, node_link, pajek
+from wgraph.formats.decoding import as_utf8
+from wgraph.formats.reading import Reading
+from wgraph.formats.tables import read_table
+from wgraph.formats.tables.splitting import text_table
+from wgraph.formats.tables.workbooks import is_workbook, read_workbook
+from wgraph.formats.ties import Ties
+from wgraph.formats.unpacking import zip_kind
+
+_READERS = {
+    "mtx": matrix_market.read,
+    "pajek": pajek.read,
+    "dl": dl.read,
+    "gml": gml.read,
+    "graphml": markup.read,
+    "gexf": markup.read,
+    "json": node_link.read,
+    "graph6": graph6.read,
+    "sparse6": graph6.read,
+}
+# Atomic and possessive, so that no file can make these patterns backtrack.
+_COMMENTS = r"(?:\s*+(?:[%#]|/\*|//)[^\n]*+)*+\s*+"
+_GML_PAIRS = r'(?:(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[^\s\[\]]++)' + _COMMENTS + ")*+"
+_SIGNATURES = {
+    "mtx": r"\s*+%++\s*+matrix ?market",
+    "pajek": _COMMENTS + r"(?:\*[^\n]*+\n\s*+){0,3}?\*\s?(?:vertices\s++\d|network\b|arcs|edges)",
+    "dl": _COMMENTS + r"dl[\s,]++(?:n[rcm]?\s*+[=\s]\s*+\d|format\b|(?:row\s)?labels\b|title\b)",
+    "gml": _COMMENTS + _GML_PAIRS + r"graph\s*+\[",
+    "graphml": r"\s*+<(?:\?xml|!--|!doctype|(?:\w+:)?(?:graphml|gexf|graph|html)[\s>])",
+    "json": r'\s*+(?:\{\s*+["}]|\[\s*+[\[{\]])',
+    "sparse6": r"\s*+(?:>>sparse6<<|:[?-~]++\s*+(?:\n:|$))",
+}
+_FOREIGN = {
+    _COMMENTS + r"(?:strict\s++)?(?:di)?graph\b[^\n{]*+\s*+\{": "Graphviz DOT",
+    r"(?:c\b[^\n]*+\n\s*+)*+p (?:edge|col|sp|max|tw)s? ++\d++ ++\d": "DIMACS",
+    _COMMENTS + r"leda\.graph": "LEDA",
+    r"\s*+nodedef>": "GDF",
+    r"\s*+\(tlp\b": "Tulip",
+    r"\s*+\*(?:node|tie) data": "VNA",
+}
+_HEAD = 1 << 16
+
+
+def read_content(data: bytes, reading: Reading) -> Ties:
+    """Read the unpacked bytes of a file."""
+    if zip_kind(data, reading) == "npz" or data.startswith(b"\x93NUMPY"):
+        return arrays.read(data, reading)
+    if is_workbook(data, reading):
+        return read_workbook(data, reading)
+    data = as_utf8(data, reading)
+    if not data or data.isspace():
+        raise reading.error("the file is empty.")
+    reading.format = reading.options.format or _text_format(data, reading)
+    if reading.format in _READERS:
+        return _READERS[reading.format](data, reading)
+    return read_table(text_table(data, reading), reading)
+
+
+def _text_format(data: bytes, reading: Reading) -> str | None:
+    """The format that the text declares. None leaves it to be read as a table."""
+    head = data[:_HEAD].decode(errors="ignore")
+    if head.startswith("version https://git-lfs"):
+        raise reading.error("this is a Git LFS pointer, not the data. Fetch it with git lfs pull.")
+    for name, signature in _SIGNATURES.items():
+        if re.match(signature, head, re.IGNORECASE):
+            return name
+    for signature, name in _FOREIGN.items():
+        if re.match(signature, head, re.IGNORECASE):
+            raise reading.error(
+                f"this is a {name} file, which wgraph does not read. Save the network as an "
+                "edge list or as GraphML."
+            )
+    if graph6.is_graph6(data) or (reading.suffix == ".g6" and len(head.split()) == 1):
+        return "graph6"
+    return None

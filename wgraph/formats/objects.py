@@ -1,0 +1,130 @@
+"""Other libraries' objects. None of those libraries is imported here: the object's owner did."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from wgraph.formats import arrays, node_link
+from wgraph.formats.declared import weight_attribute, weights_from
+from wgraph.formats.naming import made_distinct
+from wgraph.formats.reading import Reading
+from wgraph.formats.tables import read_table
+from wgraph.formats.tables.bulk import from_columns
+from wgraph.formats.tables.edge_layout import EdgeLayout
+from wgraph.formats.tables.headers import twin_columns
+from wgraph.formats.tables.layout import find_layout
+from wgraph.formats.tables.table import Row, Table, cell_text
+from wgraph.formats.ties import Ties, from_lists
+
+
+def _is(data: Any, library: str, class_name: str) -> bool:
+    return isinstance(data, getattr(sys.modules.get(library), class_name, ()))
+
+
+def from_object(data: Any, reading: Reading) -> Ties:
+    reader: Callable[[Any, Reading], Ties]
+    if _is(data, "networkx", "Graph"):
+        kind, reader = "networkx", _from_networkx
+    elif _is(data, "igraph", "Graph"):
+        kind, reader = "igraph", _from_igraph
+    elif _is(data, "pandas", "DataFrame"):
+        kind, reader = "pandas", _from_frame
+    elif sparse.issparse(data):
+        kind, reader = "scipy", arrays.from_sparse
+    elif hasattr(data, "__array__"):
+        kind, reader = "numpy", _from_array_like
+    elif isinstance(data, Iterable) and not isinstance(data, bytes):
+        kind, reader = "python", _from_builtins
+    else:
+        raise reading.error(
+            "it cannot be read as a network. Pass a path, a networkx or igraph graph, a SciPy, "
+            "NumPy or pandas matrix, or a list of edges."
+        )
+    ties = reader(data, reading)
+    reading.format = kind
+    return ties
+
+
+def _from_array_like(data: Any, reading: Reading) -> Ties:
+    return arrays.from_array(np.asanyarray(data), reading)
+
+
+def _from_networkx(data: Any, reading: Reading) -> Ties:
+    position = {node: at for at, node in enumerate(data)}
+    edges = list(data.edges(data=True))
+    key = weight_attribute(dict.fromkeys(key for *_, fields in edges for key in fields), reading)
+    return from_lists(
+        made_distinct(list(map(str, position)), range(len(position)), reading),
+        [position[edge[0]] for edge in edges],
+        [position[edge[1]] for edge in edges],
+        None if key is None else weights_from((edge[2].get(key) for edge in edges), reading),
+        data.is_directed(),
+    )
+
+
+def _from_igraph(data: Any, reading: Reading) -> Ties:
+    ids = range(data.vcount())
+    given = data.vs["name"] if "name" in data.vs.attributes() else ids
+    names = [str(at if name is None else name) for at, name in enumerate(given)]
+    edges = data.get_edgelist()
+    key = weight_attribute(data.es.attributes(), reading)
+    return from_lists(
+        made_distinct(names, ids, reading),
+        [edge[0] for edge in edges],
+        [edge[1] for edge in edges],
+        None if key is None else weights_from(data.es[key], reading),
+        data.is_directed(),
+    )
+
+
+def _from_builtins(data: Any, reading: Reading) -> Ties:
+    """Lists of lists of numbers are taken as NumPy would. Tuples are edges."""
+    if isinstance(data, Mapping):
+        return node_link.from_document(data, reading)
+    items = list(data)
+    if items and all(isinstance(item, list) for item in items):
+        try:
+            array = np.array(items)
+        except ValueError:
+            raise reading.error("its rows differ in length.") from None
+        if array.dtype.kind in "biuf":
+            return arrays.from_array(array, reading)
+    return node_link.from_document(items, reading)
+
+
+def _from_frame(data: Any, reading: Reading) -> Ties:
+    """A frame is read as the table that it would print as, with its index if that names nodes."""
+    frame = data.reset_index() if data.index.nlevels > 1 else data
+    labels = [cell_text(label) for label in frame.columns]
+    options = reading.options
+    if options.source is not None:  # labels come before positions, as they do in pandas
+        options = replace(options, source=str(options.source), target=str(options.target))
+    indexed = options.source is None and twin_columns(labels) is None
+    indexed &= (
+        frame.index.dtype.kind not in "iu"
+        or frame.columns.name is not None
+        or (len(frame) == len(labels) and set(map(cell_text, frame.index)) == set(labels))
+    )
+
+    def rows() -> Iterator[Row]:
+        yield 1, [""] * indexed + labels
+        for line, values in enumerate(frame.itertuples(index=indexed, name=None), 2):
+            yield line, [cell_text(value) for value in values]
+
+    reading.options = replace(options, header=True)
+    table = Table(rows)
+    layout = find_layout(table, reading)
+    if not isinstance(layout, EdgeLayout) or layout.source == layout.target:
+        return read_table(table, reading)
+    columns = [frame.index] * indexed + [frame.iloc[:, at] for at in range(len(labels))]
+    source, target = columns[layout.source], columns[layout.target]
+    if source.isna().any() or target.isna().any():
+        return read_table(table, reading)
+    weights = None if layout.weight is None else columns[layout.weight].to_numpy()
+    return from_columns(source.to_numpy(), target.to_numpy(), weights, reading)

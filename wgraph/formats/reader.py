@@ -1,0 +1,155 @@
+"""`read_network`: from a path or an object, through a reader and the cleaning, to a Network."""
+
+from __future__ import annotations
+
+import os
+import sys
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from wgraph.core.errors import UsageError
+from wgraph.core.network import Network, Provenance
+from wgraph.formats import examples
+from wgraph.formats.cleaning import simplify
+from wgraph.formats.detection import read_content
+from wgraph.formats.lists import names_in_file, node_list, read_pairs, with_nodes
+from wgraph.formats.objects import from_object
+from wgraph.formats.paths import default_name, format_suffix
+from wgraph.formats.reading import Options, Reading, counted
+from wgraph.formats.ties import Ties
+from wgraph.formats.unpacking import read_path, read_stream, unpack
+
+
+def read_network(
+    data: Any,
+    *,
+    name: str | None = None,
+    format: str | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
+    threshold: float | None = None,
+    encoding: str | None = None,
+    nodes: Any = None,
+    unobserved: Any = None,
+) -> Network:
+    """Read a file or another library's object as a simple undirected graph.
+
+    What was detected, and what was done to directions, repeats, loops and weights, is in the
+    result's `provenance`.
+
+    Args:
+        data: A path, an open file, `-` for standard input, `example:karate`, a networkx or igraph
+            graph, a SciPy, NumPy or pandas matrix or edge list, a list of pairs, or a Network.
+        name: What results call the network. Default: the file's name without its suffixes.
+        format: `edgelist`, `bipartite`, `matrix`, `biadjacency`, `adjlist`, `sif`, `mtx`, `pajek`,
+            `dl`, `gml`, `graphml`, `gexf`, `json`, `graph6` or `sparse6`. Default: by the content.
+        delimiter: One character, `tab`, or `space` for any run of spaces and tabs.
+        header: Whether a table's first row names its columns.
+        source: The column of an edge's first node: its name, or its position counted from 1.
+        target: Likewise, of its second node.
+        weight: The column, edge attribute or relation that has the weights; `"none"` ignores them.
+        threshold: Keep only ties whose weight is at least this.
+        encoding: The text's encoding, such as `cp1252`.
+        nodes: Names of nodes, or a file of them, so that isolated ones are kept.
+        unobserved: Pairs of names, or a file of them: dyads that are neither edge nor non-edge.
+
+    Raises:
+        InputError: The input is damaged, or is ambiguous and needs one of these options.
+        LimitError: It is past the limits on nodes, edges or unpacked size.
+    """
+    options = Options(format, delimiter, header, source, target, weight, threshold, encoding)
+    if name is not None and not str(name).strip():
+        raise UsageError("A network's name cannot be empty.")
+    given = {key: value for key, value in asdict(options).items() if value is not None}
+    if isinstance(data, Network):
+        if given or nodes is not None:
+            raise UsageError("A Network is already read: only name and unobserved apply to it.")
+        network = data if name in (None, data.name) else replace(data, name=str(name))
+        return network if unobserved is None else _hide(network, unobserved, None)
+
+    origin, found_name = _origin(data)
+    reading = Reading(origin or f"the {type(data).__name__}", options)
+    ties = _read(data, reading)
+    if nodes is not None:
+        ties = with_nodes(ties, node_list(nodes, ties.names, encoding), reading)
+        given["nodes"] = _described(nodes)
+    network = simplify(ties, found_name if name is None else str(name), reading)
+    n_unobserved = len(network.mask.listed)
+    reading.count("unobserved", n_unobserved, f"Left {counted(n_unobserved, 'pair')} unobserved.")
+    provenance = Provenance(
+        origin, reading.format, given, reading.detected, reading.cleaning, tuple(reading.notes)
+    )
+    network = replace(network, provenance=provenance)
+    return network if unobserved is None else _hide(network, unobserved, encoding)
+
+
+def _origin(data: Any) -> tuple[str | None, str]:
+    """Where the input comes from, and the name that this suggests."""
+    if isinstance(data, str) and data.startswith(examples.PREFIX):
+        return data, data.removeprefix(examples.PREFIX).lower()
+    if isinstance(data, str) and data == "-":
+        return "standard input", "stdin"
+    own = getattr(data, "name", None)
+    path = data if isinstance(data, str | os.PathLike) else own if _is_stream(data) else None
+    if isinstance(path, str | os.PathLike):
+        return _described(path), default_name(os.fspath(path)) or "network"
+    return None, own if isinstance(own, str) and own.strip() else "network"
+
+
+def _is_stream(data: Any) -> bool:
+    return hasattr(type(data), "read")
+
+
+def _described(listing: Any) -> str:
+    if isinstance(listing, str | os.PathLike):
+        return os.fspath(listing).encode(errors="backslashreplace").decode()
+    return f"<{type(listing).__name__}>"
+
+
+def _read(data: Any, reading: Reading) -> Ties:
+    if isinstance(data, str) and data.startswith(examples.PREFIX):
+        return from_object(examples.example_graph(data), reading)
+    if isinstance(data, str) and data == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise UsageError("- reads standard input, and nothing is piped to it.")
+        raw = read_stream(getattr(sys.stdin, "buffer", sys.stdin), reading)
+    elif isinstance(data, str | os.PathLike):
+        raw = read_path(Path(data), reading)
+    elif _is_stream(data):
+        raw = read_stream(data, reading)
+    else:
+        return from_object(data, reading)
+    reading.suffix = format_suffix(reading.label)
+    content = unpack(raw, reading)
+    ties = read_content(content.data, reading)
+    if content.node_table is None:
+        return ties
+    listed = names_in_file(content.node_table, Reading(reading.label), ties.names)
+    return with_nodes(ties, listed, reading)
+
+
+def _hide(network: Network, unobserved: Any, encoding: str | None) -> Network:
+    hidden = network.with_unobserved(read_pairs(unobserved, network, encoding=encoding))
+    before = network.provenance
+    n_pairs = len(hidden.mask.listed) - len(network.mask.listed)
+    n_edges = network.n_edges - hidden.n_edges
+    tally = Reading("", cleaning=dict(before.cleaning), notes=list(before.notes))
+    tally.count(
+        "unobserved",
+        len(hidden.mask.listed),
+        f"Marked {counted(n_pairs, 'listed pair')} as unobserved.",
+    )
+    tally.count(
+        "unobserved_edges", n_edges, f"Set aside {counted(n_edges, 'edge')} among those pairs."
+    )
+    provenance = replace(
+        before,
+        options={**before.options, "unobserved": _described(unobserved)},
+        cleaning=tally.cleaning,
+        notes=tuple(tally.notes),
+    )
+    return replace(hidden, provenance=provenance)

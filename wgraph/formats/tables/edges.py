@@ -1,0 +1,189 @@
+"""Reading an edge list's rows."""
+
+from __future__ import annotations
+
+import math
+import re
+from array import array
+from dataclasses import replace
+
+import numpy as np
+
+from wgraph.formats.naming import in_order
+from wgraph.formats.numerals import bad_weight, is_word, number
+from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.tables import bulk
+from wgraph.formats.tables.edge_layout import JOINED_ENDS, EdgeLayout
+from wgraph.formats.tables.headers import is_total
+from wgraph.formats.tables.table import Table, filled
+from wgraph.formats.ties import Ties, from_lists, numbered, on_two_sets
+
+
+def read(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
+    if layout.weight is not None:
+        check_commas(table, reading)
+    ties = bulk.read(table, layout, reading) or _row_by_row(table, layout, reading)
+    _note_unused(table, layout, ties, reading)
+    ties = replace(ties, directed=layout.directed)
+    sizes = _trusted_sizes(layout, ties, reading)
+    if layout.two_sets:
+        return _as_two_sets(ties, sizes, reading)
+    return ties if sizes is None else _with_declared(ties, sizes[0], reading)
+
+
+def check_commas(table: Table, reading: Reading) -> None:
+    """Stop if a threshold would turn on whether 1,234 is above a thousand."""
+    if reading.options.threshold is None or table.decimal_comma or table.delimiter == ",":
+        return
+    if table.comma_numbers:
+        raise reading.error(
+            f"{quoted(table.comma_numbers[0])} may have a decimal comma or a thousands comma, and "
+            "--threshold turns on which. Save the weights with a decimal point."
+        )
+
+
+def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
+    position: dict[str, int] = {}
+    first, second, weights = array("q"), array("q"), array("d")
+    source, target, weight = layout.source, layout.target, layout.weight
+    last, width, header = max(source, target), layout.width or math.inf, layout.header
+    decimal_comma = weight is not None and table.decimal_comma
+    attribute = _attribute_pattern(layout, reading)
+    lone, skipped = [], []
+    for line, cells in table.rows(layout.start):
+        if len(cells) > width and len(filled(cells)) > width:
+            raise reading.error(
+                f"this row has {len(filled(cells))} cells, and the table {width} columns. Quote "
+                "names that hold the delimiter, or give --format edgelist to ignore extra "
+                "cells, or --format adjlist if they are neighbours.",
+                line,
+            )
+        if len(cells) <= last:
+            cells = cells + [""] * (last + 1 - len(cells))
+        one, other = cells[source], cells[target]
+        if source == target and (joined := JOINED_ENDS.fullmatch(one)):
+            one, other = joined.groups()
+        if header and one == header[source] and filled(cells) == header:
+            skipped.append(line)
+        elif one and other:
+            first.append(position.setdefault(one, len(position)))
+            second.append(position.setdefault(other, len(position)))
+            if attribute:
+                found = attribute.search((table.delimiter or ",").join(cells[2:]))
+                weights.append(_weight(found[1].strip() if found else "", False, line, reading))
+            elif weight is not None:
+                text = cells[weight] if weight < len(cells) else ""
+                weights.append(_weight(text, decimal_comma, line, reading))
+        elif _is_no_data(cells, one, other):
+            skipped.append(line)
+        elif one and not (weight is not None and "".join(cells[weight : weight + 1]).strip("0")):
+            position.setdefault(one, len(position))
+            lone.append(one)
+        else:
+            raise reading.error("this edge lacks one of its two nodes.", line)
+    if lone:
+        reading.note(f"Kept the node of {counted(len(lone), 'row')} with one only ({some(lone)}).")
+    if skipped:
+        reading.note(
+            f"Skipped {counted(len(skipped), 'row')} of totals, units or headings, the first on "
+            f"line {skipped[0]}."
+        )
+    ties = from_lists(list(position), first, second, weights or None)
+    if attribute and ties.weights is not None:
+        reading.detected["weight"] = reading.options.weight_name or "weight"
+    elif attribute and reading.options.weight_name:
+        raise reading.error(f"the edges have no attribute {quoted(reading.options.weight)}.")
+    return in_order(ties, reading)
+
+
+def _is_no_data(cells: list[str], one: str, other: str) -> bool:
+    """Whether a row that lacks a node is one of totals or units."""
+    if one or other:
+        return is_total(one or other)
+    given = [cell for cell in cells if cell]
+    return is_total(given[0]) or not any(cell[0].isdecimal() for cell in given)
+
+
+def _attribute_pattern(layout: EdgeLayout, reading: Reading) -> re.Pattern[str] | None:
+    if not layout.attributes or reading.options.unweighted:
+        return None
+    name = re.escape(reading.options.weight_name or "weight")
+    return re.compile(rf"""[{{ ,]['"]?{name}['"]?: ?(?:np\.\w+\()?'?([^,')}}]*)""")
+
+
+def _weight(text: str, decimal_comma: bool, line: int, reading: Reading) -> float:
+    value = number(text, decimal_comma)
+    if value is None:
+        raise bad_weight(text, reading, line)
+    return value
+
+
+def _note_unused(table: Table, layout: EdgeLayout, ties: Ties, reading: Reading) -> None:
+    """Tell of what a header would have settled."""
+    if layout.header is not None or reading.options.header is not None or not len(ties.first):
+        return
+    line, cells = table.sample[layout.start]
+    if len(filled(cells)) > 2 and not layout.attributes and reading.options.source is None:
+        rest = "ignored the rest" if layout.weight is None else "the weights from the next"
+        if layout.source == 0 and reading.options.weight is None:
+            reading.note(f"With no header, took the nodes from the first two columns, and {rest}.")
+    ends = (ties.first[0], ties.second[0])
+    if all(is_word(ties.names[end]) for end in ends) and layout.weight is None:
+        uses = sum(
+            np.count_nonzero(side == end) for side in (ties.first, ties.second) for end in ends
+        )
+        if uses == 2 and len(ties.first) > 1:
+            reading.note(
+                f"Took line {line} ({some(ties.names[end] for end in ends)}) as an edge, though "
+                "neither name comes again. If it names the columns, give --header."
+            )
+
+
+def _trusted_sizes(layout: EdgeLayout, ties: Ties, reading: Reading) -> tuple[int, int] | None:
+    if layout.sizes is None:
+        return None
+    if layout.sizes[2] == len(ties.first):
+        return layout.sizes[:2]
+    mismatch = f"declares {counted(layout.sizes[2], 'edge')} and lists {len(ties.first):,}"
+    if reading.suffix == ".mtx":
+        raise reading.error(f"the size line {mismatch}. The file is cut short, or that is wrong.")
+    reading.note(f"The file {mismatch}. It may be cut short.")
+    return None
+
+
+def _declared_names(names: list[str], size: int | None, reading: Reading) -> list[str]:
+    """1 to `size`, or 0 to `size` − 1, if that takes in `names`."""
+    if size is None or size <= len(names):
+        return names
+    declared = numbered(size, reading, start=0 if "0" in names[:1] else 1)
+    return declared if set(declared).issuperset(names) else names
+
+
+def _moved(names: list[str], declared: list[str]) -> np.ndarray:
+    position = {name: at for at, name in enumerate(declared)}
+    return np.array([position[name] for name in names], dtype=np.int32)
+
+
+def _with_declared(ties: Ties, size: int, reading: Reading) -> Ties:
+    names = list(ties.names)
+    declared = _declared_names(names, size, reading)
+    if declared is names:
+        return ties
+    moved = _moved(names, declared)
+    return replace(ties, names=declared, first=moved[ties.first], second=moved[ties.second])
+
+
+def _as_two_sets(ties: Ties, sizes: tuple[int, int] | None, reading: Reading) -> Ties:
+    """Give each column nodes of its own. A node with no edge goes with the first."""
+    used = [np.bincount(ends, minlength=len(ties.names)) > 0 for ends in (ties.first, ties.second)]
+    used[0] |= ~used[1]
+    sides = []
+    for ends, is_used, size in zip(
+        (ties.first, ties.second), used, sizes or (None, None), strict=True
+    ):
+        names = [ties.names[at] for at in np.flatnonzero(is_used).tolist()]
+        declared = _declared_names(names, size, reading)
+        sides.append((declared, _moved(names, declared)[np.cumsum(is_used)[ends] - 1]))
+    (left, first), (right, second) = sides
+    ties = replace(ties, names=left, first=first, second=second, directed=False)
+    return on_two_sets(ties, right, ("left", "right"))

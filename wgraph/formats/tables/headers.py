@@ -1,0 +1,141 @@
+"""What column names mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+# Words for a node, and words that qualify those. Several may be run together.
+_NODE_WORDS = (
+    "node|vertex|vertices|id|ids|idx|index|name|label|key|gene|protein|prot|symbol|interactor"
+    "|user|person|actor|author|character|individual|member|species|taxon|word|item|site|country"
+    "|city|airport|station|neuron|cell|region|player|team|drug|entity|partner|friend|account"
+    "|official|entrez|systematic|preferred|string|uniprot|numeric|participant|subreddit|paper"
+    "|neighbor|neighbour|student|employee|firm|company|hero|page|domain|code|otu|customer"
+)
+_NODE = re.compile(f"(?:{_NODE_WORDS})+")
+#: Ends that mean nodes wherever their columns stand.
+_CLEAR_ENDS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("src", "trg"),
+    ("source", "dest"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("origin", "dest"),
+    ("sender", "receiver"),
+    ("sender", "recipient"),
+    ("ego", "alter"),
+    ("bait", "prey"),
+)
+#: Ends that mean nodes in the first two columns, or beside a word for a node.
+_LIKELY_ENDS = (
+    ("start", "end"),
+    ("head", "tail"),
+    ("parent", "child"),
+    ("pre", "post"),
+    ("citing", "cited"),
+    ("follower", "followee"),
+    ("regulator", "target"),
+    ("tf", "target"),
+    ("predator", "prey"),
+    ("consumer", "resource"),
+    ("row", "col"),
+    ("row", "column"),
+    ("v1", "v2"),
+    ("x1", "x2"),
+    ("var1", "var2"),
+)
+#: Ends that mean nodes only beside a word for a node.
+_SHORT_ENDS = (("1", "2"), ("a", "b"), ("0", "1"), ("i", "j"), ("u", "v"), ("x", "y"))
+#: In order of preference.
+_WEIGHTS = (
+    *("weight", "weights", "edgeweight", "combinedscore", "w", "wt", "value", "strength"),
+    *("count", "counts", "freq", "frequency", "score", "n"),
+)
+_NOT_A_WEIGHT = re.compile(
+    r".*(time|date|stamp|year|month|day|type|layer|label|class|kind|color|colour|group|unixts).*"
+    r"|ts?|(edge|link|row)?(id|index|key)|.*[a-z]{4}id|directed"
+)
+_SERIAL = re.compile(r"(edge|link|row)?(id|index|no|nr|number)|x|unnamed0|suid|")
+_SECOND_MODE = re.compile(r"(item|movie|film|product|event|group|club|book|song|tag|board)s?(id)?")
+_WIDEST = 200
+
+
+def key(name: str) -> str:
+    """A column's name without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def twin_columns(names: Sequence[str]) -> tuple[int, int] | None:
+    """The two columns that are named as an edge's ends: source and target, or gene1 and gene2."""
+    if len(names) > _WIDEST:
+        return None
+    keys = [key(name) for name in names]
+    position = {name: at for at, name in reversed(list(enumerate(keys)))}
+    leading = {0, 1} if not keys or not is_serial(keys[0]) else {1, 2}
+    found = []
+    for at, name in enumerate(keys):
+        if name.isdecimal() or len(name) > 60:
+            continue
+        for ends in (*_CLEAR_ENDS, *_LIKELY_ENDS, *_SHORT_ENDS):
+            for before, after in _around(name, ends[0]):
+                twin, stem = position.get(before + ends[1] + after), before + after
+                if twin is None:
+                    continue
+                bare = ends in _CLEAR_ENDS or (ends in _LIKELY_ENDS and {at, twin} == leading)
+                if _NODE.fullmatch(stem) if stem else bare:
+                    best = name == "source" or "officialsymbol" in name
+                    found.append((not best, min(at, twin), at, twin))
+    return min(found)[2:] if found else None
+
+
+def _around(name: str, part: str) -> list[tuple[str, str]]:
+    if part not in name:
+        return []
+    return [(name[: found.start()], name[found.end() :]) for found in re.finditer(part, name)]
+
+
+def are_clear_ends(source: str, target: str) -> bool:
+    return (key(source), key(target)) in _CLEAR_ENDS
+
+
+def names_a_node_column(name: str) -> bool:
+    return len(name) < 60 and bool(_NODE.fullmatch(key(name).removesuffix("s")) or key(name) == "x")
+
+
+def is_serial(name: str) -> bool:
+    """Whether a first column of this name only numbers the rows."""
+    return bool(_SERIAL.fullmatch(key(name)))
+
+
+def weight_column(names: Sequence[str]) -> int | None:
+    keys = [key(name) for name in names]
+    return next((keys.index(name) for name in _WEIGHTS if name in keys), None)
+
+
+def is_weight(name: str) -> bool:
+    """Whether this is clearly the name of weights, and no name for a node."""
+    return len(name) > 2 and key(name) in _WEIGHTS
+
+
+def is_never_weight(name: str) -> bool:
+    """Whether a column of this name holds times, kinds or ids."""
+    return bool(_NOT_A_WEIGHT.fullmatch(key(name)[:60]))
+
+
+def is_time(name: str) -> bool:
+    return key(name) in ("t", "ts", "time", "timestamp", "date", "datetime", "year")
+
+
+def are_two_modes(source: str, target: str) -> bool:
+    """Whether two columns name different kinds of thing, as user and movie do."""
+    first, second = (bool(_SECOND_MODE.fullmatch(key(name))) for name in (source, target))
+    return first != second and names_a_node_column(target if first else source)
+
+
+def is_total(label: str) -> bool:
+    return bool(re.fullmatch(r"(grand|row|col|column)?(totals?|sums?)|all", key(label)))
