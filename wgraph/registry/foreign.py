@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import os
 import sys
 import threading
 import traceback
@@ -14,8 +15,11 @@ import pluggy
 #: The origin of the built-in plugins.
 BUILT_IN = "wgraph"
 # Frames in these places lie between wgraph's call and the plugin's own code.
-_CALLERS = (str(Path(__file__).parent), str(Path(pluggy.__file__).parent), "<frozen", "<string>")
-_CALLERS += (str(Path(importlib.__file__).parent), contextlib.__file__)
+_CALLERS = (
+    *(f"{Path(file).parent}{os.sep}" for file in (__file__, pluggy.__file__, importlib.__file__)),
+    "<frozen",
+    "<string>",
+)
 
 
 def describe_failure(error: BaseException) -> str:

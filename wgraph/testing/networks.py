@@ -23,7 +23,7 @@ def degenerate() -> list[Network]:
     def clique(first: int, stop: int) -> list[tuple[int, ...]]:
         return list(itertools.combinations(range(first, stop), 2))
 
-    shapes = {
+    shapes: dict[str, tuple[list[tuple[int, ...]], int]] = {
         "a network with no edges": ([], 6),
         "a complete network": (clique(0, 6), 6),
         "a star": ([(0, leaf) for leaf in range(1, 9)], 9),

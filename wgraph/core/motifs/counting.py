@@ -48,9 +48,10 @@ def check_countable(network: Network, motifs: Sequence[Motif]) -> None:
     # Crude bounds let nearly every network through without a look at its edges.
     widest = int(network.degrees.max(initial=0)) + 8
     if any(motif.n_nodes == MAX_COUNTED_NODES for motif in motifs):
-        per_edge = widest**3
+        per_edge = float(widest) ** 3
     else:
-        per_edge = min(widest, math.isqrt(2 * network.n_edges) + 8) ** 2
+        higher = min(widest, math.sqrt(2 * network.n_edges) + 8)  # neighbours of higher degree
+        per_edge = higher * (4 + higher / 384)
     if network.n_edges * per_edge <= MAX_STEPS:
         return
     census = _Census(network.links, motifs, 1)
@@ -70,7 +71,7 @@ class _Census:
 
     def __init__(self, links: Dyads, motifs: Sequence[Motif], threads: int) -> None:
         self._links, self._threads = links, threads
-        self._wanted = _sources(motifs)
+        self._wanted = _sources(tuple(motifs))
 
     @functools.cached_property
     def passes(self) -> Passes:
@@ -89,10 +90,9 @@ class _Census:
         return total // formula.repeats - overlaps
 
     def steps(self, motifs: Sequence[Motif]) -> float:
-        return float(
-            len(self._links)
-            + sum(_STEPS[source](self.passes).sum() for source in _sources(motifs) & _STEPS.keys())
-        )
+        linear = len(self._links.indptr) + len(self._links.indices)
+        costly = sorted(_sources(tuple(motifs)) & _STEPS.keys())
+        return float(linear + sum(_STEPS[source](self.passes).sum() for source in costly))
 
     def _stars(self, leaves: int) -> int:
         if leaves == 1:
@@ -159,14 +159,18 @@ _STEPS: dict[str, Callable[[Passes], np.ndarray]] = {
 }
 
 
-def _sources(motifs: Sequence[Motif]) -> set[str]:
+@functools.lru_cache(maxsize=64)
+def _sources(motifs: tuple[Motif, ...]) -> frozenset[str]:
     """The passes that these motifs need."""
     sources = set()
     for motif in motifs:
         if formula := _formulas().get(motif.name):
-            sources |= {formula.source, *_sources([other for other, _ in formula.overlaps])}
-    return sources | {"edges"} if sources - {"cliques", "five_cliques"} else sources
+            sources |= {formula.source, *_sources(tuple(other for other, _ in formula.overlaps))}
+    if sources - {"cliques", "five_cliques"}:
+        sources.add("edges")  # the others read the triangles that it finds on each edge
+    return frozenset(sources)
 
 
+@functools.cache
 def _is_star(motif: Motif) -> bool:
     return len(motif.edges) == motif.n_nodes - 1 == motif.adjacency.sum(axis=0).max()

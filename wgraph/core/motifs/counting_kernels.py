@@ -12,7 +12,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from numba.extending import intrinsic
 
 from wgraph.core.arrays import Floats, Ints
@@ -25,6 +24,17 @@ _DIGIT = (1 << DIGIT_BITS) - 1
 @intrinsic
 def _popcount(typing_context: Any, word: Any) -> Any:
     return word(word), lambda context, builder, signature, values: builder.ctpop(values[0])
+
+
+@kernel
+def _fetch_rows(indptr: Ints, indices: Ints, first: int, stop: int) -> None:
+    """Read both ends of these neighbours' rows, so that the cache misses overlap.
+
+    On a large graph they are most of the cost. The assertion keeps the reads from being dropped.
+    """
+    for position in range(first, stop):
+        u = indices[position]
+        assert indices[indptr[u]] <= indices[indptr[u + 1] - 1]
 
 
 @kernel
@@ -41,7 +51,7 @@ def _add(totals: Ints, row: int, large: int, small: int) -> None:
 def _add_each(totals: Ints, values: Any) -> None:
     """Add a tuple of values to the first rows."""
     for row in range(len(values)):
-        _add(totals, row, values[row], np.int64(1))
+        _add(totals, row, values[row], 1)
 
 
 @kernel
@@ -100,6 +110,7 @@ def edge_pass(
         degree = indptr[v + 1] - indptr[v]
         for position in range(indptr[v], indptr[v + 1]):
             marks[indices[position]] = 1
+        _fetch_rows(indptr, indices, indptr[v], split[v])
         for position in range(indptr[v], split[v]):
             u = indices[position]
             t, back = 0, indptr[u]
@@ -192,21 +203,21 @@ def node_pass(
         degree = indptr[v + 1] - indptr[v]
         onward = onward_squares = triangles = bulls = diamonds = 0
         for position in range(indptr[v], indptr[v + 1]):
-            u, t = indices[position], np.int64(shared[position])
+            u, t = indices[position], shared[position]
             steps = indptr[u + 1] - indptr[u] - 1
             onward += steps
             onward_squares += steps * steps
             triangles += t
             bulls += t * (steps - 1)
             diamonds += t * (t - 1) // 2
-            _add(totals, np.int64(7), t * (t - 1) // 2, t - 2)
+            _add(totals, 7, t * (t - 1) // 2, t - 2)
         triangles //= 2
         paths = (onward * onward - onward_squares) // 2
         _add_each(totals, (paths, triangles * (triangles - 1) // 2, triangles * onward))
-        _add(totals, np.int64(3), (degree - 1) * (degree - 2) // 2, onward)
-        _add(totals, np.int64(4), (degree - 2) * (degree - 3) // 2, triangles)
-        _add(totals, np.int64(5), bulls, degree - 2)
-        _add(totals, np.int64(6), diamonds, degree - 3)
+        _add(totals, 3, (degree - 1) * (degree - 2) // 2, onward)
+        _add(totals, 4, (degree - 2) * (degree - 3) // 2, triangles)
+        _add(totals, 5, bulls, degree - 2)
+        _add(totals, 6, diamonds, degree - 3)
 
 
 @kernel
@@ -272,7 +283,7 @@ def cycle_pass(
             pentagons += wedges[w] * across
             if wedges[w] > 1:
                 cycles = wedges[w] * (wedges[w] - 1) // 2
-                _add(totals, np.int64(4), cycles, degree + indptr[w + 1] - indptr[w] - 4)
+                _add(totals, 4, cycles, degree + indptr[w + 1] - indptr[w] - 4)
         _add_each(totals, (pentagons, gems, kites, houses, banners))
         for index in range(n_reached):
             wedges[reached[index]] = 0
@@ -313,7 +324,7 @@ def pair_pass(
         n_reached = _group_wedges(indptr, indices, a, wedges, ends, reached, middles)
         for index in range(n_reached):
             b = reached[index]
-            size, wedges[b] = np.int64(wedges[b]), 0
+            size, wedges[b] = wedges[b], 0
             if size < 2:
                 continue
             for position in range(ends[b] - size, ends[b]):
@@ -328,14 +339,14 @@ def pair_pass(
             links //= 2
             for position in range(ends[b] - size, ends[b]):
                 common[middles[position] >> 6] = 0
-            _add(totals, np.int64(0), size * (size - 1) // 2, size - 2)
+            _add(totals, 0, size * (size - 1) // 2, size - 2)
             if links:
-                _add(totals, np.int64(1), links, size - 2)
-                _add(totals, np.int64(2), paths, np.int64(1))
+                _add(totals, 1, links, size - 2)
+                _add(totals, 2, paths, 1)
             if links and slots[b]:
-                _add(totals, np.int64(3), links, degree + indptr[b + 1] - indptr[b] - 6)
-                _add(totals, np.int64(4), links, size - 2)
-                _add(totals, np.int64(5), paths, np.int64(1))
+                _add(totals, 3, links, degree + indptr[b + 1] - indptr[b] - 6)
+                _add(totals, 4, links, size - 2)
+                _add(totals, 5, paths, 1)
         for i in range(degree):
             slots[indices[first + i]] = 0
 
@@ -354,7 +365,7 @@ def _neighbourhood(
     """The edges among a's neighbours, as a bit matrix of which only non-zero words are kept."""
     filled = 0
     for i in range(indptr[a + 1] - indptr[a]):
-        x, missing, word = indices[indptr[a] + i], np.int64(shared[indptr[a] + i]), -1
+        x, missing, word = indices[indptr[a] + i], shared[indptr[a] + i], -1
         position = indptr[x + 1]
         while missing:  # from the high end, where most of a hub's triangles are
             position -= 1

@@ -63,12 +63,12 @@ class Passes:
 
     @cached_property
     def cycle_steps(self) -> Floats:
-        two_steps = self._neighbour_sums(sum(self._neighbour_sums(self.higher)))[0]
+        two_steps = self._neighbour_sums(np.add(*self._neighbour_sums(self.higher)))[0]
         return 2 * self.edge_steps + np.minimum(two_steps, np.cumsum(self.higher))
 
     @cached_property
     def pair_steps(self) -> Floats:
-        wedges = sum(self._neighbour_sums(self.degrees))
+        wedges = self._wedges
         widths = np.minimum(self.degrees / 64, wedges / np.maximum(self.degrees, 1))
         return np.where(self.degrees < 3, 0, wedges * (3 + widths / 2))
 
@@ -111,7 +111,7 @@ class Passes:
     @cached_property
     def pairs(self) -> list[int]:
         shared, widest = self._edge_triangles(), int(self.degrees.max(initial=0))
-        most_wedges = int(sum(self._neighbour_sums(self.degrees)).max(initial=0))
+        most_wedges = int(self._wedges.max(initial=0))
 
         def arguments() -> tuple[Any, ...]:
             per_node = map(self._per_node, (np.int32, np.int32, np.int64, np.uint32))
@@ -121,6 +121,11 @@ class Passes:
             return shared, *per_node, middles, row_starts, row_words, row_bits, common
 
         return self._run(kernels.pair_pass, self.pair_steps, arguments)[:6]
+
+    @cached_property
+    def _wedges(self) -> Floats:
+        """For each node, the walks of two steps from it."""
+        return np.add(*self._neighbour_sums(self.degrees))
 
     def _triangle_bound(self) -> tuple[Floats, Floats]:
         """For each node, the upward walks of two steps, and a bound on those that close."""
@@ -134,7 +139,7 @@ class Passes:
     def _per_node(self, dtype: type) -> Ints:
         return np.zeros(self.n_nodes, dtype)
 
-    def _neighbour_sums(self, values: Any) -> tuple[Any, Any]:
+    def _neighbour_sums(self, values: Any) -> tuple[Floats, Floats]:
         """For each node, the sum of `values` over its lower and over its higher neighbours."""
         lower, higher = np.empty((2, self.n_nodes))
         weights = np.asarray(values, dtype=np.float64)

@@ -15,8 +15,9 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.arrays import Floats
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.motifs.counting import count_links, counting_steps
 from wgraph.core.motifs.motif import Motif
@@ -64,19 +65,20 @@ def _resample(request: MotifRequest, motifs: Sequence[Motif]) -> dict[Motif, Flo
     for split in range(n_splits):
         in_first = request.rng.permutation(network.n_nodes) % 2 == 0
         for side, kept in enumerate((in_first, ~in_first)):
-            nodes = np.flatnonzero(kept)
-            counts = count_links(_induced(network.links, nodes), motifs, request.threads)
+            size = int(kept.sum())
+            counts = count_links(_induced(network.links, kept), motifs, request.threads)
             scaled[:, split, side] = [
-                (counts[m.name] or 0) * m.placements(network.n_nodes) / m.placements(len(nodes))
+                (counts[m.name] or 0) * m.placements(network.n_nodes) / m.placements(size)
                 for m in motifs
             ]
         request.progress((split + 1) / n_splits)
     return dict(zip(motifs, scaled, strict=True))
 
 
-def _induced(links: Dyads, nodes: Ints) -> Dyads:
-    matrix = links.matrix[nodes][:, nodes]
-    return Dyads(matrix.indptr, matrix.indices)
+def _induced(links: Dyads, kept: NDArray[np.bool_]) -> Dyads:
+    """The edges among the kept nodes. The other nodes stay, isolated, which changes no count."""
+    inside = np.flatnonzero(np.repeat(kept, np.diff(links.indptr)) & kept[links.indices])
+    return Dyads(np.searchsorted(inside, links.indptr), links.indices[inside])
 
 
 def _sd(deviations: Floats, n_nodes: int) -> tuple[float, float]:
