@@ -14,9 +14,14 @@ import numpy as np
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.jit import kernel
 
+# The extra chance, in all, that a draw gives to the favoured blocks.
+_FAVOUR = 0.4
+# NumPy integers, because Numba compiles a function anew for each Python literal that it is given.
+_IN, _OUT, _ZERO = np.int64(1), np.int64(-1), np.int64(0)
+
 
 @kernel
-def _mark(node: int, change: int, links: Ints, labels: Ints, used: Ints, pulls: Ints) -> None:
+def _mark(node: int, change: np.int64, links: Ints, labels: Ints, used: Ints, pulls: Ints) -> None:
     """Count a node, and its edges to earlier labelled nodes, in (+1) or out (−1)."""
     block = labels[node]
     used[block] += change
@@ -82,13 +87,13 @@ def sum_labellings(
     last, q = labels.size - 1, used.size
     full = (1 << labels.size) - 1
     total = 0.0
-    node = labels.size - labels.size
+    node = int(_ZERO)
     weights[0] = 1.0
     while node >= 0:
         if labels[node] < 0:
             _steps_of(node, links, labels, used, pulls, node_steps, edge_steps, steps)
         else:
-            _mark(node, np.int64(-1), links, labels, used, pulls)
+            _mark(node, _OUT, links, labels, used, pulls)
         if node == last:
             weight, subtotal = weights[last], 0.0
             for block in range(q):
@@ -106,12 +111,14 @@ def sum_labellings(
             node -= 1
         else:
             labels[node] += 1
-            _mark(node, np.int64(1), links, labels, used, pulls)
+            _mark(node, _IN, links, labels, used, pulls)
             weights[node + 1] = weights[node] * steps[node, labels[node]]
             if weights[node + 1] > 0:
                 node += 1
+    # Smaller subsets are sums over the first node that they lack.
     for mask in range(full - 1 if table.size else -1, -1, -1):
-        while node < 0 or mask >> node & 1:
+        node = 0
+        while mask >> node & 1:
             node += 1
         parent = mask | 1 << node
         if parent != full:
@@ -121,13 +128,13 @@ def sum_labellings(
                     source = offsets[parent] + (outer * q + block) * inner
                     for cell in range(inner):
                         table[offsets[mask] + outer * inner + cell] += table[source + cell]
-        node = -1
     return total
 
 
 @kernel
 def complete_labellings(
     labellings: Ints,
+    favoured: Ints,
     uniforms: Floats,
     links: Ints,
     node_steps: Floats,
@@ -142,13 +149,15 @@ def complete_labellings(
 ) -> None:
     """Draw each row's missing labels in proportion to the weight, given those that it has.
 
-    `given` receives the table's entry for those; rows that miss no label leave it as it is.
+    The blocks in the same row of `favoured` are drawn more often than that. `given` receives the
+    table's entry for the labels given, times the importance weight that makes up for the favour.
+    Rows that miss no label leave it as it is.
     """
     k, q = len(links), used.size
     full = (1 << k) - 1
     for row in range(len(labellings)):
         labels = labellings[row]
-        mask = row - row
+        mask = int(_ZERO)
         for node in range(k):
             mask |= (labels[node] >= 0) << node
         if mask == full:
@@ -161,11 +170,11 @@ def complete_labellings(
             if mask == full:
                 for other in range(k):
                     if other != node:
-                        _mark(other, np.int64(1), links, labels, used, pulls)
+                        _mark(other, _IN, links, labels, used, pulls)
                 _steps_of(node, links, labels, used, pulls, node_steps, edge_steps, steps)
                 for other in range(k):
                     if other != node:
-                        _mark(other, np.int64(-1), links, labels, used, pulls)
+                        _mark(other, _OUT, links, labels, used, pulls)
                 weight = 0.0
                 for block in range(q):
                     weight += steps[node, block]
@@ -173,13 +182,22 @@ def complete_labellings(
                 start = _position(mask, labels, offsets, strides)
                 for block in range(q):
                     steps[node, block] = table[start + block * strides[mask, node]]
-            left = uniforms[row, node] * weight
-            for block in range(q):
+            bonus, total = _FAVOUR * weight / k, weight
+            for index in range(favoured.shape[1]):
+                total += bonus * (steps[node, favoured[row, index]] > 0)
+            left = uniforms[row, node] * total
+            for index in range(favoured.shape[1] + q):
+                block = favoured[row, index - q] if index >= q else index
                 if steps[node, block] > 0:
-                    labels[node], weight = block, steps[node, block]
-                    left -= weight
+                    labels[node] = block
+                    left -= bonus if index >= q else steps[node, block]
                     if left < 0:
                         break
+            chosen = offered = steps[node, labels[node]]
+            for index in range(favoured.shape[1]):
+                offered += bonus * (favoured[row, index] == labels[node])
+            given[row] *= chosen / offered * (total / weight)
+            weight = chosen
 
 
 @kernel

@@ -37,39 +37,43 @@ class Labellings:
     """A motif's labellings under an urn, summed over each node in turn: k · Q^(k − 1) numbers."""
 
     def __init__(self, urn: Urn, motif: Motif) -> None:
-        self.urn, self.motif = urn, motif
-        self._links, self._edges = _arrays(motif)
-        self._offsets, self._strides = _layout(motif.n_nodes, urn.n_blocks)
+        self.urn = urn
+        self._links, self.edges = _arrays(motif)
+        k, q = len(self._links), urn.n_blocks
+        self._offsets, self._strides = _layout(k, q)
         self._table = np.zeros(self._offsets[-1])
         self.weight = _sum_labellings(urn, self._links, self._table, self._offsets, self._strides)
-        #: How much a node in a block, or an edge in a cell, raises the chance of the next one.
-        self.node_gains = urn.replacement / urn.sizes
-        self.edge_gains = (1 / urn.connectivity - 1) * urn.looseness / (1 + urn.looseness)
+        self.probability = min(self.weight / urn.total_weight(k), 1.0)
 
-    @property
-    def probability(self) -> float:
-        return min(self.weight / self.urn.total_weight(self.motif.n_nodes), 1.0)
+    @functools.cached_property
+    def node_marginals(self) -> Floats:
+        """(k, Q) the law of each node's block."""
+        starts = self._offsets[1 << np.arange(len(self._links))]
+        return self._table[starts[:, None] + np.arange(self.urn.n_blocks)] / self.weight
 
-    def marginal(self, *nodes: int) -> Floats:
-        """The joint law of the blocks of one or two nodes, with an axis for each."""
-        mask, urn = sum(1 << node for node in nodes), self.urn
-        if len(nodes) == self.motif.n_nodes:
-            return urn.dyad_weights * urn.edge_steps[0] / self.weight
-        part = self._table[self._offsets[mask] : self._offsets[mask + 1]] / self.weight
-        part = part.reshape((urn.n_blocks,) * len(nodes))
-        return part if nodes[0] <= nodes[-1] else part.T
+    @functools.cached_property
+    def pair_marginals(self) -> Floats:
+        """(k, k, Q, Q) the joint law of the blocks of two different nodes."""
+        urn, k = self.urn, len(self._links)
+        if k == 2:
+            return np.tile(urn.dyad_weights * urn.edge_steps[0] / self.weight, (2, 2, 1, 1))
+        return self._table[_pair_positions(k, urn.n_blocks)] / self.weight
 
     @functools.cached_property
     def edge_marginals(self) -> Floats:
         """(edges, Q, Q) the joint law of the blocks at the ends of each edge."""
-        return np.array([self.marginal(*edge) for edge in self.motif.edges])
+        return self.pair_marginals[self.edges[:, 0], self.edges[:, 1]]
 
-    def complete(self, labels: Ints, rng: np.random.Generator) -> Floats:
-        """Draw the labels that are −1 in (n, k) `labels`. Returns the weight of those given."""
+    def complete(self, labels: Ints, rng: np.random.Generator) -> None:
+        """Draw the labels that are −1 in (n, k) `labels`, given the others."""
+        self._complete(labels, np.empty((len(labels), 0), dtype=np.int64), rng)
+
+    def _complete(self, labels: Ints, favoured: Ints, rng: np.random.Generator) -> Floats:
         urn, given = self.urn, np.zeros(len(labels))
-        q, k = urn.n_blocks, self.motif.n_nodes
+        q, k = urn.n_blocks, len(self._links)
         kernels.complete_labellings(
             labels,
+            favoured,
             rng.random(labels.shape),
             self._links,
             urn.node_steps,
@@ -87,28 +91,32 @@ class Labellings:
     def couple(
         self, firsts: Ints, matches: Ints, kinds: Ints, rng: np.random.Generator
     ) -> Coupling:
-        """Draw a second copy for each labelled first copy, overlapping it as `matches[kinds]`."""
+        """Draw a second copy for each labelled first copy, overlapping it as `matches[kinds]`.
+
+        The copies depend on each other only where their blocks coincide, which can be rare. So the
+        second favours the blocks of the first, and `rooted` carries the importance weight.
+        """
         urn, chosen = self.urn, matches[kinds]
         seconds = np.where(chosen < 0, -1, np.take_along_axis(firsts, chosen, axis=1))
-        given = self.complete(seconds, rng)
+        given = self._complete(seconds, firsts, rng)
         q, couplings = urn.n_blocks, np.empty((7, len(firsts)))
         kernels.couple_labellings(
             firsts,
             seconds,
             kinds,
             matches,
-            self._edges,
+            self.edges,
             self._links,
             urn.node_steps,
             urn.edge_steps,
-            self.node_gains,
-            self.edge_gains,
+            urn.node_gains,
+            urn.edge_gains,
             np.zeros((2, q), np.int64),
             np.zeros((2, q, q), np.int64),
             couplings,
         )
         shared_nodes, edges_alone, *others = couplings
-        has_own_node = (matches < 0).any(axis=1)[kinds]
+        has_own_node = matches.min(axis=1)[kinds] < 0
         return Coupling(np.where(has_own_node, given / shared_nodes, edges_alone), *others)
 
 
@@ -140,3 +148,12 @@ def _layout(n_nodes: int, q: int) -> tuple[Ints, Ints]:
     members = np.arange(2**n_nodes - 1, dtype=np.int64)[:, None] >> np.arange(n_nodes) & 1
     later = members.sum(axis=1, keepdims=True) - members.cumsum(axis=1)
     return np.concatenate([[0], np.cumsum(q ** members.sum(axis=1))]), members * q**later
+
+
+@functools.lru_cache(maxsize=128)
+def _pair_positions(n_nodes: int, q: int) -> Ints:
+    """[i, j, q, l]: where the table has node i in block q and node j in block l."""
+    offsets, strides = _layout(n_nodes, q)
+    i, j, first, second = np.ogrid[:n_nodes, :n_nodes, :q, :q]
+    mask = 1 << i | 1 << j
+    return offsets[mask] + strides[mask, i] * first + strides[mask, j] * second

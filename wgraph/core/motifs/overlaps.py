@@ -27,6 +27,13 @@ class Overlaps:
     n_shared: Ints  #: (O,)
     same: int
 
+    def shared_nodes(self, size: int) -> tuple[Ints, Ints, Ints]:
+        """The kinds that share `size` nodes, and those nodes in each copy, as (size, kinds)."""
+        kinds = np.flatnonzero(self.n_shared == size)
+        rows, second = np.nonzero(self.matches[kinds] != OWN)
+        first = self.matches[kinds[rows], second]
+        return kinds, first.reshape(-1, size).T, second.reshape(-1, size).T
+
     def shares(self, n_nodes: int) -> Floats:
         """(O,) the chance of each kind, for two copies placed at random in a graph."""
         k = self.motif.n_nodes
@@ -43,7 +50,7 @@ class Overlaps:
             nodes = np.where(own, k - 1 + np.cumsum(own), match)
             union = np.zeros((k + own.sum(),) * 2, dtype=np.int64)
             union[first, second] = union[nodes[first], nodes[second]] = 1
-            unions.append(union | union.T)
+            unions.append(np.maximum(union, union.T))
         return unions
 
 

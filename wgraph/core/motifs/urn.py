@@ -108,6 +108,16 @@ class Urn(ArrayValue):
         np.fill_diagonal(weights, first * second)
         return weights
 
+    @cached_property
+    def node_gains(self) -> Floats:
+        """(Q,) the share by which one node in a block raises the step of the next."""
+        return self.replacement / self.sizes
+
+    @cached_property
+    def edge_gains(self) -> Floats:
+        """(Q, Q) likewise for edges: each connectivity's variance over its squared mean."""
+        return (1 / self.connectivity - 1) * self.looseness / (1 + self.looseness)
+
     def total_weight(self, n_drawn: int) -> float:
         """The sum, over all labellings of so many nodes, of the product of their node steps."""
         return float(self._total_weights[n_drawn])

@@ -19,53 +19,65 @@ import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.motifs.labellings import Labellings, enumerated_probability
+from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.overlaps import overlaps_of
+from wgraph.core.motifs.urn import Urn
 
 # One draw costs about as much as this many steps of enumeration.
 _STEPS_PER_DRAW = 10
-_BATCH = 2**15
-_MOST_DRAWS = 2**23
+# Enumeration is preferred up to this many draws over tolerance², even if sampling is quicker.
+_WORTH_OF_EXACT = 0.1
+# Over the tolerance: the fewest draws for each overlap, and for each block. Many blocks make
+# coincidences rare, and the error is only known once those have been met.
+_DRAWS_PER_OVERLAP, _DRAWS_PER_BLOCK = 0.2, 1.5
+_BATCH, _MOST_DRAWS = 2**13, 2**23
 
 
 class Variance:
-    """The relative variance of the count in a graph of `n_nodes` nodes."""
+    """The relative variance of the count, in a graph of `n_nodes` nodes that can hold the motif."""
 
-    def __init__(self, labellings: Labellings, n_nodes: int, with_disjoint: bool) -> None:
-        self.labellings, self.urn, self.motif = labellings, labellings.urn, labellings.motif
-        self.n_nodes = n_nodes
-        self.overlaps = overlaps_of(self.motif)
+    def __init__(self, urn: Urn, motif: Motif, n_nodes: int, with_disjoint: bool) -> None:
+        self.urn, self.motif, self.n_nodes = urn, motif, n_nodes
+        self.labellings = Labellings(urn, motif)
+        self.overlaps = overlaps_of(motif)
         self.shares = self.overlaps.shares(n_nodes)
         self.shares[0] *= with_disjoint
 
     def rough(self) -> float:
-        """The order of magnitude: what single blocks, cells, edges and copies contribute."""
-        single = 1 / (self.labellings.probability * self.motif.placements(self.n_nodes))
-        if self.urn.keeps_blocks:
-            return single + self._dyadic_first_order
-        per_node = np.sum(self._block_usage**2 / self.urn.node_steps[0]) / self.n_nodes
-        return single + self._dyadic_first_order + per_node + self._parameter_first_order
+        """The order of magnitude: what single copies, edges, cells and blocks contribute."""
+        total = 1 / (self.labellings.probability * self.motif.placements(self.n_nodes))
+        total += self._dyadic_first_order
+        if not self.urn.keeps_blocks:
+            total += self._block_unevenness.sum() * (1 + self.urn.replacement) / self.n_nodes
+        return total
 
     def estimate(self, tolerance: float, rng: np.random.Generator) -> tuple[float, float]:
-        """The value and its standard error, which is at most `tolerance` times the value."""
-        # Enough draws to meet coincidences of blocks, whose rarity grows with their number.
-        draws = int(self.urn.n_blocks * 2 / tolerance)
-        counts, sums, squares = np.zeros((3, len(self.shares)))
-        spreads = np.zeros(len(self.shares))
-        while self._enumeration_steps > _STEPS_PER_DRAW * draws:
-            kinds = np.repeat(np.arange(len(counts)), self._allocate(min(draws, _BATCH), spreads))
+        """The value and its standard error, which aims at `tolerance` times the value."""
+        possible, sizes = self.shares > 0, self.overlaps.n_shared
+        least = _DRAWS_PER_BLOCK * max(self.urn.n_blocks, 8) / tolerance
+        even = possible / np.bincount(sizes)[sizes]
+        even /= even.sum()
+        draws = np.maximum(possible * max(_DRAWS_PER_OVERLAP / tolerance, 2), even * least / 2)
+        wanted = max(least, draws.sum(), _WORTH_OF_EXACT / tolerance**2)
+        counts, sums, squares = np.zeros((3, len(possible)))
+        while self._enumeration_steps > _STEPS_PER_DRAW * wanted:
+            kinds = np.repeat(np.arange(len(counts)), np.ceil(draws).astype(np.int64))
             residuals = self._draw_residuals(kinds, rng)
             counts += np.bincount(kinds, minlength=len(counts))
             sums += np.bincount(kinds, residuals, len(counts))
             squares += np.bincount(kinds, residuals**2, len(counts))
-            means = sums / np.maximum(counts, 1)
-            spreads = np.sqrt(np.maximum(squares - sums * means, 0) / np.maximum(counts - 1, 1))
+            size = np.maximum(counts, 1)
+            means = sums / size
+            # As if one more draw had been 0: a few draws that happen to agree prove little.
+            noise = self.shares * np.sqrt((squares - sums * sums / (size + 1)) / size)
             value = self._known_part + self.shares @ means
-            error = math.sqrt(np.sum((self.shares * spreads) ** 2 / np.maximum(counts, 1)))
-            allowed = tolerance * abs(value)
-            if error <= allowed or counts.sum() >= _MOST_DRAWS:
+            error = math.sqrt(np.sum(noise**2 / size))
+            allowed, done = tolerance * abs(value), counts.sum()
+            if not error or (error <= allowed and done >= least) or done >= _MOST_DRAWS:
                 return max(float(value), 0.0), error
-            needed = (self.shares @ spreads / max(allowed, error * 1e-6)) ** 2
-            draws = int(max(needed - counts.sum(), counts.sum() / 4))
+            wanted = max(least, 1.15 * (noise.sum() / max(allowed, 1e-6 * error)) ** 2)
+            portions = 0.15 * even + 0.85 * noise / noise.sum()
+            draws = min(max(wanted - done, done / 4), _BATCH) * portions
         return self.enumerate(), 0.0
 
     def enumerate(self) -> float:
@@ -81,16 +93,6 @@ class Variance:
     def _enumeration_steps(self) -> float:
         sizes = 2 * self.motif.n_nodes - self.overlaps.n_shared[self.shares > 0]
         return float(np.sum(float(self.urn.n_blocks) ** (sizes - 1)))
-
-    def _allocate(self, draws: int, spreads: Floats) -> Ints:
-        """Draws for each overlap: most where the noise is, and some for every size of overlap."""
-        sizes, possible = self.overlaps.n_shared, self.shares > 0
-        even = possible / np.bincount(sizes)[sizes]
-        noise = self.shares * spreads
-        portions = even / even.sum()
-        if noise.any():
-            portions = 0.15 * portions + 0.85 * noise / noise.sum()
-        return (draws * portions).astype(np.int64) + 2 * possible
 
     def _draw_residuals(self, kinds: Ints, rng: np.random.Generator) -> Floats:
         """Draws whose mean, for each overlap, is its term less its part of `_known_part`."""
@@ -117,7 +119,7 @@ class Variance:
         Copies on edges that bear many other copies are favoured: a small dense block can hold few
         of the copies and most of the variance.
         """
-        edges, q = np.array(self.motif.edges), self.urn.n_blocks
+        edges, q = self.labellings.edges, self.urn.n_blocks
         masses = (self.labellings.edge_marginals * self._tilt).ravel()
         starts = np.repeat(np.arange(masses.size), rng.multinomial(size, masses / masses.sum()))
         edge, cell = np.divmod(rng.permutation(starts), q * q)
@@ -130,10 +132,20 @@ class Variance:
 
     @cached_property
     def _tilt(self) -> Floats:
-        """(Q, Q) half a constant, and half the number of copies on one edge of the cell."""
-        usage = self._cell_usage
-        per_edge = _divide(usage, self.urn.dyad_weights * self.urn.edge_steps[0])
-        return per_edge / np.sum(per_edge * usage) + 1 / usage.sum()
+        """(Q, Q) how much to favour an edge in each cell.
+
+        Draws are split between cells as they come, as they add to the variance through their edges
+        and through their blocks, and more evenly, for the sake of rare ones.
+        """
+        urn, usage = self.urn, self._cell_usage
+        by_edges = _divide(usage * (1 / urn.edge_steps[0] - 1), urn.dyad_weights)
+        tilts = [np.ones_like(usage), by_edges, _divide(np.sqrt(usage), usage)]
+        if not urn.keeps_blocks:
+            by_blocks = _divide(self._block_unevenness, self._block_usage)
+            tilts.append(np.add.outer(by_blocks, by_blocks))
+        totals = np.sum(usage * tilts, axis=(1, 2), keepdims=True)
+        totals[0] /= 2
+        return _divide(np.array(tilts), totals).sum(axis=0)
 
     @cached_property
     def _scales(self) -> Floats:
@@ -144,8 +156,13 @@ class Variance:
 
     @cached_property
     def _same_copy(self) -> float:
-        """w(O) / w² for two equal copies, where nothing else accounts for it."""
-        return 1 / self.labellings.weight if self.motif.n_nodes > 2 else 0.0
+        """About what the first-order terms leave of w(O) / w² for two equal copies."""
+        n_edges, usage = len(self.motif.edges), self._cell_usage
+        if not self.urn.keeps_blocks:
+            return (n_edges > 1) / self.labellings.weight
+        typical = float(np.vdot(usage, self.urn.edge_steps[0])) / (2 * n_edges)
+        one_missing_at_most = typical ** (n_edges - 1) * (typical + n_edges * (1 - typical))
+        return (1 - one_missing_at_most) / self.labellings.weight
 
     @cached_property
     def _known_part(self) -> float:
@@ -156,24 +173,27 @@ class Variance:
         ratios = np.zeros(len(self.shares))
         ratios[same] = self._same_copy
         ratios[0] = 1 + self._parameter_first_order
-        for kind in np.flatnonzero(np.isin(self.overlaps.n_shared, (1, 2))):
-            ratios[kind] = self._rooted_ratio(self.overlaps.matches[kind].tolist())
+        # With one or two shared nodes: w(O) / w² if the copies met through those alone.
+        urn, links = self.urn, self.motif.adjacency
+        nodes, pairs = self.labellings.node_marginals, self.labellings.pair_marginals
+        kinds, (first,), (second,) = self.overlaps.shared_nodes(1)
+        ratios[kinds] = np.vecdot(nodes[first], nodes[second] / urn.node_steps[0])
+        kinds, first, second = self.overlaps.shared_nodes(2)
+        shared = urn.dyad_weights * np.array([np.ones_like(urn.looseness), urn.edge_steps[0]])
+        shared = shared[links[*first] & links[*second]]
+        ratios[kinds] = np.sum(pairs[*first] * pairs[*second] / shared, axis=(1, 2))
         return float(self.shares @ (self._scales * ratios - 1))
-
-    def _rooted_ratio(self, match: list[int]) -> float:
-        """w(O) / w² if copies met through their one or two shared nodes alone."""
-        second = [node for node, other in enumerate(match) if other >= 0]
-        first = [match[node] for node in second]
-        shared = self.urn.node_steps[0] if len(first) == 1 else self.urn.dyad_weights
-        if {tuple(second), tuple(sorted(first))} <= set(self.motif.edges):
-            shared = shared * self.urn.edge_steps[0]
-        marginal = self.labellings.marginal
-        return float(np.vdot(marginal(*first), marginal(*second) / shared))
 
     @cached_property
     def _block_usage(self) -> Floats:
         """(Q,) how many nodes of a copy lie in each block, on average."""
-        return np.sum([self.labellings.marginal(i) for i in range(self.motif.n_nodes)], axis=0)
+        return self.labellings.node_marginals.sum(axis=0)
+
+    @cached_property
+    def _block_unevenness(self) -> Floats:
+        """(Q,) each block's part in how much nodes differ in the copies that they are in."""
+        proportions = self.urn.node_steps[0]
+        return (self._block_usage - self.motif.n_nodes * proportions) ** 2 / proportions
 
     @cached_property
     def _cell_usage(self) -> Floats:
@@ -189,13 +209,13 @@ class Variance:
     @cached_property
     def _parameter_first_order(self) -> float:
         """The mean of `same_block + same_cell` over disjoint copies."""
-        blocks = float(self._block_usage**2 @ self.labellings.node_gains)
-        return blocks + self._over_cells(self.labellings.edge_gains)
+        blocks = float(self._block_usage**2 @ self.urn.node_gains)
+        return blocks + self._over_cells(self.urn.edge_gains)
 
     @cached_property
     def _dyadic_first_order(self) -> float:
         """The mean of `same_cell + same_dyad` over all pairs of copies, if blocks are kept."""
-        urn, gains = self.urn, self.labellings.edge_gains
+        urn, gains = self.urn, self.urn.edge_gains
         dyads = urn.dyad_weights * self.n_nodes**2 / (1 + np.eye(urn.n_blocks))
         return self._over_cells(gains + _divide(1 / urn.edge_steps[0] - 1 - gains, dyads))
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
+from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.rounding import representative_labels
 from wgraph.core.motifs.urn import Urn
 from wgraph.core.network import Network
@@ -16,6 +18,8 @@ from wgraph.core.network import Network
 _SURELY_NEEDED = 1e-10
 # Unobserved dyads may hide this many edges per √edges before they can move z by a few tenths.
 _HARMLESS_HIDDEN = 0.25
+# Threads pay once a motif has this many labellings. Each can hold half a gigabyte.
+_WORTH_THREADS, _MOST_THREADS = 500_000, 4
 
 
 class PosteriorEstimator:
@@ -74,16 +78,22 @@ def _estimate(
     for motif in request.motifs:
         check_blocks(motif, n_blocks)
     is_test = _hides_little(request)
-    estimates = []
-    for motif in request.motifs:
+
+    def estimate_one(motif: Motif) -> MotifEstimate:
         if motif.n_nodes > network.n_nodes and components[0][1]().keeps_blocks:
-            estimates.append(MotifEstimate(0.0, 0.0))
-            continue
+            return MotifEstimate(0.0, 0.0)  # these nodes give it no probability
         if motif not in cache:
             cache[motif] = MotifMoments(motif, network.n_nodes, with_disjoint, request.seed)
         probability, expected, sd, error = cache[motif].mixture(components)
-        estimates.append(MotifEstimate(expected, sd, probability, sd_error=error, is_test=is_test))
-        request.progress(len(estimates) / len(request.motifs))
+        return MotifEstimate(expected, sd, probability, sd_error=error, is_test=is_test)
+
+    labellings = max((n_blocks**motif.n_nodes for motif in request.motifs), default=0)
+    threads = min(request.threads, _MOST_THREADS) if labellings > _WORTH_THREADS else 1
+    estimates = []
+    with ThreadPoolExecutor(threads) as pool:
+        for estimate in (pool.map if threads > 1 else map)(estimate_one, request.motifs):
+            estimates.append(estimate)
+            request.progress(len(estimates) / len(request.motifs))
     return estimates
 
 
