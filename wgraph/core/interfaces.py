@@ -45,11 +45,14 @@ class Request:
 
     @cached_property
     def rng(self) -> np.random.Generator:
+        """A NumPy generator made from `seed`."""
         return np.random.default_rng(self.seed)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FitRequest(Request):
+    """What a fitter is given."""
+
     #: The numbers of blocks to fit: 1, 2, … up to at most the number of nodes.
     q_values: Sequence[int]
     #: This fitter's fits from a shorter range of Q, when the range is being extended.
@@ -68,6 +71,8 @@ class HeldOut:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WeightRequest(Request):
+    """What a weighting is given."""
+
     #: Every fitter's fits, so one Q can appear more than once.
     fits: Sequence[Fit]
     #: Refits everything on each fold when first called; later calls are free.
@@ -76,6 +81,8 @@ class WeightRequest(Request):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MotifRequest(Request):
+    """What a motif estimator is given."""
+
     fits: Sequence[Fit]
     weights: Floats  #: one per fit, summing to 1
     motifs: Sequence[Motif]
@@ -104,6 +111,8 @@ class MotifEstimate:
 
 
 class Fitter(Protocol):
+    """A plugin that finds memberships. wgraph computes their posterior and bound."""
+
     name: str
 
     def fit(self, request: FitRequest) -> Iterable[Partition]:
@@ -111,6 +120,8 @@ class Fitter(Protocol):
 
 
 class Weighting(Protocol):
+    """A plugin that says how much each fit counts."""
+
     name: str
 
     def weigh(self, request: WeightRequest) -> ArrayLike:
@@ -118,6 +129,8 @@ class Weighting(Protocol):
 
 
 class Estimator(Protocol):
+    """A plugin that says how many copies of each motif to expect."""
+
     name: str
 
     def estimate(self, request: MotifRequest) -> Iterable[MotifEstimate]:
