@@ -27,7 +27,7 @@ def analysis_html(analysis: Analysis) -> str:
     for results in zip(*grouped.values(), strict=True):
         rows.append([results[0].motif, results[0].observed])
         for result in results:
-            rows[-1] += [result.expected, fixed(result.z, 1, "+")]
+            rows[-1] += [result.expected, fixed(result.z, 1)]
     return render(
         "notebook.html",
         title=f"{network.name}: {network.n_nodes:,} nodes, {network.n_edges:,} edges",

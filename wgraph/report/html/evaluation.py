@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from wgraph.report.html.rendering import python_call, render
 from wgraph.report.plots import plot_comparison, plot_study
@@ -30,7 +30,9 @@ def comparison_page(comparison: Comparison, command: str | None) -> str:
         (r for r in found["motifs"] if r["z"] is not None), key=lambda r: abs(r["z"])
     ):
         largest_z[row["network"], row["weighting"]] = row
-    arguments = {
+    # Stored runs with different settings keep their own when the comparison leaves them out.
+    shared = asdict(comparison.settings[0]) if len(comparison.settings) == 1 else {}
+    arguments = shared | {
         "weightings": [row["weighting"] for row in found["summary"]],
         "baseline": comparison.baseline,
         "folds": comparison.folds,
@@ -57,7 +59,7 @@ def study_page(study: Study, command: str | None) -> str:
     densities = sorted({row["rho"] for row in summary})
     motifs = [name for name in settings.motifs if name in _PAPERS_MOTIFS] or settings.motifs[:2]
 
-    def pictures(kind: str, choices: list[dict[str, str]]) -> list[str]:
+    def pictures(kind: str, choices: list[dict[str, Any]]) -> list[str]:
         return [
             embedded_picture(partial(plot_study, study, kind=kind, rho=rho, **choice))
             for rho in densities

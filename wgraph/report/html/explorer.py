@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.ticker import MaxNLocator
 
 from wgraph.core.arrays import Floats
 from wgraph.core.block_positions import block_probabilities
@@ -16,7 +15,7 @@ from wgraph.core.fit import Fit
 from wgraph.core.graphon import Graphon
 from wgraph.report.html.blocks import Block
 from wgraph.report.plots import style
-from wgraph.report.plots.graphon import COLOUR_MAPS, LABELS, SIZES, colour_scale, wants_log
+from wgraph.report.plots.graphon import COLOUR_MAPS, LABELS, SIZES, colour_scale, on_grid, wants_log
 from wgraph.report.plots.positions import PositionAxis
 
 _SIZE = SIZES["heatmap"]
@@ -61,7 +60,7 @@ def explorer_data(
 def _grids(graphon: Graphon, axis: PositionAxis) -> dict[str, Floats]:
     """Each statistic on the lower triangle of the grid, row by row."""
     centres, lower = axis.centres(_SIZE), np.tril_indices(_SIZE)
-    return {name: getattr(graphon, name)(centres[:, None], centres)[lower] for name in LABELS}
+    return {name: on_grid(graphon, name, centres)[lower] for name in LABELS}
 
 
 def _packed(values: Floats) -> str:
@@ -83,9 +82,8 @@ def _statistic(name: str, values: Floats) -> dict[str, Any]:
     for scale in ("linear", "log"):
         norm = colour_scale(values, scale == "log")
         low, high = float(norm.inverse(0.0)), float(norm.inverse(1.0))
-        even = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, high)
-        ticks = style.log_ticks(low, high) if scale == "log" else [x for x in even if x <= high]
-        labels = [[float(norm(tick)), style.tick_text(tick)] for tick in ticks]
+        ticks = style.log_ticks(low, high) if scale == "log" else style.even_ticks(high)
+        labels = [[float(norm(tick)), text] for tick, text in ticks.items()]
         scales[scale] = {"low": low, "high": high, "ticks": labels}
     colours = colormaps[COLOUR_MAPS[name]](np.linspace(0, 1, 256), bytes=True)
     return {"label": LABELS[name], "colours": colours.tolist(), **scales}

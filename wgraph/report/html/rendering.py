@@ -40,13 +40,13 @@ def number(value: Any, digits: int = 3) -> str:
     """A whole number in full, any other to `digits` significant digits, and a dash for none."""
     if _is_missing(value):
         return _MISSING
-    if isinstance(value, numbers.Integral):
+    if isinstance(value, numbers.Integral) or value == 0:
         return f"{int(value):,}".replace("-", "−")
-    if value and not 1e-4 <= abs(value) < 1e12:
+    if not 1e-4 <= abs(value) < 1e12:
         return tick_text(float(f"{value:.{digits}g}"))
-    if value and abs(value) < 10 ** (digits - 1):
+    if abs(value) < 10 ** (digits - 1):
         return f"{value:#.{digits}g}".rstrip(".").replace("-", "−")
-    return f"{value:z,.0f}".replace("-", "−")
+    return f"{value:,.0f}".replace("-", "−")
 
 
 def fixed(value: Any, decimals: int = 2, sign: str = "") -> str:
@@ -60,7 +60,7 @@ def percent(share: Any, decimals: int = 2, sign: str = "+") -> str:
 def p_value(value: Any) -> str:
     if _is_missing(value):
         return _MISSING
-    return "< 0.001" if value < 0.001 else fixed(value, 3 if value < 0.1 else 2)
+    return "< 0.001" if value < 0.001 else fixed(value, 3 if value < 0.095 else 2)
 
 
 def setting(value: Any) -> str:

@@ -48,7 +48,9 @@ def plot_comparison(
     shown = list(dict.fromkeys(table["weighting"]))
     networks = list(dict.fromkeys(table["network"]))
     by_network = len(networks) <= MOST_ROWS
-    height = len(networks) * max(0.28, 0.12 * len(shown)) if by_network else 0.5 * len(shown)
+    height = (
+        len(networks) * max(0.28, 0.11 * len(weightings)) if by_network else len(weightings) / 2
+    )
     ax = style.axes_for(ax, (4.8, 1.0 + max(height, 0.9)))
     if table["value"].isna().all():
         style.say_nothing_to_draw(ax, "There is nothing to compare on this measure.")

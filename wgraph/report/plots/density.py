@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from wgraph.core.graphon import Graphon
 from wgraph.report.plots import style
@@ -45,11 +45,11 @@ def plot_density(
     band = ax.fill_between(x[inside], density[inside], color=style.BLUE, alpha=0.2, linewidth=0)
     ax.plot(x, density, color=style.BLUE, linewidth=1.5)
     line = ax.axvline(mean, color=style.colour(1), linewidth=1.2, linestyle=(0, (3, 2)))
-    names = [f"mean {mean:.3g}", f"95%: {low:.3g} to {high:.3g}"]
-    style.legend_above(ax, [line, band], names)
+    texts = [style.tick_text(float(f"{value:.3g}")) for value in (mean, low, high)]
+    style.legend_above(ax, [line, band], [f"mean {texts[0]}", f"95%: {texts[1]} to {texts[2]}"])
     ax.set_ylim(0, 1.08 * density[inside].max(initial=density.min()))
     ax.set(xlabel=f"Probability of an edge, W({u:g}, {v:g})", ylabel="Posterior density")
-    ax.xaxis.set_major_locator(MaxNLocator(5))
-    ax.xaxis.set_major_formatter(FuncFormatter(style.tick_text))
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.ticklabel_format(scilimits=(-3, 4), useOffset=False, useMathText=True)
     style.open_frame(ax)
     return ax

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
+from threadpoolctl import threadpool_limits
 
 from wgraph.core.arrays import Floats
 from wgraph.core.errors import UsageError
@@ -46,6 +47,12 @@ def wants_log(posterior: Posterior) -> bool:
     return bool(connectivity.max() > _LOG_RATIO * (shares @ connectivity @ shares))
 
 
+def on_grid(graphon: Graphon, statistic: str, positions: Floats) -> Floats:
+    # The products are small, so more BLAS threads would only slow them, and move the last digits.
+    with threadpool_limits(1, "blas"):
+        return getattr(graphon, statistic)(positions[:, None], positions)
+
+
 def colour_scale(values: Floats, log: bool) -> Normalize:
     """From 0 to the largest value, or logarithmic over their range and at least one decade."""
     high = float(values.max())
@@ -75,7 +82,7 @@ def plot_graphon(
         weighting: Which of the analysis's weightings to show. Default: `bma`, else the last.
         kind: `heatmap`, `contour` or `surface`.
         statistic: `mean` or `sd`.
-        log: Whether values are on a logarithmic scale. Default: if the network is sparse and uneven.
+        log: Whether values are on a log scale. Default: if the network is sparse and uneven.
         zoom_hubs: Whether the axes enlarge the best-connected nodes. Default: if their blocks
             would otherwise be slivers.
         size: Grid points along each side. Default: 200, 150 or 80, by kind.
@@ -91,7 +98,7 @@ def plot_graphon(
     posterior = leading_posterior(graphon)
     axis = PositionAxis.suited_to(posterior, zoom_hubs)
     centres = axis.centres(size)
-    values = getattr(graphon, statistic)(centres[:, None], centres[None, :])
+    values = on_grid(graphon, statistic, centres)
     norm = colour_scale(values, wants_log(posterior) if log is None else log)
     values = np.maximum(values, norm.vmin or 0)
     cmap = COLOUR_MAPS[statistic] if cmap is None else cmap
@@ -140,10 +147,11 @@ def _surface(
     """A 3-D Axes has only linear scales, so it is given places and heights, and true labels."""
     size, low, high = len(values), norm.inverse(0.0), norm.inverse(1.0)
     places = (np.arange(size) + 0.5) / size
+    height: Any
     if isinstance(norm, LogNorm):
         height, levels = np.log10, style.log_ticks(low, high)
     else:
-        height, levels = np.asarray, [x for x in MaxNLocator(5).tick_values(0, high) if x <= high]
+        height, levels = np.asarray, style.even_ticks(high)
     surface = ax.plot_surface(
         *np.meshgrid(places, places),
         height(values),
@@ -160,10 +168,13 @@ def _surface(
     for side, symbol in ((ax.xaxis, "u"), (ax.yaxis, "v")):
         side.set_ticks(axis.place(list(ticks)), list(ticks.values()))
         side.set_label_text(axis.label(symbol))
-    ax.zaxis.set_ticks(height(levels), [style.tick_text(level) for level in levels])
+    ax.zaxis.set_ticks(height(list(levels)), list(levels.values()))
     ax.set(xlim=(0, 1), ylim=(0, 1), zlim=(height(low), height(high)), zlabel=label)
     for side in (ax.xaxis, ax.yaxis, ax.zaxis):
         side.set_pane_color((0, 0, 0, 0))
-    ax.tick_params(labelsize="small", pad=1)
-    ax.view_init(elev=30, azim=-125)
+        side.set_tick_params(labelsize="small", pad=1)
+    ax.grid(False)
+    ax.zaxis.set_rotate_label(False)
+    ax.zaxis.label.set_rotation(90)
+    ax.view_init(elev=32, azim=-108)
     ax.set_box_aspect((1, 1, 0.65), zoom=0.95)

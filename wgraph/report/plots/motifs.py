@@ -20,7 +20,7 @@ from wgraph.results import Analysis
 
 _BAND_SDS = 2
 _LINEAR_UP_TO = 4.0
-_GLYPH_POINTS = 15
+_GLYPH_POINTS = 17
 
 
 def plot_motifs(
@@ -121,9 +121,16 @@ def _draw_result(
             clip_on=False,
             zorder=3,
         )
-    z = "–" if row.z is None else f"{row.z:+,.{1 if abs(row.z) < 100 else 0}f}".replace("-", "−")
-    z = style.tick_text(float(f"{row.z:.0e}")) if row.z and abs(row.z) >= 1e4 else z
-    _beside(ax, z, y, va="center", color=colour, weight="bold" if is_unexplained(row) else "normal")
+    weight = "bold" if is_unexplained(row) else "normal"
+    _beside(ax, _z_text(row.z), y, va="center", color=colour, weight=weight)
+
+
+def _z_text(z: float | None) -> str:
+    if z is None:
+        return "–"
+    if abs(z) >= 1e5:
+        return style.tick_text(float(f"{z:.0e}"))
+    return f"{z:z.{1 if abs(z) < 100 else 0}f}".replace("-", "−")
 
 
 def _beside(ax: Axes, text: str, y: float, **looks: str) -> None:

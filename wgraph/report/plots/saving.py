@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from wgraph.report.files import replacing
@@ -21,13 +22,18 @@ Drawing = Callable[..., Any]
 
 # Without dates and random ids, the same result gives the same file.
 _METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_SETTINGS = {"svg.hashsalt": "wgraph", "pdf.fonttype": 42}  # journals refuse Type 3 fonts
+_SETTINGS: Any = {"svg.hashsalt": "wgraph", "pdf.fonttype": 42}  # journals refuse Type 3 fonts
 _PAGE_FONT = b"text{font-family:system-ui,'Segoe UI',Helvetica,Arial,sans-serif!important}"
 
 
 def _rendered(drawing: Drawing, suffix: str, dpi: int, tight: bool) -> bytes:
     figure, buffer = Figure(), io.BytesIO()
+    FigureCanvasAgg(figure)
     drawing(ax=figure)
+    # Laying out once, here, spares savefig a trial drawing.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     box = "tight" if tight else None
     figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_METADATA[suffix], bbox_inches=box)
     return buffer.getvalue()

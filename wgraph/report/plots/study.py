@@ -114,7 +114,7 @@ def _q_posterior(ax: Axes, table: Any, places: dict[Cell, float], weighting: str
     q_max = int(table["q"].max())
     for cell, rows in table.groupby(["lam", "nodes"]):
         column = np.bincount(rows["q"].to_numpy(int), rows["weight"].to_numpy(float), q_max + 1)
-        sides = places[cell] + np.array([-0.5, 0.5])
+        sides = places[cell] + np.array([-0.46, 0.46])
         mesh = ax.pcolormesh(
             sides, np.arange(q_max + 1) + 0.5, column[1:, None], cmap="Blues", vmin=0, vmax=1
         )

@@ -14,7 +14,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from wgraph.core.errors import UsageError
 from wgraph.report.terminal import printable
@@ -25,8 +25,10 @@ Target = Axes | Figure | None
 # Okabe and Ito's palette, less its yellow. Series differ in marker too, so grey prints still read.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _MARKERS = ("o", "s", "D", "^", "v", "P", "X", "*")
-BLUE, GREY, FAINT = _COLOURS[0], "#666666", "#dddddd"
+BLUE, GREY = _COLOURS[0], "#666666"
 
+_LEGEND_WIDTH = 56
+_NOT_IN_XML = {0xFFFE: r"\ufffe", 0xFFFF: r"\uffff"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -69,7 +71,7 @@ def open_frame(ax: Axes, grid: str | None = None) -> None:
 
 def shortened(name: str, length: int = 28) -> str:
     """A user's name on one line, with its middle left out if it is long."""
-    name = printable(name)
+    name = printable(name).translate(_NOT_IN_XML)
     half = (length - 1) // 2
     return name if len(name) <= length else f"{name[:half]}…{name[-half:]}"
 
@@ -89,7 +91,8 @@ def name_ticks(axis: Axis, places: Iterable[float], names: Iterable[str], **look
 def legend_above(ax: Axes, handles: Sequence[Artist], names: Sequence[str]) -> None:
     """A legend over the Axes, where it hides no data."""
     names = [shortened(name, 36) for name in names]
-    columns = max(1, min(len(names), 60 // (max(map(len, names)) + 6)))
+    widths = [len(name) + 6 for name in names]  # in letters, with the key
+    columns = len(names) if sum(widths) <= _LEGEND_WIDTH else max(_LEGEND_WIDTH // max(widths), 1)
     # Real labels come afterwards, as Matplotlib drops those that start with an underscore.
     legend = ax.legend(
         handles,
@@ -115,33 +118,47 @@ def say_nothing_to_draw(ax: Axes, why: str) -> None:
 
 
 def tick_text(value: float, _position: int | None = None) -> str:
-    """A number on an axis: plain from 0.001 to 99,999, and as a power of ten beyond."""
-    if value == 0 or 0.001 <= round(abs(value), 12) < 1e5:
-        return f"{value:,.6g}".replace("-", "−")
-    digits, _, power = f"{value:.2e}".partition("e")
+    """A number on an axis: plain from 0.0001 to 99,999, and as a power of ten beyond."""
+    return f"{value:z,.6g}".replace("-", "−") if _is_plain(value) else _scientific(value)
+
+
+def _is_plain(value: float) -> bool:
+    return value == 0 or 1e-4 <= round(abs(value), 12) < 1e5
+
+
+def _scientific(value: float) -> str:
+    digits, _, power = f"{value:.5e}".partition("e")
     factor = digits.rstrip("0").rstrip(".").replace("-", "−")
     text = f"{factor}×10{str(int(power)).translate(_SUPERSCRIPTS)}"
     return text.replace("1×", "") if factor in ("1", "−1") else text
 
 
-def log_ticks(low: float, high: float) -> list[float]:
-    """Round values for a logarithmic scale from `low` to `high`."""
+def log_ticks(low: float, high: float) -> dict[float, str]:
+    """Round values for a logarithmic scale from `low` to `high`, all labelled in one style."""
     decades = math.log10(high / low)
     steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else (1, 1.5, 2, 3, 5, 7)
     values = LogLocator(subs=steps, numticks=9).tick_values(low, high)
-    return [float(value) for value in values if low * 0.999 <= value <= high * 1.001]
+    ticks = [float(value) for value in values if low * 0.999 <= value <= high * 1.001]
+    text = tick_text if all(map(_is_plain, ticks)) else _scientific
+    return {tick: "1" if tick == 1 else text(tick) for tick in ticks}
+
+
+def even_ticks(high: float) -> dict[float, str]:
+    """Round values for a linear scale from 0 to `high`, with their labels."""
+    values = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, high)
+    return {float(value): tick_text(value) for value in values if value <= high}
 
 
 def number_log_axis(axis: Axis, low: float, high: float) -> None:
-    axis.set_ticks(log_ticks(low, high))
-    axis.set_major_formatter(FuncFormatter(tick_text))
+    ticks = log_ticks(low, high)
+    axis.set_ticks(list(ticks), list(ticks.values()))
     axis.set_minor_locator(NullLocator())
 
 
-def colour_bar(ax: Axes, colours: ScalarMappable, label: str, **looks: Any) -> Colorbar:
+def colour_bar(ax: Axes, colours: ScalarMappable, label: str) -> Colorbar:
     """A colour bar as tall as the Axes, whatever its aspect."""
     assert ax.figure is not None
-    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.035, 0, 0.04, 1)), label=label, **looks)
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.035, 0, 0.04, 1)), label=label)
     bar.outline.set_linewidth(0.5)  # type: ignore[operator]
     bar.ax.yaxis.set_major_formatter(FuncFormatter(tick_text))
     if isinstance(colours.norm, LogNorm):

@@ -1,0 +1,26 @@
+"""Draw blog.png, beside this file: `python docs/images/blog.py PATH/TO/blog.mtx`.
+
+The network is the French political blogosphere of 14 October 2006, collected by the Observatoire
+Présidentielle project and distributed with the R package mixer.
+"""
+
+import io
+import sys
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+import wgraph
+
+analysis = wgraph.analyze(sys.argv[1], q_max=20)
+
+figure = Figure(figsize=(10.4, 4.3), layout="constrained")
+left, right = figure.subplots(1, 2, gridspec_kw={"wspace": 0.08})
+wgraph.plot_graphon(analysis, left)
+wgraph.plot_motifs(analysis, right)
+
+drawn = io.BytesIO()
+figure.savefig(drawn, format="png", dpi=150)
+small = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=3)
+small.save(Path(__file__).with_suffix(".png"), optimize=True)
