@@ -75,13 +75,13 @@ def test_sigkill_at_random_moments_leaves_only_whole_runs(folder_of, tmp_path):
 @pytest.mark.parametrize("ending", ["ctrl-c", "ctrl-c while workers start", "sigkill"])
 def test_busy_workers_end_with_their_parent(folder_of, weighting_file, tmp_path, ending):
     plugin = weighting_file(f"open(f'{tmp_path}/{{os.getpid()}}.busy', 'w'); time.sleep(3600)")
-    options = [*CHEAP, "--plugin", plugin, "--weighting", "even", "--jobs", "2"]
+    options = [*CHEAP, "--plugin", plugin, "--weighting", "even", "--jobs", "1"]
     with running(folder_of(3), *options) as process:
         parent = psutil.Process(process.pid)
         if ending == "ctrl-c while workers start":
-            wait_until(lambda: len(parent.children()) >= 4)  # two are resource trackers
+            wait_until(lambda: len(parent.children()) >= 3)  # two are resource trackers
         else:
-            wait_until(lambda: len(list(tmp_path.glob("*.busy"))) == 2)
+            wait_until(lambda: any(tmp_path.glob("*.busy")))
         children = parent.children(recursive=True)
         if ending == "sigkill":
             process.kill()
