@@ -75,7 +75,8 @@ class Variance:
             allowed, done = tolerance * abs(value), counts.sum()
             if not error or (error <= allowed and done >= least) or done >= _MOST_DRAWS:
                 return max(float(value), 0.0), error
-            wanted = max(least, 1.15 * (noise.sum() / max(allowed, 1e-6 * error)) ** 2)
+            needed = 1.15 * (noise.sum() / max(allowed, 1e-6 * error)) ** 2
+            wanted = min(max(least, needed), _MOST_DRAWS)
             portions = 0.15 * even + 0.85 * noise / noise.sum()
             draws = min(max(wanted - done, done / 4), _BATCH) * portions
         return self.enumerate(), 0.0
