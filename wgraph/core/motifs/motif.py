@@ -76,14 +76,14 @@ class Motif:
         )
         return _NAME_OF.get(spelling, spelling)
 
-    @property
+    @functools.cached_property
     def n_nodes(self) -> int:
         return 1 + max(j for _, j in self.edges)
 
     @property
     def adjacency(self) -> NDArray[np.int64]:
         """The symmetric 0/1 adjacency matrix, read-only."""
-        return frozen(_adjacency(self.edges), np.int64)
+        return _adjacency(self.edges)
 
     @functools.cached_property
     def automorphisms(self) -> int:
@@ -229,11 +229,12 @@ def _pair(i: int, j: int) -> tuple[int, int]:
     return (i, j) if i < j else (j, i)
 
 
+@functools.lru_cache(maxsize=1024)
 def _adjacency(edges: Edges) -> NDArray[np.int64]:
     first, second = np.array(edges).T
     matrix = np.zeros((second.max() + 1,) * 2, dtype=np.int64)
     matrix[first, second] = matrix[second, first] = 1
-    return matrix
+    return frozen(matrix, np.int64)
 
 
 @functools.cache
