@@ -8,7 +8,7 @@ from scipy import stats
 from wgraph.core.interfaces import MotifEstimate
 from wgraph.core.motifs.motif import parse_motifs
 from wgraph.core.motifs.significance import holm, tabulate
-from wgraph.core.motifs.tails import SMALLEST_P, tails, two_sided_p
+from wgraph.core.motifs.tails import SMALLEST_P, matching_tails, two_sided_p
 from wgraph.core.network import Network
 
 
@@ -44,7 +44,9 @@ def test_tails_are_those_of_the_polya_aeppli_law(mean, variance, tolerance):
     for z in (-7, -3, -1, -0.003, 0, 0.02, 1, 2, 5, 12):
         x = max(0, round(mean + z * sd))
         expected = pmf[: x + 1].sum(), pmf[x:].sum()
-        assert tails(float(x), mean, variance) == pytest.approx(expected, rel=tolerance, abs=0)
+        assert matching_tails(float(x), mean, variance) == pytest.approx(
+            expected, rel=tolerance, abs=0
+        )
 
 
 @pytest.mark.parametrize("clumps", [0.5, 30, 199, 201, 5e4, 9e7])
@@ -55,7 +57,7 @@ def test_huge_counts_follow_the_limit_with_exponential_clumps(clumps):
         x = mean + z * math.sqrt(variance)
         # P(Poisson(x / size) < Poisson(clumps)), through its non-central chi-square form
         expected = stats.ncx2.cdf(2 * clumps, 2, 2 * x / size)
-        assert tails(x, mean, variance)[1] == pytest.approx(expected, rel=3e-4)
+        assert matching_tails(x, mean, variance)[1] == pytest.approx(expected, rel=3e-4)
 
 
 def test_a_variance_below_the_mean_is_close_to_binomial_and_not_bolder():
@@ -70,6 +72,12 @@ def test_a_variance_below_the_mean_is_close_to_binomial_and_not_bolder():
 def test_a_count_past_the_matched_binomial_is_still_possible():
     # Ten sure copies and a Poisson(1) number of others.
     assert two_sided_p(14, 11, 1) == pytest.approx(2 * stats.poisson(1).sf(3))
+
+
+def test_a_huge_sd_makes_nothing_near_the_mean_surprising():
+    assert two_sided_p(1, 2.4, 50**2) == 1
+    assert two_sided_p(30, 2.4, 50**2) > 0.5
+    assert two_sided_p(2, 0.01, 0.01) == pytest.approx(2 * stats.poisson(0.01).sf(1))
 
 
 def test_p_is_continuous_where_the_variance_meets_the_mean():

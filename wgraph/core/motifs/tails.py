@@ -29,7 +29,19 @@ def two_sided_p(observed: int, mean: float, variance: float) -> float:
 
 
 def tails(count: float, mean: float, variance: float) -> tuple[float, float]:
-    """P(N ≤ count) and P(N ≥ count), each accurate when it is tiny."""
+    """P(N ≤ count) and P(N ≥ count), for a test.
+
+    With an sd above the mean, the matching law is nearly all at 0, so even one copy would surprise
+    it. Two moments cannot justify that, and the upper tail is then at least the normal law's.
+    """
+    at_most, at_least = matching_tails(count, mean, variance)
+    if (sd := math.sqrt(variance)) > mean:
+        at_least = max(at_least, float(special.ndtr((mean - count) / sd)))
+    return at_most, at_least
+
+
+def matching_tails(count: float, mean: float, variance: float) -> tuple[float, float]:
+    """The two tails of the law with these moments, each accurate when it is tiny."""
     # A clump ends after each copy with probability `stop`.
     stop = 2 / (1 + variance / mean)
     clumps = stop * mean
