@@ -10,8 +10,8 @@ import typer
 
 from wgraph.commands import options
 from wgraph.commands.invocation import command_line
+from wgraph.commands.report_path import check_report_path
 from wgraph.core.errors import UsageError
-from wgraph.report.files import check_writable
 from wgraph.report.terminal import note, print_json, showing_progress
 
 
@@ -93,8 +93,7 @@ def study(
         registry=Registry(plugin_files or ()),
     )
     settings = make_settings(plan, nodes, rho, lam, replicates, quick)
-    if report is not None:
-        check_writable(report)
+    check_report_path(report)
     with Store(db) as store, showing_progress() as show:
         try:
             result = run_study(plan, settings, store, force, jobs, scheduler, show)

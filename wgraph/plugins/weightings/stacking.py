@@ -29,7 +29,10 @@ class Stacking:
     def weigh(self, request: WeightRequest) -> Floats:
         held_out = request.held_out()
         ranks = np.argsort(np.argsort([fit.q for fit in request.fits], kind="stable"))
-        stacked, averaged = best_mixture(held_out, _TIE_BREAK * ranks), Bma().weigh(request)
+        stacked, averaged = (
+            best_mixture(held_out, _TIE_BREAK * ranks.astype(float)),
+            Bma().weigh(request),
+        )
         gain = log_score(held_out, stacked) - log_score(held_out, averaged)
         return stacked if gain > _NOISE else averaged
 
