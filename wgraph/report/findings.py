@@ -30,7 +30,7 @@ def is_unexplained(result: MotifResult) -> bool:
 def block_finding(analysis: Analysis, weighting: str | None = None) -> str:
     fit = analysis.best_fit(weighting)
     if fit.q == 1:
-        return "The best model has 1 block: nothing sets any group of nodes apart from the rest."
+        return "The best model has 1 block: no grouping that was tried does better than none."
     sizes = np.bincount(fit.labels, minlength=fit.q)
     smallest, largest, empty = sizes[sizes > 0].min(), sizes.max(), fit.q - fit.n_occupied
     span = f"{smallest:,} to {largest:,}" if smallest < largest else f"{largest:,}"
@@ -51,7 +51,7 @@ def motif_findings(analysis: Analysis, weighting: str | None = None) -> list[str
         missed = sorted(filter(is_unexplained, tested), key=lambda result: -abs(result.z or 0))
         if missed:
             sentences.append(
-                f"By the {estimator} test, the model fails to explain {_listed(missed)}."
+                f"By the {estimator} test, these counts are surprising: {_listed(missed)}."
             )
         elif tested:
             nearest = min(tested, key=lambda result: result.p_value or 0)
