@@ -36,10 +36,14 @@ from wgraph.plugins.fitters.vbem.lanes import (
 
 #: Adding this, and taking it away again, rounds a membership to a whole number of steps.
 _ROUNDER = 2.0**52 / MEMBERSHIP_STEPS
-#: The weight of the lanes beyond the last block.
-_NEVER = -1e30
+#: The weight of a block that no node may join, such as the lanes beyond the last block.
+NEVER = -1e30
 #: With more memberships than this, fetching them from memory takes longer than adding them.
 CACHED = 2**18
+#: How an ascent can end.
+CONVERGED, HOPELESS = -1, -2
+#: An ascent gives up when this many more sweeps at its present pace would not reach its target.
+_PATIENCE = 8
 _HALF_LOG_TAU = 0.5 * math.log(math.tau)
 # Rows of a node's scratch space.
 _EDGES, _PAIRS, _NEW, _CHANGE = range(4)
@@ -81,7 +85,7 @@ def weigh(prior: Any, cells: Any, seen: Any, q: int, weights: Any) -> float:
     """
     width, size = len(cells), 0.0
     for k in range(q, width):
-        weights[2 * width, k] = _NEVER
+        weights[2 * width, k] = NEVER
     bound = -_cell(0.0, 0.0, prior)[0] * (q * (q + 1) // 2) - q * gammas(prior[0])[0]
     for k in range(q):
         a = prior[0] + max(seen[-1, k], 0.0)
@@ -183,6 +187,39 @@ def visit(
                 moved = node[_CHANGE, k]
                 store(cells, k, c, add(load(cells, k, c), moved, edges))
                 store(cells, k, width + c, add(load(cells, k, width + c), moved, pairs))
+
+
+@kernel
+def ascend(
+    graph: Any, prior: Any, tau: Any, entropy: Any, cells: Any, seen: Any, q: int, nodes: Any,
+    max_sweeps: int, tolerance: float, target: float, previous: Any, streak: int,
+) -> tuple[float, int, int]:  # fmt: skip
+    """Sweep `nodes` until the bound gains less than `tolerance`, or `target` is out of reach.
+
+    EM creeps where blocks overlap, so the weights are pushed on in the direction they are moving.
+    A push that does not pay is followed by plain sweeps, which cannot lower the bound.
+
+    Returns the bound, the number of sweeps, and either CONVERGED, HOPELESS or the streak of sweeps
+    that have paid. A later call goes on from that streak and the same `previous` weights.
+    """
+    weights, used = np.zeros(previous.shape), np.zeros(previous.shape)
+    nothing_given = np.zeros((0, 0), np.float32)
+    bound, sweeps = weigh(prior, cells, seen, q, weights) + entropy[-1], 0
+    while sweeps < max_sweeps and streak >= 0:
+        push = max(streak - 1, 0) / (streak + 1)
+        for row in range(len(weights)):
+            for c in range(0, weights.shape[1], LANES):
+                now = load(weights, row, c)
+                store(used, row, c, add(now, push, add(now, -1.0, load(previous, row, c))))
+                store(previous, row, c, now)
+        visit(graph, tau, entropy, cells, seen, q, nodes, used, nothing_given)
+        gain = weigh(prior, cells, seen, q, weights) + entropy[-1] - bound
+        bound, sweeps = bound + gain, sweeps + 1
+        if gain < tolerance:
+            streak = 0 if push else CONVERGED
+        else:
+            streak = HOPELESS if bound + _PATIENCE * gain < target else streak + 1
+    return bound, sweeps, streak
 
 
 @kernel

@@ -1,7 +1,8 @@
-"""The ways to get from one fit to another: ascend, split, merge, anneal, or start afresh."""
+"""The ways to get from one fit to another: ascend, split, merge, dissolve, anneal, start afresh."""
 
 from __future__ import annotations
 
+import functools
 import math
 import random
 from collections.abc import Callable
@@ -17,17 +18,20 @@ from wgraph.plugins.fitters.vbem.state import Problem, State
 #: A split or a merge concerns the nodes with more than this share in the block.
 _CONCERNED = 0.1
 _LOCAL_SWEEPS = 3
-#: An ascent gives up when this many more sweeps at its present pace would not reach its target.
-_PATIENCE = 6
 #: Annealing ends at the first temperature. Its result is the mean of the labels below the second.
 _COLD, _TALLIED = 0.7, 0.9
 # In units of work: the cost of calling kernels, and the most that one call may take.
-_CALL, _LONGEST_CALL = 12_000, 3e8
+_CALL, _LONGEST_CALL = 10_000, 2e8
+_BETWEEN_CHECKPOINTS = 2e6
 
 
 def rough_tolerance(bound: float) -> float:
     """A gain in the bound too small to pursue while fits are still being compared."""
     return 0.02 + 2e-5 * abs(bound)
+
+
+def _weighing_cost(q: int) -> float:
+    return 1000 + 25 * q * q
 
 
 class Moves:
@@ -41,7 +45,8 @@ class Moves:
         self.problem = problem
         self.random = random.Random(seed)
         self.work = 0.0
-        self._checkpoint = checkpoint
+        self._checkpoint, self._next_checkpoint = checkpoint, 0.0
+        self._sweep_cost = functools.cache(problem.sweep_cost)
 
     def start(self, shares: np.ndarray) -> State:
         """A state from (n, q) memberships."""
@@ -63,32 +68,22 @@ class Moves:
         target: float = -math.inf,
         nodes: Ints | None = None,
     ) -> bool:
-        """Sweep `nodes`, or all, until the bound gains less than `tolerance`. Says if it got there.
-
-        EM creeps where blocks overlap, so the parameters are pushed on in the direction they are
-        moving. A push that lowers the bound is followed by plain sweeps, which cannot.
-        """
-        whole = nodes is None
-        nodes = self.problem.nodes if nodes is None else nodes
-        weights = previous = state.weigh()
-        if tolerance is None:
-            tolerance = rough_tolerance(state.bound)
-        streak = 0
-        for _ in range(max_sweeps):
-            before, pushed = state.bound, streak > 1
-            push = (streak - 1) / (streak + 1)
-            state.sweep(nodes, weights + push * (weights - previous) if pushed else weights)
-            previous, weights = weights, state.weigh()
-            state.sweeps += whole
-            self._spend(state.q, len(nodes) / self.problem.n)
-            gain = state.bound - before
-            if pushed and gain < tolerance:
-                streak = 0
-            elif gain < tolerance or state.bound + _PATIENCE * gain < target:
-                return gain < tolerance
-            else:
-                streak += 1
-        return False
+        """Sweep `nodes`, or all, until the bound gains less than `tolerance`. Says if it did."""
+        problem, q, whole = self.problem, state.q, nodes is None
+        nodes = problem.nodes if nodes is None else nodes
+        tolerance = rough_tolerance(state.bound) if tolerance is None else tolerance
+        at_once = max(1, int(_LONGEST_CALL / self._sweep_cost(q)))
+        previous, streak = state.blank_weights(), 0
+        while max_sweeps and streak >= 0:
+            state.bound, sweeps, streak = ascent.ascend(
+                problem.graph, problem.prior, state.tau, state.entropy, state.cells, state.seen,
+                q, nodes, min(max_sweeps, at_once), tolerance, target, previous, streak,
+            )  # fmt: skip
+            max_sweeps -= sweeps
+            state.sweeps += sweeps if whole else 0
+            self.work += sweeps * _weighing_cost(q)
+            self._spend(q, sweeps * len(nodes) / problem.n)
+        return streak == ascent.CONVERGED
 
     def split(self, state: State, tries: int) -> State:
         """The best of several states with one block more, each tried on that block's nodes only."""
@@ -133,6 +128,19 @@ class Moves:
             if best.bound > state.bound:
                 break
         assert best is not None, "one block cannot be merged"
+        return best
+
+    def dissolve(self, state: State, tries: int) -> State:
+        """The best of several states with one block fewer, whose nodes each went their own way."""
+        best = None
+        for block in self.random.sample(range(state.q), min(tries, state.q)):
+            trial, nodes = state.resized(state.q), state.members(block)
+            concerned = state.members(block, _CONCERNED)
+            trial.evict(nodes, block)
+            trial = trial.without(block)
+            self._spend(state.q, 0.1 + 2 * len(nodes) / self.problem.n, calls=3)
+            best = self._better(best, trial, concerned, _LOCAL_SWEEPS - 1)
+        assert best is not None, "there must be at least one try"
         return best
 
     def anneal(self, state: State, heat: float, sweeps: int) -> State:
@@ -184,5 +192,7 @@ class Moves:
         return key
 
     def _spend(self, q: int, sweeps: float, calls: float = 1) -> None:
-        self.work += calls * _CALL + 30 * q * q + sweeps * self.problem.sweep_cost(q)
-        self._checkpoint()
+        self.work += calls * _CALL + _weighing_cost(q) + sweeps * self._sweep_cost(q)
+        if self.work >= self._next_checkpoint:
+            self._next_checkpoint = self.work + _BETWEEN_CHECKPOINTS
+            self._checkpoint()

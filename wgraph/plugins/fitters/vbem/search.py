@@ -22,20 +22,23 @@ from wgraph.plugins.fitters.vbem.walker import Walker
 @dataclass(frozen=True)
 class _Effort:
     passes: float  #: the budget of a small network, in sweeps at every Q, per block in use
+    unearned: float  #: the share of it that is spent even if no detour ever sets a record
     tries_per_block: int  #: splits tried in the first climb
     final_sweeps: int
-    rounds: int
+    rounds: int  #: how often walkers pool their fits
 
 
 _EFFORTS = {
-    "quick": _Effort(passes=8, tries_per_block=1, final_sweeps=100, rounds=2),
-    "default": _Effort(passes=50, tries_per_block=2, final_sweeps=500, rounds=8),
-    "thorough": _Effort(passes=600, tries_per_block=4, final_sweeps=2000, rounds=24),
+    "quick": _Effort(passes=8, unearned=0.5, tries_per_block=1, final_sweeps=100, rounds=2),
+    "default": _Effort(passes=35, unearned=0.25, tries_per_block=2, final_sweeps=500, rounds=24),
+    "thorough": _Effort(passes=600, unearned=0.5, tries_per_block=4, final_sweeps=2000, rounds=48),
 }
 #: Walkers in a round. It is fixed, so that results do not depend on the number of threads.
 _WALKERS = 4
 #: Where a sweep takes more work than this, the budget grows more slowly than the network.
 _SMALL_SWEEP, _DISCOUNT = 50_000, 0.45
+#: Work up to this much per pass is too little to be worth saving on an easy network.
+_TRIFLE = 6e5
 #: Where a sweep takes less work than this, threads would only queue for the interpreter.
 _THREADED_SWEEP = 100_000
 #: The share of the progress that is reported before the final ascents.
@@ -58,6 +61,7 @@ class Search:
         self._random = random.Random(request.seed)
         self._walkers: Sequence[Walker] = ()
         self._work, self._budget, self._reported = 0.0, self._budget_up_to(self.top), 0.0
+        self._successes = 0
         self._caller, self._stopped = threading.get_ident(), False
 
     def partitions(self) -> Iterator[Partition]:
@@ -76,10 +80,12 @@ class Search:
             lambda walker: walker.descend(lowest),
         ])  # fmt: skip
         while True:
-            self._budget = self._budget_up_to(self._highest()) - self._budget_up_to(self.known - 1)
+            whole = self._budget_up_to(self._highest()) - self._budget_up_to(self.known - 1)
+            earned = min(1.0, (1 + self._successes / 2) * self.effort.unearned)
+            self._budget = max(whole * earned, min(whole, self.effort.passes * _TRIFLE))
             if self._work >= self._budget:
                 return
-            share = min(self._budget / self.effort.rounds, self._budget - self._work) / _WALKERS
+            share = min(whole / self.effort.rounds, self._budget - self._work) / _WALKERS
             levels = range(lowest, max(lowest, self._highest()) + 1)
             self._run([functools.partial(self._wander, levels, share)] * _WALKERS)
 
@@ -133,6 +139,7 @@ class Search:
         self._walkers = ()
         for walker in walkers:
             self._work += walker.moves.work
+            self._successes += walker.successes
             for state in walker.ladder.rungs.values():
                 self.ladder.offer(state)
 

@@ -65,7 +65,7 @@ class State:
     entropy: Floats
     cells: Floats
     seen: Floats
-    bound: float = -math.inf  #: as of the last `weigh`
+    bound: float = -math.inf  #: as of the last `weigh` or ascent
     sweeps: int = 0  #: over all nodes, since the blocks were last split, merged or annealed
 
     @classmethod
@@ -93,12 +93,11 @@ class State:
         if padded(q) == len(self.cells):
             tau = _aligned_zeros(*self.tau.shape)
             tau[:] = self.tau
-            return State(
-                self.problem, q, tau, self.entropy.copy(), self.cells.copy(), self.seen.copy()
-            )
+            counts = self.entropy.copy(), self.cells.copy(), self.seen.copy()
+            return State(self.problem, q, tau, *counts, self.bound)
         new, kept = State._blank(self.problem, q), min(q, self.q)
         new.tau[:, :kept], new.seen[:, :kept] = self.tau[:, :kept], self.seen[:, :kept]
-        new.entropy[:] = self.entropy
+        new.entropy[:], new.bound = self.entropy, self.bound
         old_cells, new_cells = (s.cells.reshape(len(s.cells), 2, -1) for s in (self, new))
         new_cells[:kept, :, :kept] = old_cells[:kept, :, :kept]
         return new
@@ -114,6 +113,12 @@ class State:
         rows[:, source] = 0
         self._assign(nodes, rows)
 
+    def evict(self, nodes: Ints, block: int) -> None:
+        """Give `nodes` their best memberships outside `block`."""
+        weights = self.weigh()
+        weights[-1, block] = ascent.NEVER
+        self.sweep(nodes, weights)
+
     def without(self, block: int) -> State:
         """This state less the empty `block`, whose place the last takes. It uses this one up."""
         last = self.q - 1
@@ -124,9 +129,12 @@ class State:
         self.q = last
         return self
 
+    def blank_weights(self) -> Floats:
+        return np.zeros((2 * len(self.cells) + 1, len(self.cells)))
+
     def weigh(self) -> Floats:
         """Update the parameters and the bound. Returns the weights for the next `sweep`."""
-        weights = np.zeros((2 * len(self.cells) + 1, len(self.cells)))
+        weights = self.blank_weights()
         rest = ascent.weigh(self.problem.prior, self.cells, self.seen, self.q, weights)
         self.bound = rest + self.entropy.item(-1)
         return weights

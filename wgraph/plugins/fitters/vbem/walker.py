@@ -7,14 +7,14 @@ from wgraph.plugins.fitters.vbem.moves import Moves, rough_tolerance
 from wgraph.plugins.fitters.vbem.state import State
 
 _SWEEPS = 12
-_SPLIT_TRIES, _MERGE_TRIES = 4, 2
+_SPLIT_TRIES, _MERGE_TRIES, _DISSOLVE_TRIES = 4, 2, 5
 #: A detour goes at most this many blocks away.
 _DEPTH = 3
 #: Beyond this many nodes, splits and merges gain more for the work than annealing does.
 _ANNEALED_NODES = 1000
-_WARM, _HOT, _ANNEALING_SWEEPS = 1.2, 3.0, 40
+_WARM, _HOT, _ANNEALING_SWEEPS = 1.2, 4.0, 30
 #: The chances that a detour is annealing alone, and that any other includes some.
-_ONLY_ANNEALING, _SOME_ANNEALING = 0.5, 0.3
+_ONLY_ANNEALING, _SOME_ANNEALING = 0.25, 0.4
 
 
 class Walker:
@@ -23,6 +23,7 @@ class Walker:
     def __init__(self, moves: Moves, ladder: Ladder, top: int) -> None:
         self.moves, self.ladder, self.top = moves, ladder.copy(), top
         self._random = moves.random
+        self.successes = 0  #: detours that set a record
 
     def climb(self, q: int, tries_per_block: int) -> None:
         """Split the best fit with `q` blocks again and again, until that twice fails to pay."""
@@ -46,7 +47,7 @@ class Walker:
         """Take a random detour from the best fit near `q` blocks, and pass on any gain."""
         state = self.ladder.rungs[min(self.ladder.rungs, key=lambda k: abs(k - q))]
         depth = self._random.randint(1, _DEPTH)
-        up, down = [self._split] * depth, [self._merge] * depth
+        up, down = [self._split] * depth, [self._remove] * depth
         can_anneal = self.moves.problem.n <= _ANNEALED_NODES
         shake = [self._anneal] if can_anneal and self._random.random() < _SOME_ANNEALING else []
         if can_anneal and self._random.random() < _ONLY_ANNEALING:
@@ -56,6 +57,7 @@ class Walker:
         for step in steps:
             moved = step(state)
             if moved is not state and self._settle(moved):
+                self.successes += 1
                 self._spread(moved)
                 return
             state = moved
@@ -76,9 +78,12 @@ class Walker:
     def _split(self, state: State) -> State:
         return state if state.q >= self.top + 2 else self.moves.split(state, _SPLIT_TRIES)
 
-    def _merge(self, state: State) -> State:
-        passed_over = self._random.choice((0, 0, 0, 1, 2))
-        return state if state.q == 1 else self.moves.merge(state, _MERGE_TRIES, passed_over)
+    def _remove(self, state: State) -> State:
+        if state.q == 1:
+            return state
+        if self._random.random() < 0.5:
+            return self.moves.dissolve(state, self._random.randint(1, _DISSOLVE_TRIES))
+        return self.moves.merge(state, _MERGE_TRIES, self._random.choice((0, 0, 1, 2)))
 
     def _anneal(self, state: State) -> State:
         heat = _WARM * (_HOT / _WARM) ** self._random.random()
