@@ -34,12 +34,13 @@ def communities(within, between, seed):
 
 
 def closed_wedges(seed):
-    """The dense model, with a fifth more edges, each of which closes an open wedge."""
+    """The dense model with a fifth more edges, each between two neighbours of a random node."""
     graph, rng = communities(0.22, 0.02, seed), np.random.default_rng(seed)
-    adjacency = nx.to_numpy_array(graph)
-    wedges = np.triu(adjacency @ adjacency * (1 - adjacency), 1).ravel()
-    chosen = rng.choice(wedges.size, len(graph.edges) // 5, replace=False, p=wedges / wedges.sum())
-    graph.add_edges_from(np.column_stack(np.divmod(chosen, len(graph))).tolist())
+    for _ in range(len(graph.edges) // 5):
+        first = second = 0
+        while first == second or graph.has_edge(first, second):
+            first, second = rng.choice([*graph[rng.integers(len(graph))]] or [0], 2).tolist()
+        graph.add_edge(first, second)
     return graph
 
 

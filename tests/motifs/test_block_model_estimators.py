@@ -183,6 +183,15 @@ def test_conditional_sees_triangles_that_the_papers_test_misses():
     assert blunt.p_value > 0.05
 
 
+def test_a_slight_fit_with_an_empty_block_widens_the_sd_and_leaves_the_p_value():
+    network, labels = block_model([200], [[0.05]], 1)
+    fits = [fit_of(network, labels), fit_of(network, labels, 2)]
+    alone, mixed = (table(PosteriorEstimator, network, fits, w) for w in ([1, 0], [0.995, 0.005]))
+    assert mixed["diamond"].sd > 10 * alone["diamond"].sd
+    for name, row in mixed.items():
+        assert row.p_value == pytest.approx(alone[name].p_value, abs=0.011)
+
+
 def complete(n):
     return Network.from_edges(list(itertools.combinations(range(n), 2)))
 

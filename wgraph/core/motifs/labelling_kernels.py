@@ -19,8 +19,10 @@ _FAVOUR = 0.4
 # NumPy integers, because Numba compiles a function anew for each Python literal that it is given.
 _IN, _OUT, _ZERO = np.int64(1), np.int64(-1), np.int64(0)
 
+_inlined = kernel(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
-@kernel
+
+@_inlined
 def _mark(node: int, change: np.int64, links: Ints, labels: Ints, used: Ints, pulls: Ints) -> None:
     """Count a node, and its edges to earlier labelled nodes, in (+1) or out (−1)."""
     block = labels[node]
@@ -32,7 +34,7 @@ def _mark(node: int, change: np.int64, links: Ints, labels: Ints, used: Ints, pu
             pulls[other, block] = pulls[block, other]
 
 
-@kernel
+@_inlined
 def _steps_of(
     node: int,
     links: Ints,
@@ -56,7 +58,7 @@ def _steps_of(
                 steps[node, block] *= edge_steps[pulls[other, block] + repeats, other, block]
 
 
-@kernel
+@_inlined
 def _position(mask: int, labels: Ints, offsets: Ints, strides: Ints) -> int:
     """Where a subset's labelling lies in the table, with 0 for a label that is missing."""
     position = offsets[mask]

@@ -14,6 +14,7 @@ from wgraph.core.errors import LimitError
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.overlaps import overlaps_of
 from wgraph.core.motifs.probability import probability
+from wgraph.core.motifs.tails import SMALLEST_P, tails
 from wgraph.core.motifs.urn import Urn
 from wgraph.core.motifs.variance import Variance
 from wgraph.core.seeds import derive_seed
@@ -24,8 +25,8 @@ MOST_NODES_WITH_SD = 5
 MOST_BLOCKS = {4: 200, 5: 60, 6: 60}
 #: The standard error allowed in a variance, relative to it. That of the sd is half as large.
 TOLERANCE = 0.004
-# A fit is left out if it cannot move the mean or the variance by this share, whatever its model.
-_MEAN_SLACK, _VARIANCE_SLACK = 1e-10, 1e-4
+# A fit is left out of a figure that it cannot move by this share, whatever its model.
+_MEAN_SLACK, _VARIANCE_SLACK, _P_VALUE_SLACK = 1e-10, 1e-4, 1e-4
 # A fit with less than this share of the variance adds only the order of magnitude of its own.
 _ROUGH_SHARE = 1e-5
 _LOOSEST = 5
@@ -39,6 +40,8 @@ class Moments(NamedTuple):
     expected: float
     sd: float | None = None
     sd_error: float | None = None
+    #: Of the observed count, if several urns make it differ from what the moments alone give.
+    p_value: float | None = None
 
 
 @dataclass
@@ -52,6 +55,24 @@ class _Part:
     error: float
     #: The variance was estimated to TOLERANCE · 2^level: the smaller the part, the looser.
     level: int = 0
+
+
+def _p_value(parts: Sequence[_Part], placements: int, observed: int) -> float:
+    """Twice the smaller tail of the mixture of the urns' own laws.
+
+    One law for the mixture's moments would not do. A slight fit with an empty block can multiply
+    the variance by a thousand, and such a law then calls every count but 0 surprising.
+    """
+    both = np.zeros(2)
+    for part in parts:
+        if part.weight < _P_VALUE_SLACK * both.min():
+            continue
+        mean, variance = part.probability * placements, part.variance * placements**2
+        if variance > 0:
+            both += np.multiply(part.weight, tails(float(observed), mean, variance))
+        else:
+            both += np.multiply(part.weight, [round(mean) <= observed, round(mean) >= observed])
+    return float(np.clip(2 * both.min(), SMALLEST_P, 1.0))
 
 
 def check_blocks(motif: Motif, n_blocks: int) -> None:
@@ -78,7 +99,7 @@ class MotifMoments:
     _estimates: dict[tuple[Urn, int], tuple[float, float]] = field(default_factory=dict)
     _latest: Variance | None = None  #: its table can be large, so only one is kept
 
-    def mixture(self, components: Sequence[Component]) -> Moments:
+    def mixture(self, components: Sequence[Component], observed: int | None = None) -> Moments:
         """The moments, which do not depend on what was asked before."""
         placements = self.motif.placements(self.n_nodes)
         parts = self._parts(components)
@@ -97,7 +118,10 @@ class MotifMoments:
         self._latest = None
         sd = placements * math.sqrt(variance)
         sd_error = sd * error / (2 * variance) if error and variance else None
-        return Moments(mean, mean * placements, sd, sd_error)
+        p_value = None
+        if observed is not None and sd > 0 and len(parts) > 1:
+            p_value = _p_value(parts, placements, observed)
+        return Moments(mean, mean * placements, sd, sd_error, p_value)
 
     @cached_property
     def _has_variance(self) -> bool:

@@ -24,13 +24,14 @@ from wgraph.core.motifs.overlaps import overlaps_of
 from wgraph.core.motifs.urn import Urn
 
 # One draw costs about as much as this many steps of enumeration.
-_STEPS_PER_DRAW = 10
+_STEPS_PER_DRAW = 16
 # Enumeration is preferred up to this many draws over tolerance², even if sampling is quicker.
-_WORTH_OF_EXACT = 0.1
+_WORTH_OF_EXACT = 0.07
 # Over the tolerance: the fewest draws for each overlap, and for each block. Many blocks make
 # coincidences rare, and the error is only known once those have been met.
 _DRAWS_PER_OVERLAP, _DRAWS_PER_BLOCK = 0.2, 1.5
-_BATCH, _MOST_DRAWS = 2**13, 2**23
+# The smallest round of draws that is worth splitting, the largest round, and the limit in all.
+_FEW_DRAWS, _BATCH, _MOST_DRAWS = 2**10, 2**13, 2**23
 
 
 class Variance:
@@ -57,7 +58,8 @@ class Variance:
         least = _DRAWS_PER_BLOCK * max(self.urn.n_blocks, 8) / tolerance
         even = possible / np.bincount(sizes)[sizes]
         even /= even.sum()
-        draws = np.maximum(possible * max(_DRAWS_PER_OVERLAP / tolerance, 2), even * least / 2)
+        pilot = even * max(least / 2, min(least, _FEW_DRAWS))
+        draws = np.maximum(pilot, possible * max(_DRAWS_PER_OVERLAP / tolerance, 2))
         wanted = max(least, draws.sum(), _WORTH_OF_EXACT / tolerance**2)
         counts, sums, squares = np.zeros((3, len(possible)))
         while self._enumeration_steps > _STEPS_PER_DRAW * wanted:

@@ -84,8 +84,8 @@ def _estimate(
             return MotifEstimate(0.0, 0.0)  # these nodes give it no probability
         if motif not in cache:
             cache[motif] = MotifMoments(motif, network.n_nodes, with_disjoint, request.seed)
-        probability, expected, sd, error = cache[motif].mixture(components)
-        return MotifEstimate(expected, sd, probability, sd_error=error, is_test=is_test)
+        moments = cache[motif].mixture(components, request.observed[motif.name])
+        return MotifEstimate(**moments._asdict(), is_test=is_test)
 
     labellings = max((n_blocks**motif.n_nodes for motif in request.motifs), default=0)
     threads = min(request.threads, _MOST_THREADS) if labellings > _WORTH_THREADS else 1
