@@ -120,19 +120,24 @@ def _lists_edges(array: NDArray[Any], reading: Reading) -> bool:
     if array.dtype.kind not in "biuf":
         return array.dtype.kind in "OUS" and n_columns in (2, 3)
     if n_rows == n_columns:
-        if n_rows in (2, 3) and array.diagonal().any() and (array != array.T).any():
-            reading.note(
-                "Read the square array as a matrix. If it lists edges, give --format edgelist."
+        ends = array[:, :2]
+        if n_rows > 3 or len(set(array.diagonal())) < 2 or ends.max() <= 1:
+            return False
+        if (ends != np.floor(ends)).any() or (ends[:, 0] == ends[:, 1]).any():
+            return False
+        if n_rows == 3:
+            raise reading.error(
+                "this array of 3 by 3 could be three weighted edges or a matrix. Give --format "
+                "edgelist or --format matrix."
             )
-        return False
     if n_columns not in (2, 3) and n_rows != 2:
         return False
     ends = array[:, :2] if n_columns in (2, 3) else array
     if (ends == np.floor(ends)).all() and (n_rows == 1 or ends.max(initial=0) > 1):
-        if n_columns != 2:
+        if n_columns != 2 or n_rows == 2:
             reading.note(
-                "Read the array as a list of edges. If it is a two-mode matrix, give --format "
-                "biadjacency."
+                "Read the array as a list of edges. If it is a matrix, give --format matrix, or "
+                "--format biadjacency for two node sets."
             )
         return True
     raise reading.error(

@@ -30,7 +30,7 @@ _GML_PAIRS = r'(?:(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[^\s\[\]]++)' + _COMMENTS 
 _SIGNATURES = {
     "mtx": r"\s*+%++\s*+matrix ?market",
     "pajek": _COMMENTS + r"(?:\*[^\n]*+\n\s*+){0,3}?\*\s?(?:vertices\s++\d|network\b|arcs|edges)",
-    "dl": _COMMENTS + r"dl[\s,]++(?:n[rcm]?\s*+[=\s]\s*+\d|format\b|(?:row\s)?labels\b|title\b)",
+    "dl": _COMMENTS + r"dl[\s,]++(?:n[rcm]?[=\s]++\d|format\b|(?:row\s)?labels\b|title\b)",
     "gml": _COMMENTS + _GML_PAIRS + r"graph\s*+\[",
     "graphml": r"\s*+<(?:\?xml|!--|!doctype|(?:\w+:)?(?:graphml|gexf|graph|html)[\s>])",
     "json": r'\s*+(?:\{\s*+["}]|\[\s*+[\[{\]])',

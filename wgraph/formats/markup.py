@@ -44,6 +44,8 @@ class _Handler:
         tag, line = name.rpartition(":")[2].lower(), self._parser.CurrentLineNumber
         if not self._tags:
             self._begin(tag)
+        elif self._tags[-1] == "nodelabel":  # yEd puts a label's text before its children
+            self._store("label", "".join(self._text))
         self._tags.append(tag)
         self._text.clear()
         if tag == "graph" and self._tags.count("graph") == 1:
@@ -90,7 +92,7 @@ class _Handler:
         self._text.clear()
         if tag == "data":
             self._store(self._datum, text)
-        elif tag == "nodelabel":  # yEd
+        elif tag == "nodelabel":
             self._store("label", text)
         elif tag == "default" and self._key[0] in ("edge", "all") and text.strip():
             self._edge_defaults[self._key[1]] = text

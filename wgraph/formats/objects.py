@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -113,9 +114,10 @@ def _from_frame(data: Any, reading: Reading) -> Ties:
     )
 
     def rows() -> Iterator[Row]:
-        yield 1, [""] * indexed + labels
-        for line, values in enumerate(frame.itertuples(index=indexed, name=None), 2):
-            yield line, [cell_text(value) for value in values]
+        body = frame.itertuples(index=indexed, name=None)
+        for line, values in enumerate(chain([[""] * indexed + labels], body), 1):
+            if any(cells := [cell_text(value) for value in values]):
+                yield line, cells
 
     reading.options = replace(options, header=True)
     table = Table(rows)

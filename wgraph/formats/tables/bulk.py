@@ -26,7 +26,7 @@ from wgraph.formats.ties import Ties
 #: Below this size, importing pandas takes longer than it saves.
 LEAST_BYTES = 3_000_000
 _CHUNK = 1 << 18
-_ODD_SIGNS = {b"+": re.compile(rb"\+(?<!\w\+)"), b"-": re.compile(rb"-0(?<!\w-0)(?![.,]\d)")}
+_ODD_SIGNS = {b"+": re.compile(rb"\+(?<!\w\+)"), b"-": re.compile(rb"-0(?<!\w-0)(?!\.\d)")}
 
 
 def from_columns(

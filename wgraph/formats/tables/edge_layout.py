@@ -42,6 +42,8 @@ def has_header(rows: list[list[str]]) -> bool:
     """Whether the first row names the columns."""
     first, below = rows[0], rows[1:]
     twins = headers.twin_columns(first)
+    if len(filled(first)) < 2 or _has_attributes([first]):
+        return False
     if twins and headers.are_clear_ends(*(first[at] for at in twins)):
         return True
     others = [cells for cells in below if cells != first]
@@ -55,8 +57,9 @@ def has_header(rows: list[list[str]]) -> bool:
         stem = re.compile(re.escape(re.sub(r"(\d+|.)$", "", ends[0])) + r"(\d+|.)")
         if not nodes.intersection(ends) and not any(map(stem.fullmatch, nodes)):
             return True
-    if any(headers.is_weight(cell) and cell not in nodes for cell in first[2:]):
-        return True
+    for at, name in enumerate(first):
+        if headers.is_weight(name) and (at > 1 or _all_numbers(column(others, at))):
+            return True
     if nodes.intersection(ends) or not others:
         return False
     numeric = [_all_numbers(column(others, at)) for at in range(len(first))]
@@ -118,7 +121,7 @@ def declares_edges(table: Table, start: int, reading: Reading) -> bool:
     rows = table.cells(start)
     return (
         any(map(_KONECT.match, table.comments[:1]))
-        or (headers.twin_columns(rows[0]) is not None and has_header(rows) and not _is_grid(rows))
+        or (_names_an_edge(rows[0]) and has_header(rows))
         or _commented_header(table, len(rows[0]), reading) is not None
         or _has_attributes(rows)
         or _joined_column(rows) is not None
@@ -126,12 +129,15 @@ def declares_edges(table: Table, start: int, reading: Reading) -> bool:
     )
 
 
-def _is_grid(rows: list[list[str]]) -> bool:
-    """Whether names such as V1 and V2 head the first columns of a matrix."""
-    names = [name for name in rows[0] if name]
-    twins = headers.twin_columns(names) or (0, 0)
-    alike = len({re.sub(r"\d+$|(?<=\w).$", "", name) for name in names[twins[0] :]}) == 1
-    return alike and len(names) - twins[0] > 2
+def _names_an_edge(header: list[str]) -> bool:
+    names = [name for name in header if name]
+    twins = headers.twin_columns(names)
+    if twins is None:
+        weighted = len(names) == 3 and headers.is_weight(names[2])
+        return weighted or (len(names) > 1 and headers.are_two_modes(*names[:2]))
+    # V1 and V2 may only be the first columns of a matrix.
+    stems = {re.sub(r"\d+$|(?<=\w).$", "", name) for name in names[min(twins) :]}
+    return len(stems) > 1 or len(names) - min(twins) == 2
 
 
 def _size_line(table: Table, start: int, reading: Reading) -> tuple[int, int, int] | None:
@@ -299,7 +305,13 @@ def _is_aside(at: int, names: list[str], rows: list[list[str]], width: int) -> b
         serial = headers.is_serial(names[0]) and len(set(cells)) == len(cells)
         others = [name for name in names[1:] if not headers.is_weight(name)]
         return serial and len(others) > 1 and not _is_node_table(names)
-    counting = any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
+    return has_row_numbers(rows)
+
+
+def has_row_numbers(rows: list[list[str]]) -> bool:
+    """Whether a column that counts the rows comes before two columns of names."""
+    cells = column(rows, 0)
+    counting = any(cells == [str(n + start) for n in range(len(rows))] for start in (0, 1))
     return counting and len(rows) > 1 and all(map(is_word, column(rows, 1) + column(rows, 2)))
 
 

@@ -51,7 +51,7 @@ def by_labels(table: Table, reading: Reading) -> MatrixLayout | None:
     for at, first in enumerate(rows[: min(MOST_TITLES, len(rows) - 1)]):
         below = rows[at + 1 :]
         header, side = _aligned(first, below), 0
-        if len(header) > 2 and is_number(header[0]):
+        if len(header) > 2 and header[0] and not is_word(header[0]):
             return None
         if len(first) == len(filled(first)) + 1 and is_word(below[0][-1]) and first[0]:
             header, side = first, len(first) - 1  # the labels are on the right
@@ -67,6 +67,12 @@ def by_labels(table: Table, reading: Reading) -> MatrixLayout | None:
         body = [[cells[c] for c in inside if side != c < len(cells)] for cells in below[:_CORNER]]
         found = [cell for cells in body for cell in cells]
         if 2 * len(found) < len(body) * len(shared) or 4 * sum(map(is_word, found)) > len(found):
+            continue
+        if header[side] and not any(map(is_number, found)):
+            continue
+        if not any(map(is_word, across)) and len(set(across)) < len(across):
+            continue
+        if set(across) == {"0", "1"} and first != ["", "0", "1"]:
             continue
         if all(map(is_number, across)) and len(across) < _LARGE:  # perhaps pandas' 0, 1, 2
             values = _values([cells[1:] for cells in below], len(across))
@@ -99,7 +105,6 @@ def _is_matrix(values: Floats, n_rows: int, width: int) -> bool | None:
         return False
     ends, diagonal = values[:, :2], values.diagonal()
     fractions = (np.floor(ends) < ends).any(axis=0)
-    loops = np.mean((ends[:, 0] == ends[:, 1]) | np.isnan(ends).all(axis=1))
     hollow = not np.nan_to_num(diagonal).any()
     if _is_binary(values):
         return True
@@ -109,10 +114,11 @@ def _is_matrix(values: Floats, n_rows: int, width: int) -> bool | None:
             return True
         if symmetric and (diagonal == diagonal[0]).all():
             return True
-        return None if loops else False
+        return None if (ends[:, 0] == ends[:, 1]).any() else False
     nearly_square = abs(n_rows - width) == 1 and min(n_rows, width) > 2
-    many_loops = width > 2 and n_rows > 2 and loops >= (0.25 if width >= _LARGE else 0.6)
-    return bool((width > 2 and fractions.all()) or many_loops or (nearly_square and hollow))
+    # An edge list would have the loop 0–0 over and over.
+    zeros = np.count_nonzero(~np.nan_to_num(ends).any(axis=1)) >= max(2, len(ends) / 4)
+    return bool((width > 2 and (fractions.all() or zeros)) or (nearly_square and hollow))
 
 
 def _parts(table: Table, start: int, reading: Reading) -> tuple[list[str] | None, bool, int]:
@@ -187,9 +193,11 @@ def by_values(table: Table, start: int, reading: Reading) -> MatrixLayout | None
     plain = header is None and not labelled
     numbered = _numbered(table, start, width, reading) if plain and counted else None
     verdict = bool(numbered) or _is_matrix(values, n_rows, width - labelled)
-    if not verdict and labelled and is_word(rows[0][0]) and len(rows) > 1:
-        cornered = header is not None and not header[0]
-        verdict = True if cornered else None if header or width > 3 else False
+    if not verdict and labelled and is_word(rows[0][0]):
+        if header is not None and not header[0]:
+            verdict = True
+        elif len(rows) > 1 and (header or width > 3):
+            verdict = None
     elif verdict is False and plain and width >= _WIDE and n_rows > 1:
         verdict = len(set(map(len, rows))) == 1 or abs(n_rows - width) <= 1
     elif verdict is False and plain and n_rows == width:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from wgraph.formats.naming import in_order
 from wgraph.formats.numerals import is_number, is_word
 from wgraph.formats.reading import SPACE, Reading, quoted, some
-from wgraph.formats.tables.edge_layout import has_header
+from wgraph.formats.tables.edge_layout import has_header, has_row_numbers
 from wgraph.formats.tables.table import Table, column, filled
 from wgraph.formats.tables.titles import note_titles
 from wgraph.formats.ties import Ties, from_lists
@@ -33,14 +33,16 @@ def find(table: Table, start: int, reading: Reading) -> ListLayout | None:
     suffix = reading.suffix
     if suffix == ".sif" and all(len(cells) > 2 for cells in wide) and not _numeric(rows, 1):
         return ListLayout("sif")
+    if _is_declared_adjlist(table, rows, suffix):
+        return ListLayout("adjlist")
+    if has_header(rows) and rows[0][1].lower() not in _USUAL_RELATIONS:
+        return None
     if _is_sif(rows, wide, reading):
         kind = "sif"
         reading.note(
             f"Read as SIF: the second column ({some(dict.fromkeys(column(rows, 1)))}) is the kind "
             "of tie, not a node. --format edgelist overrides this."
         )
-    elif _is_declared_adjlist(table, rows, suffix):
-        return ListLayout("adjlist")
     elif _is_adjlist(table, rows, start):
         kind = "adjlist"
         reading.note(
@@ -75,7 +77,7 @@ def _is_sif(rows: list[list[str]], wide: list[list[str]], reading: Reading) -> b
         return False
     if sources & targets and (len(kinds) < len(targets) or any(map(is_word, targets))):
         return True
-    if len(kinds) < len(targets) and all(map(is_word, targets)) and not has_header(rows):
+    if len(kinds) < len(targets) and all(map(is_word, targets)):
         raise reading.error(
             "the second column could hold nodes, or the kind of tie between the first and the "
             "third. Give --format edgelist or --format sif."
@@ -109,15 +111,15 @@ def _is_adjlist(table: Table, rows: list[list[str]], start: int) -> bool:
         arcs = {(cells[0], other) for cells in rows for other in cells[1:]}
         return len(rows) > max(widths) and all(u != v and (v, u) in arcs for u, v in arcs)
     heads = table.heads[start:]
-    nodes = set(heads).union(column(rows, 1))
     if len(set(heads)) < len(heads):
         return False
-    share = len(extras & nodes) / len(extras)
+    listed = extras.union(column(rows, 1))
+    share = len(listed.intersection(heads)) / len(listed)
     if words:
         return share >= 0.5
     if max(widths) > 4:
         return share >= 0.5 and all(map(str.isdecimal, extras))
-    return widths != {2, 3} and set(heads) >= extras.union(column(rows, 1))
+    return widths != {2, 3} and share == 1
 
 
 def refuse_doubtful(table: Table, start: int, reading: Reading) -> None:
@@ -127,7 +129,7 @@ def refuse_doubtful(table: Table, start: int, reading: Reading) -> None:
         return
     extras = {cell for cells in rows for cell in cells[2:] if cell}
     widths = {len(cells) for cells in rows if len(filled(cells)) > 1}
-    if not extras:
+    if not extras or (len(widths) == 1 and has_row_numbers(rows)):
         return
     nodes = {cell for cells in rows for cell in cells[:2]}
     words = {cell for cell in extras if is_word(cell)}

@@ -29,7 +29,9 @@ def count_titles(table: Table) -> int:
             return at - loose
         gap = table.sample[at + 1][0] > table.sample[at][0] + 1
         spaced = table.delimiter == SPACE
-        above_numbers = not any(is_word(cell) for others in below[1:] for cell in others[:2])
+        above_numbers = not any(
+            is_word(cell) for others in below[1:] or below for cell in others[:2]
+        )
         heading = len(given) in (width, width - 1) and len(given) > 1 and not gap
         unlike = len(filled(cells)) != width and not heading and (gap or (spaced and above_numbers))
         is_title = (len(given) == 1 and width > 1) or unlike
