@@ -4,12 +4,10 @@ The network is the French political blogosphere of 14 October 2006, collected by
 Présidentielle project and distributed with the R package mixer.
 """
 
-import io
 import sys
 from pathlib import Path
 
 from matplotlib.figure import Figure
-from PIL import Image
 
 import wgraph
 
@@ -19,8 +17,4 @@ figure = Figure(figsize=(10.4, 4.3), layout="constrained")
 left, right = figure.subplots(1, 2, gridspec_kw={"wspace": 0.08})
 wgraph.plot_graphon(analysis, left)
 wgraph.plot_motifs(analysis, right)
-
-drawn = io.BytesIO()
-figure.savefig(drawn, format="png", dpi=150)
-small = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=3)
-small.save(Path(__file__).with_suffix(".png"), optimize=True)
+figure.savefig(Path(__file__).with_suffix(".png"), dpi=150, bbox_inches="tight")

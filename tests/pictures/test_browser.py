@@ -3,13 +3,14 @@
 import contextlib
 import shutil
 
-import numpy as np
 import pytest
 from matplotlib import colormaps
 
 import wgraph
 from wgraph.core.block_positions import block_probabilities
+from wgraph.core.graphon import midpoints
 from wgraph.report.findings import findings
+from wgraph.report.html.explorer import GRID_SIZE
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on the PATH")
@@ -77,7 +78,7 @@ def test_hovering_gives_the_value_its_sd_and_the_blocks(visit, analysis):
 
 
 def test_the_picture_has_the_colours_of_its_values(visit, analysis):
-    graphon, u = analysis.graphon(), (np.arange(200) + 0.5) / 200
+    graphon, u = analysis.graphon(), midpoints(GRID_SIZE)
     pixel = """([x, y]) => {
         const copy = new OffscreenCanvas(1, 1).getContext("2d");
         copy.drawImage(document.getElementById("heat"), -x, -y);
@@ -90,9 +91,11 @@ def test_the_picture_has_the_colours_of_its_values(visit, analysis):
         ):
             page.check(f"#view [value={choice}]")
             values = statistic(u[:, None], u)
-            for i, j in ((20, 20), (20, 180), (170, 180)):
+            for i, j in ((20, 20), (20, 140), (130, 140)):
                 expected = colormaps[cmap](values[i, j] / values.max(), bytes=True)
-                assert page.evaluate(pixel, [i, 199 - j]) == pytest.approx(expected, abs=4)
+                assert page.evaluate(pixel, [i, GRID_SIZE - 1 - j]) == pytest.approx(
+                    expected, abs=4
+                )
 
 
 def test_switching_the_weighting_changes_the_whole_page(visit, analysis):
@@ -114,7 +117,7 @@ def test_touch_and_keys_move_the_pointer(visit, analysis):
         u, v, *_ = reading(page)
         assert (u, v) == pytest.approx((0.8, 0.3), abs=0.01)
         page.press("#square", "Shift+ArrowUp")
-        assert reading(page)[:2] == pytest.approx([u, v + 0.05])
+        assert reading(page)[:2] == pytest.approx([u, v + 10 / GRID_SIZE], abs=1e-4)
         assert_reads(page, analysis.graphon())
 
 

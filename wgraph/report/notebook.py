@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from wgraph.report.findings import findings, results_by_estimator
+from wgraph.report.findings import LEVEL, findings, is_unexplained, results_by_estimator
 from wgraph.report.html.rendering import fixed, render
 from wgraph.report.plots import plot_bound, plot_comparison, plot_graphon, plot_study
 from wgraph.report.plots.saving import embedded_picture
@@ -27,7 +27,7 @@ def analysis_html(analysis: Analysis) -> str:
     for results in zip(*grouped.values(), strict=True):
         rows.append([results[0].motif, results[0].observed])
         for result in results:
-            rows[-1] += [result.expected, fixed(result.z, 1)]
+            rows[-1] += [result.expected, fixed(result.z, 1) + "*" * is_unexplained(result)]
     return render(
         "notebook.html",
         title=f"{network.name}: {network.n_nodes:,} nodes, {network.n_edges:,} edges",
@@ -39,8 +39,8 @@ def analysis_html(analysis: Analysis) -> str:
         },
         header=header,
         rows=rows,
-        footnote=f"Weighting: {analysis.weighting()}. More is in .motifs, .weights, .blocks() "
-        "and .graphon().",
+        footnote=f"Weighting: {analysis.weighting()}. * marks an adjusted p-value below {LEVEL}. "
+        "More is in .motifs, .weights, .blocks() and .graphon().",
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from wgraph.report.findings import findings, results_by_estimator
 from wgraph.report.html.blocks import describe_blocks
-from wgraph.report.html.explorer import explorer_data
+from wgraph.report.html.explorer import GRID_SIZE, explorer_data
 from wgraph.report.html.rendering import python_call, render
 from wgraph.report.plots import plot_adjacency, plot_bound, plot_graphon, plot_motifs
 from wgraph.report.plots.saving import embedded_picture
@@ -46,7 +46,7 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
         weightings=[_under(analysis, label) for label in labels],
         partitions=partitions,
         explorer=explorer,
-        still=embedded_picture(partial(plot_graphon, graphons[shown])),
+        still=embedded_picture(partial(plot_graphon, graphons[shown], size=GRID_SIZE)),
         summaries={(plugin.kind, plugin.label): plugin.summary for plugin in analysis.plugins},
         command=command,
         call=python_call("analyze", "network", asdict(analysis.settings)),

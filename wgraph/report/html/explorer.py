@@ -15,10 +15,10 @@ from wgraph.core.fit import Fit
 from wgraph.core.graphon import Graphon
 from wgraph.report.html.blocks import Block
 from wgraph.report.plots import style
-from wgraph.report.plots.graphon import COLOUR_MAPS, LABELS, SIZES, colour_scale, on_grid, wants_log
+from wgraph.report.plots.graphon import COLOUR_MAPS, LABELS, colour_scale, on_grid, wants_log
 from wgraph.report.plots.positions import PositionAxis
 
-_SIZE = SIZES["heatmap"]
+GRID_SIZE = 160
 _BLOCKS_PER_POSITION = 3
 _LEAST_CHANCE = 0.05
 _EXAMPLES = 3
@@ -36,7 +36,7 @@ def explorer_data(
     axes = [PositionAxis(suited.n_nodes, zoom=False), *([suited] if suited.zoom else [])]
     grids = [[_grids(graphon, axis) for axis in axes] for graphon in graphons]
     return {
-        "size": _SIZE,
+        "size": GRID_SIZE,
         "log": wants_log(fits[shown].posterior),
         "axes": [_axis(axis) for axis in axes],
         "statistics": {
@@ -59,7 +59,7 @@ def explorer_data(
 
 def _grids(graphon: Graphon, axis: PositionAxis) -> dict[str, Floats]:
     """Each statistic on the lower triangle of the grid, row by row."""
-    centres, lower = axis.centres(_SIZE), np.tril_indices(_SIZE)
+    centres, lower = axis.centres(GRID_SIZE), np.tril_indices(GRID_SIZE)
     return {name: on_grid(graphon, name, centres)[lower] for name in LABELS}
 
 
@@ -69,9 +69,9 @@ def _packed(values: Floats) -> str:
 
 def _axis(axis: PositionAxis) -> dict[str, Any]:
     # Enough decimals to tell each cell from the next.
-    decimals = np.ceil(-np.log10(np.diff(axis.edges(_SIZE)))).astype(int) + (not axis.zoom)
+    decimals = np.ceil(-np.log10(np.diff(axis.edges(GRID_SIZE)))).astype(int) + (not axis.zoom)
     return {
-        "positions": [f"{u:.{d}f}" for u, d in zip(axis.centres(_SIZE), decimals, strict=True)],
+        "positions": [f"{u:.{d}f}" for u, d in zip(axis.centres(GRID_SIZE), decimals, strict=True)],
         "ticks": [[float(axis.place(u)), text] for u, text in axis.ticks().items()],
         "labels": [axis.label("u"), axis.label("v")],
     }
@@ -92,7 +92,7 @@ def _statistic(name: str, values: Floats) -> dict[str, Any]:
 def _blocks_along(fit: Fit, axis: PositionAxis) -> list[list[tuple[int, int]]]:
     """At each grid position, its likeliest blocks and their chances in per cent."""
     along = []
-    for chances in block_probabilities(fit.posterior.a, axis.centres(_SIZE)):
+    for chances in block_probabilities(fit.posterior.a, axis.centres(GRID_SIZE)):
         likeliest = np.argsort(-chances, kind="stable")[:_BLOCKS_PER_POSITION]
         kept = [likeliest[0], *(q for q in likeliest[1:] if chances[q] >= _LEAST_CHANCE)]
         along.append([(int(q), round(100 * float(chances[q]))) for q in kept])

@@ -65,7 +65,9 @@ def plot_comparison(
         ax.axhspan(y - 0.5, y + 0.5, color=style.GREY, alpha=0.06, linewidth=0, zorder=0)
     if metric in _RELATIVE:
         ax.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=metric == "best_q", min_n_ticks=1))
+    ax.xaxis.set_major_locator(
+        MaxNLocator(6, steps=[1, 2, 5, 10], integer=metric == "best_q", min_n_ticks=1)
+    )
     style.literal(ax.set_xlabel(METRICS[metric].format(style.shortened(comparison.baseline, 20))))
     style.open_frame(ax, "x")
     ax.spines["left"].set_visible(False)
@@ -104,7 +106,15 @@ def _by_weighting(ax: Axes, table: Any, series: dict[str, int]) -> None:
             continue
         scatter = 0.6 * (np.arange(x.size) * 0.618034 % 1 - 0.5)  # even, and the same every time
         alpha = 0.6 if x.size < 200 else 0.25
-        ax.plot(x, y + scatter, ".", color=style.colour(index), alpha=alpha, ms=5, mew=0)
+        ax.plot(
+            x,
+            y + scatter,
+            ".",
+            color=style.colour(index),
+            alpha=alpha,
+            ms=7 if x.size < 200 else 4,
+            mew=0,
+        )
         low, median, high = np.quantile(x, [0.25, 0.5, 0.75])
         ink = ax.xaxis.label.get_color()
         ax.barh(y, high - low, 0.7, low, fill=False, edgecolor=ink, linewidth=0.8, zorder=3)

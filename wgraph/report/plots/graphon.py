@@ -20,7 +20,7 @@ from wgraph.report.plots import style
 from wgraph.report.plots.positions import PositionAxis
 from wgraph.results import Analysis
 
-SIZES = {"heatmap": 200, "contour": 150, "surface": 80}
+_SIZES = {"heatmap": 200, "contour": 150, "surface": 80}
 LABELS = {"mean": "Probability of an edge", "sd": "Posterior sd of the probability"}
 COLOUR_MAPS = {"mean": "YlGnBu", "sd": "RdPu"}
 _LOG_RATIO = 30  # a peak this many times the density leaves a linear scale all but blank
@@ -89,11 +89,11 @@ def plot_graphon(
         cmap: A Matplotlib colour map or its name.
         colorbar: Whether to add a colour bar. A surface has its vertical axis in place of one.
     """
-    style.check_choice("kind", kind, SIZES)
+    style.check_choice("kind", kind, _SIZES)
     style.check_choice("statistic", statistic, LABELS)
     if isinstance(ax, Axes) and (ax.name == "3d") != (kind == "surface"):
         raise UsageError('a surface, and only a surface, needs an Axes made with projection="3d"')
-    size = SIZES[kind] if size is None else whole_number("size", size, 2)
+    size = _SIZES[kind] if size is None else whole_number("size", size, 2)
     graphon = graphon_of(result, weighting)
     posterior = leading_posterior(graphon)
     axis = PositionAxis.suited_to(posterior, zoom_hubs)

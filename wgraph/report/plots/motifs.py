@@ -61,6 +61,10 @@ def plot_motifs(
         slot = estimators.index(row.estimator) - (len(estimators) - 1) / 2
         y = motifs.index(row.motif) + slot * step
         _draw_result(ax, row, y, min(0.8 * step, 0.45), every.index(row.estimator), low, high)
+    for y, motif in enumerate(motifs):
+        if all(row.ratio is None for row in results if row.motif == motif):
+            across = ax.get_yaxis_transform()
+            ax.text(0.98, y, "no ratio", transform=across, ha="right", va="center", size="small")
     ax.axvline(1, color=style.GREY, linewidth=0.8, zorder=1.5)
     _beside(ax, "z", -0.5, va="bottom", style="italic")
     _motif_axis(ax, motifs)
