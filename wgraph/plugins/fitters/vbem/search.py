@@ -1,4 +1,4 @@
-"""The whole search: how much work it gets, how threads share it, and the final ascents."""
+"""The whole search: two openings, rounds of detours on threads, and the final ascents."""
 
 from __future__ import annotations
 
@@ -7,38 +7,19 @@ import random
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from dataclasses import dataclass
 
 import numpy as np
 
 from wgraph.core.fit import Partition
 from wgraph.core.interfaces import FitRequest
+from wgraph.plugins.fitters.vbem.budget import EFFORTS, earned_budget, full_budget
 from wgraph.plugins.fitters.vbem.ladder import Ladder
 from wgraph.plugins.fitters.vbem.moves import Moves
 from wgraph.plugins.fitters.vbem.state import Problem
 from wgraph.plugins.fitters.vbem.walker import Walker
 
-
-@dataclass(frozen=True)
-class _Effort:
-    passes: float  #: the budget of a small network, in sweeps at every Q, per block in use
-    unearned: float  #: the share of it that is spent even if no detour ever sets a record
-    tries_per_block: int  #: splits tried in the first climb
-    final_sweeps: int
-    rounds: int  #: how often walkers pool their fits
-
-
-_EFFORTS = {
-    "quick": _Effort(passes=8, unearned=0.5, tries_per_block=1, final_sweeps=100, rounds=2),
-    "default": _Effort(passes=35, unearned=0.25, tries_per_block=2, final_sweeps=500, rounds=24),
-    "thorough": _Effort(passes=600, unearned=0.5, tries_per_block=4, final_sweeps=2000, rounds=48),
-}
 #: Walkers in a round. It is fixed, so that results do not depend on the number of threads.
 _WALKERS = 4
-#: Where a sweep takes more work than this, the budget grows more slowly than the network.
-_SMALL_SWEEP, _DISCOUNT = 50_000, 0.45
-#: Work up to this much per pass is too little to be worth saving on an easy network.
-_TRIFLE = 6e5
 #: Where a sweep takes less work than this, threads would only queue for the interpreter.
 _THREADED_SWEEP = 100_000
 #: The share of the progress that is reported before the final ascents.
@@ -51,7 +32,7 @@ _Task = Callable[[Walker], None]
 
 class Search:
     def __init__(self, request: FitRequest) -> None:
-        self.request, self.effort = request, _EFFORTS[request.effort]
+        self.request, self.effort = request, EFFORTS[request.effort]
         self.problem = Problem(request.network, request.prior)
         self.q_max = max(request.q_values)
         # One block more than was asked for, so that the last Q too can gain from a merge.
@@ -60,7 +41,7 @@ class Search:
         self.ladder = Ladder(self.problem)
         self._random = random.Random(request.seed)
         self._walkers: Sequence[Walker] = ()
-        self._work, self._budget, self._reported = 0.0, self._budget_up_to(self.top), 0.0
+        self._work, self._budget, self._reported = 0.0, self._full_budget(self.top), 0.0
         self._successes = 0
         self._caller, self._stopped = threading.get_ident(), False
 
@@ -79,13 +60,13 @@ class Search:
             lambda walker: walker.climb(first, self.effort.tries_per_block),
             lambda walker: walker.descend(lowest),
         ])  # fmt: skip
+        opening = self._work
         while True:
-            whole = self._budget_up_to(self._highest()) - self._budget_up_to(self.known - 1)
-            earned = min(1.0, (1 + self._successes / 2) * self.effort.unearned)
-            self._budget = max(whole * earned, min(whole, self.effort.passes * _TRIFLE))
+            full = self._full_budget(self._highest())
+            self._budget = min(full, opening + earned_budget(full, self.effort, self._successes))
             if self._work >= self._budget:
                 return
-            share = min(whole / self.effort.rounds, self._budget - self._work) / _WALKERS
+            share = min(full / self.effort.rounds, self._budget - self._work) / _WALKERS
             levels = range(lowest, max(lowest, self._highest()) + 1)
             self._run([functools.partial(self._wander, levels, share)] * _WALKERS)
 
@@ -100,10 +81,10 @@ class Search:
         """The most blocks worth searching at."""
         return min(self.ladder.frontier() + 2, self.top)
 
-    def _budget_up_to(self, q_max: int) -> float:
-        one_pass = sum(self.problem.sweep_cost(q) + 15_000 for q in range(1, q_max + 1))
-        discount = min(1.0, _SMALL_SWEEP / self.problem.sweep_cost(16)) ** _DISCOUNT
-        return self.effort.passes * min(q_max, 20) * one_pass * discount
+    def _full_budget(self, q_max: int) -> float:
+        """The work for the numbers of blocks that earlier fits do not cover."""
+        budget = functools.partial(full_budget, self.problem, self.effort)
+        return max(budget(q_max) - budget(self.known - 1), budget(q_max) / 3)
 
     def _finish(self) -> Iterator[Partition]:
         """Ascend to convergence, for each Q, from its best fit or the one before it, padded."""

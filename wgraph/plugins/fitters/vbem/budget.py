@@ -1,0 +1,44 @@
+"""How much work a search gets. A unit of work is roughly a nanosecond, reckoned from sizes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from wgraph.plugins.fitters.vbem.state import Problem
+
+
+@dataclass(frozen=True)
+class Effort:
+    passes: float  #: sweeps at every Q, per block in use, that a small network gets
+    unearned: float  #: the share of the budget that is spent even if no detour sets a record
+    rounds: int  #: how often the walkers pool their fits
+    tries_per_block: int  #: splits tried at each step of the first climb
+    final_sweeps: int
+
+
+EFFORTS = {
+    "quick": Effort(passes=4, unearned=0.3, rounds=4, tries_per_block=1, final_sweeps=100),
+    "default": Effort(passes=32, unearned=0.15, rounds=24, tries_per_block=2, final_sweeps=500),
+    "thorough": Effort(passes=400, unearned=0.5, rounds=96, tries_per_block=4, final_sweeps=2000),
+}
+#: Local optima multiply with nodes × blocks. Past this many, the number of passes grows too,
+_RUGGED = 3300
+#: until the budget reaches this much work per pass.
+_PLATEAU = 4e7
+#: Where a sweep takes more work than this, the budget grows more slowly than the network.
+_SMALL_SWEEP, _DISCOUNT = 50_000, 0.45
+#: Up to this much work per pass, stopping early saves too little to be worth the risk.
+_TRIFLE = 8e5
+
+
+def full_budget(problem: Problem, effort: Effort, q_max: int) -> float:
+    """The work for 1 to `q_max` blocks on a network whose optima are hard to find."""
+    plain = min(q_max, 20) * sum(problem.sweep_cost(q) + 15_000 for q in range(1, q_max + 1))
+    grown = plain * max(1.0, problem.n * q_max / _RUGGED) ** 2
+    discounted = plain * min(1.0, _SMALL_SWEEP / problem.sweep_cost(16)) ** _DISCOUNT
+    return effort.passes * max(min(grown, _PLATEAU), discounted)
+
+
+def earned_budget(full: float, effort: Effort, successes: int) -> float:
+    """The part of the `full` budget that is worth spending, once `successes` detours have paid."""
+    return max(full * effort.unearned * (1 + successes), effort.passes * _TRIFLE)
