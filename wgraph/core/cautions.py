@@ -29,10 +29,13 @@ def cautions(
     q_max = max(fit.q for fit in fits)
     if asked_q is not None and asked_q > q_max:
         said.append(f"Q stops at {q_max}, the number of nodes, and not at {asked_q}.")
+    # Stacking gives some weight to the finest bins whatever the range. Past the bound's peak,
+    # that is worth a word only if it is most of the weight.
+    notable = 0.5 if has_peaked(fits) else _NOTABLE_WEIGHT
     at_the_end = [
         label
         for label, values in weights.items()
-        if values[[fit.q == q_max for fit in fits]].sum() >= _NOTABLE_WEIGHT
+        if values[[fit.q == q_max for fit in fits]].sum() >= notable
     ]
     if at_the_end and q_max < network.n_nodes:
         said.append(
