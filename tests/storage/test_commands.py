@@ -88,11 +88,12 @@ def test_delete_takes_several_runs_and_checks_them_all_first(wgraph):
 
 def test_query_prints_a_table_csv_or_json(wgraph):
     sql = "select node, 0.5 as half, null as void from node_blocks where run = 1 and q = 1"
-    assert [row["node"] for row in json.loads(wgraph("query", sql, "--json").out)] == NAMES
-    assert wgraph("query", sql, "--csv").out.startswith('node,half,void\n\'=1+1,0.5,\n"a,b",0.5,\n')
+    assert {row["node"] for row in json.loads(wgraph("query", sql, "--json").out)} == set(NAMES)
+    header, *lines = wgraph("query", sql, "--csv").out.splitlines()
+    assert header == "node,half,void" and {"'=1+1,0.5,", '"a,b",0.5,'} < set(lines)
     table = wgraph("query", sql).out
     assert len(table.splitlines()) == 2 + len(NAMES) and "\x1b" not in table
-    assert table.splitlines()[2].split() == ["=1+1", "0.5", "-"]
+    assert ["=1+1", "0.5", "-"] in map(str.split, table.splitlines())
     assert wgraph("query", sql, "--csv", "--json").status == 2
 
 

@@ -10,7 +10,7 @@ from storage_targets import outside_connection
 
 from wgraph.core.errors import StoreError
 from wgraph.core.fit import MEMBERSHIP_STEPS
-from wgraph.core.network import Network
+from wgraph.core.network import Network, Provenance
 from wgraph.records import HeldOutScore, StudyResult
 from wgraph.storage import Store, models, packing, saving
 from wgraph.storage.text import escape, unescape
@@ -71,6 +71,12 @@ def test_masks_and_tiny_networks_survive(store):
     for network in (masked, grouped, Network.from_edges([], n_nodes=2)):
         analysis = sample_analysis(network)
         assert store.load(store.save(analysis)) == analysis
+
+
+def test_options_that_are_numpy_numbers_survive(store):
+    provenance = Provenance(options={"source": np.int64(0), "threshold": np.float32(0.1)})
+    analysis = sample_analysis(replace(sample_network(), provenance=provenance))
+    assert store.load(store.save(analysis)) == analysis
 
 
 def test_memberships_that_the_core_did_not_round_survive(store):

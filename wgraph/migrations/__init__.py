@@ -3,6 +3,7 @@
 A revision is a file `versions/NNNN_what.py` whose id is NNNN. It declares the tables and views it
 touches and imports nothing from wgraph, so it keeps its meaning when the models move on. Once
 released it is never edited. SQLite cannot rebuild a table that a view reads: drop such views first.
+Each revision has a small store in tests/storage/released/, which the tests upgrade and read.
 """
 
 from __future__ import annotations

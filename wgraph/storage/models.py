@@ -20,6 +20,7 @@ from sqlalchemy import (
     LargeBinary,
     MetaData,
     Table,
+    Text,
     UniqueConstraint,
 )
 
@@ -67,7 +68,7 @@ def _of_fit() -> list[Any]:
 networks = _numbered(
     "wg_networks",
     "A network's content, once however many runs and names it has.",
-    *_required(AnyText, "fingerprint"),
+    *_required(Text, "fingerprint"),
     *_required(BigInteger, "nodes", "edges", "unobserved"),
     UniqueConstraint("fingerprint"),
 )
@@ -92,11 +93,13 @@ runs = _numbered(
     "wg_runs",
     "A run: its settings, and the name and provenance under which it met its network.",
     Column("network_id", Integer, ForeignKey(networks.c.id), nullable=False),
-    *_required(AnyText, "name", "created_at", "weighting"),
+    *_required(AnyText, "name"),
+    *_required(Text, "created_at"),
+    *_required(AnyText, "weighting"),
     *_required(Integer, "best_q"),
     *_optional(BigInteger, "q_max"),
     *_required(BigInteger, "seed"),
-    *_required(AnyText, "prior", "effort", "version"),
+    *_required(Text, "prior", "effort", "version"),
     *_required(Double, "prior_a", "prior_eta", "prior_zeta", "seconds"),
     *_optional(AnyText, "reuse_key", "source", "format", "command"),
     *_required(JsonText, "fitters", "weightings", "estimators", "motifs"),
@@ -173,8 +176,8 @@ membership_pages = _table(
     "wg_membership_pages",
     "The memberships of 250 nodes in one block, in a form that SQL can read.",
     *_of_fit(),
-    _key("block"),
     _key("page"),
+    _key("block"),
     *_required(LargeBinary, "words"),
     large_rows=True,
 )
@@ -209,7 +212,7 @@ scores = _table(
 studies = _numbered(
     "wg_studies",
     "A simulation study.",
-    *_required(AnyText, "created_at", "version"),
+    *_required(Text, "created_at", "version"),
     *_optional(AnyText, "reuse_key"),
     *_required(JsonText, "settings", "plugins"),
 )

@@ -71,15 +71,15 @@ def unpack_memberships(encoding: str, data: bytes, q: int) -> Floats:
 
 
 def to_pages(memberships: Floats) -> Iterator[tuple[int, int, bytes]]:
-    """(block, page, words). A node's word is at a known place, so that a view can look it up."""
+    """(page, block, words). A node's word is at a known place, so that a view can look it up."""
     words = np.rint(memberships.T * STEPS).astype("<u4", order="C")
     words[memberships.argmax(axis=1), np.arange(len(memberships))] |= _LIKELIEST
-    for block, row in enumerate(words):
-        for page, start in enumerate(range(0, len(row), PAGE_NODES)):
-            yield block, page, row[start : start + PAGE_NODES].tobytes()
+    for page, start in enumerate(range(0, len(memberships), PAGE_NODES)):
+        for block, row in enumerate(words[:, start : start + PAGE_NODES]):
+            yield page, block, row.tobytes()
 
 
 def from_pages(pages: list[bytes], q: int) -> Floats:
-    """From a fit's pages, ordered by block and then by page."""
-    words = np.frombuffer(b"".join(pages), "<u4").reshape(q, -1)
-    return (words.T & (_LIKELIEST - 1)) / STEPS
+    """From a fit's pages, in the order of `to_pages`."""
+    blocks = [np.frombuffer(b"".join(pages[block::q]), "<u4") for block in range(q)]
+    return (np.column_stack(blocks) & (_LIKELIEST - 1)) / STEPS

@@ -147,4 +147,4 @@ def list_runs(connection: Connection, ids: Select[Any] | list[int]) -> list[dict
     columns |= {"run": _runs.id, "network": _runs.name}
     listing = _with_network(*(columns[name] for name in LISTED[:-1])).where(_runs.id.in_(ids))
     rows = connection.execute(listing.order_by(_runs.id)).all()
-    return [dict(zip(LISTED, (*row, sorted(tags[row[0]])), strict=True)) for row in rows]
+    return [dict(zip(LISTED, row, strict=False), tags=sorted(tags.get(row[0], ()))) for row in rows]

@@ -29,7 +29,12 @@ def unescape(text: str) -> str:
 
 
 def to_json(value: Any) -> str:
-    return escape(json.dumps(value, ensure_ascii=False))
+    return escape(json.dumps(value, ensure_ascii=False, default=_json_value))
+
+
+def _json_value(value: Any) -> Any:
+    """An option may be a NumPy number, or anything else. That must not cost a finished run."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 class AnyText(TypeDecorator[str]):

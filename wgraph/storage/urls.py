@@ -38,7 +38,7 @@ def locate(target: str | os.PathLike[str] | None) -> Path | URL:
     if not text:
         raise UsageError("the store's name is empty: give --db a file or a URL")
     if not _IS_URL.match(text):
-        return Path(text).expanduser()
+        return _path(text)
     # No message quotes the URL: one that cannot be parsed cannot be redacted for certain.
     try:
         url = make_url(text)
@@ -52,10 +52,15 @@ def locate(target: str | os.PathLike[str] | None) -> Path | URL:
     if url.drivername in ("sqlite", "sqlite+pysqlite"):
         if url.host or url.query:
             raise UsageError("a SQLite URL is sqlite:///PATH, with no host and no options")
-        return Path(url.database or TEMPORARY).expanduser()
+        return _path(url.database) if url.database else TEMPORARY
     if url.drivername not in ("postgres", "postgresql", "postgresql+psycopg"):
         raise UsageError(
             f"a store cannot be kept in {url.drivername}: "
             "give --db a file, or a URL that starts with postgresql+psycopg://"
         )
     return url.set(drivername="postgresql+psycopg")
+
+
+def _path(text: str) -> Path:
+    """The shell leaves the ~ of `--db=~/results.db` as it is."""
+    return Path(text).expanduser() if text.startswith("~/") else Path(text)

@@ -191,8 +191,8 @@ def _fit_tables() -> None:
     _owned(
         "wg_membership_pages",
         "wg_fits",
-        "block page",
-        *_required(Integer, "block page"),
+        "page block",
+        *_required(Integer, "page block"),
         *_required(LargeBinary, "words"),
         large_rows=True,
     )
@@ -266,8 +266,7 @@ def _views(is_sqlite: bool) -> dict[str, str]:
             JOIN {table} x ON x.run_id = f.run_id AND x.fit = f.fit"""
 
     low, middle, high, top = (_word_byte(index, is_sqlite) for index in range(4))
-    # The range finds a page's nodes, and the quotient a node's page: either can use an index.
-    in_page = "n.position BETWEEN 250 * x.page AND 250 * x.page + 249 AND x.page = n.position / 250"
+    # The CROSS JOIN makes SQLite go from a node to its page. The other way, joins on names crawl.
     return {
         "runs": f"""
             SELECT {run}, n.nodes, n.edges, n.unobserved, r.weighting, r.best_q, r.q_max, r.seed,
@@ -308,8 +307,10 @@ def _views(is_sqlite: bool) -> dict[str, str]:
                 + 16777216 * ({top} & 1))
                 / CAST(16777216 AS DOUBLE PRECISION) AS probability,
                 {top} >= 2 AS likeliest
-            {of_fit("wg_membership_pages")}
-            JOIN wg_nodes n ON n.network_id = r.network_id AND {in_page}""",
+            FROM wg_runs r JOIN wg_fits f ON f.run_id = r.id
+            JOIN wg_nodes n ON n.network_id = r.network_id CROSS JOIN wg_membership_pages x
+            WHERE f.listed AND x.run_id = f.run_id AND x.fit = f.fit
+                AND x.page = n.position / 250""",
         "node_blocks": """
             SELECT run, network, fitter, q, node, degree, block, probability
             FROM node_memberships WHERE likeliest""",
