@@ -138,6 +138,14 @@ def test_planted_blocks_are_found(n, blocks, degree, inside, shift):
     assert np.mean(best.labels == best.labels[truth]) > 0.98
 
 
+def test_blocks_are_found_close_to_the_limit_of_detection():
+    """No single split pays here: only a start with all the blocks at once finds them."""
+    network, truth = planted(10_000, 10, 20, 0.3)
+    best = max(fit(network, 12, effort="quick"), key=lambda one: one.elbo)
+    assert best.q == 10
+    assert np.mean([np.bincount(best.labels[truth == k]).max() / 1000 for k in range(10)]) > 0.7
+
+
 def test_unobserved_dyads_are_not_taken_for_non_edges():
     """Two halves that never see each other would otherwise be two blocks."""
     network = from_graph(nx.gnp_random_graph(80, 0.3, seed=0))

@@ -9,7 +9,7 @@ from scipy.special import betaln, digamma, gammaln, softmax
 from wgraph.core.network import Network
 from wgraph.core.posterior import elbo, update_posterior
 from wgraph.core.prior import Prior
-from wgraph.plugins.fitters.vbem import annealing, ascent, splitting
+from wgraph.plugins.fitters.vbem import annealing, ascent, spectral, splitting
 from wgraph.plugins.fitters.vbem.moves import Moves
 from wgraph.plugins.fitters.vbem.state import Problem, State
 
@@ -175,3 +175,15 @@ def test_counting_links():
 def test_the_cut_lies_midway_between_two_clusters():
     assert splitting.cut(np.array([0.0, 1.0, 2.0, 1.0, 11.0])) == 6.0
     assert splitting.cut(np.full(3, 4.0)) == 4.0
+
+
+@pytest.mark.parametrize("entries_at_once", [100, 10**6])
+def test_the_embedding_holds_the_leading_eigenvectors(monkeypatch, entries_at_once):
+    monkeypatch.setattr(spectral, "_ENTRIES_AT_ONCE", entries_at_once)
+    network = random_network(80)
+    points, shown = spectral.embed(network, 5, np.random.default_rng(0), lambda share: None)
+    scale = (network.degrees + network.degrees.mean()) ** -0.5
+    vectors = np.linalg.eigh(scale[:, None] * network.adjacency.toarray() * scale)[1][:, :-3:-1]
+    found = points[:, :2] / np.linalg.norm(points[:, :2], axis=0)
+    assert shown == 2
+    np.testing.assert_allclose(np.abs(found.T @ vectors), np.eye(2), atol=1e-3)

@@ -26,9 +26,9 @@ _RUGGED = 3300
 #: until the budget reaches this much work per pass.
 _PLATEAU = 4e7
 #: Where a sweep takes more work than this, the budget grows more slowly than the network.
-_SMALL_SWEEP, _DISCOUNT = 50_000, 0.45
-#: Up to this much work per pass, stopping early saves too little to be worth the risk.
-_TRIFLE = 8e5
+_SMALL_SWEEP, _DISCOUNT = 25_000, 0.35
+#: Up to this much work per pass and pair of blocks, stopping early is not worth the risk.
+_TRIFLE = 30_000
 
 
 def full_budget(problem: Problem, effort: Effort, q_max: int) -> float:
@@ -39,6 +39,7 @@ def full_budget(problem: Problem, effort: Effort, q_max: int) -> float:
     return effort.passes * max(min(grown, _PLATEAU), discounted)
 
 
-def earned_budget(full: float, effort: Effort, successes: int) -> float:
+def earned_budget(full: float, effort: Effort, q_max: int, successes: int) -> float:
     """The part of the `full` budget that is worth spending, once `successes` detours have paid."""
-    return max(full * effort.unearned * (1 + successes), effort.passes * _TRIFLE)
+    trifle = effort.passes * _TRIFLE * max(q_max, 5) ** 2
+    return max(full * effort.unearned * (1 + successes), trifle)

@@ -5,14 +5,13 @@ from __future__ import annotations
 import functools
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.plugins.fitters.vbem import annealing, ascent, splitting
+from wgraph.plugins.fitters.vbem import annealing, ascent, spectral, splitting
 from wgraph.plugins.fitters.vbem.lanes import padded
-from wgraph.plugins.fitters.vbem.spectral import spectral_labels
 from wgraph.plugins.fitters.vbem.state import Problem, State
 
 #: A split or a merge concerns the nodes with more than this share in the block.
@@ -55,10 +54,14 @@ class Moves:
         self._spend(state.q, 1.5)
         return state
 
-    def spectral_start(self, q: int) -> State:
+    def spectral_starts(self, q_max: int) -> Iterator[State]:
+        """A state with the number of blocks that the spectrum shows, then one with `q_max`."""
         rng = np.random.default_rng(self.random.getrandbits(63))
-        labels = spectral_labels(self.problem.network, q, rng, lambda: self._spend(q, 1.0))
-        return self.start(np.eye(q, dtype=np.float32)[labels])
+        spend = functools.partial(self._spend, q_max)
+        points, shown = spectral.embed(self.problem.network, q_max, rng, spend)
+        for q, tries in [(shown, 4), (q_max, 1)] if 1 < shown < q_max else [(q_max, 1)]:
+            labels = spectral.cluster(points[:, :q], q, tries, rng)
+            yield self.start(np.eye(q, dtype=np.float32)[labels])
 
     def ascend(
         self,

@@ -21,11 +21,13 @@ from wgraph.plugins.fitters.vbem.walker import Walker
 #: Walkers in a round. It is fixed, so that results do not depend on the number of threads.
 _WALKERS = 4
 #: Where a sweep takes less work than this, threads would only queue for the interpreter.
-_THREADED_SWEEP = 100_000
+_THREADED_SWEEP = 60_000
 #: The share of the progress that is reported before the final ascents.
 _SEARCHING = 0.85
 #: The share of detours that start around the peak, where the weight will be.
 _NEAR_PEAK = 0.5
+#: The chance of a fresh start in place of a detour.
+_RESTART = 0.0
 
 _Task = Callable[[Walker], None]
 
@@ -62,18 +64,23 @@ class Search:
         ])  # fmt: skip
         opening = self._work
         while True:
-            full = self._full_budget(self._highest())
-            self._budget = min(full, opening + earned_budget(full, self.effort, self._successes))
+            highest = self._highest()
+            full = self._full_budget(highest)
+            earned = earned_budget(full, self.effort, highest, self._successes)
+            self._budget = min(full, opening + earned)
             if self._work >= self._budget:
                 return
             share = min(full / self.effort.rounds, self._budget - self._work) / _WALKERS
-            levels = range(lowest, max(lowest, self._highest()) + 1)
+            levels = range(lowest, max(lowest, highest) + 1)
             self._run([functools.partial(self._wander, levels, share)] * _WALKERS)
 
     def _wander(self, levels: range, work: float, walker: Walker) -> None:
         """Take detours until `work` is spent."""
         draw = walker.moves.random
         while walker.moves.work < work:
+            if draw.random() < _RESTART:
+                walker.descend(levels[0])
+                continue
             near_peak = walker.ladder.peak(self.q_max) + draw.randint(-1, 1)
             walker.wander(max(2, near_peak) if draw.random() < _NEAR_PEAK else draw.choice(levels))
 

@@ -1,59 +1,105 @@
-"""A start that sees the whole network at once: k-means on its leading eigenvectors."""
+"""Starts that see the whole network at once: k-means on its leading eigenvectors.
+
+The adjacency matrix is scaled by (degree + mean degree)^(−1/2) on each side, which keeps the
+eigenvectors off hubs and dangling trees. Noise then has eigenvalues no larger in size than
+(mean degree + 1)^(−1/2). Those beyond are the Bethe Hessian's negative ones, and count the blocks.
+"""
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from wgraph.core.arrays import Ints
 from wgraph.core.network import Network
 
-_POWER_STEPS, _KMEANS_STEPS, _SAMPLE = 16, 6, 10_000
+Points = NDArray[np.float32]
+
+_STEPS, _KMEANS_STEPS, _SAMPLE = 24, 8, 5000
+_ENTRIES_AT_ONCE = 2_000_000
 
 
-def spectral_labels(
-    network: Network, q: int, rng: np.random.Generator, checkpoint: Callable[[], None]
-) -> Ints:
-    """One of `q` labels per node. `checkpoint` is called between the long steps."""
-    points = _embed(network, q, rng, checkpoint)
-    sample = points[rng.permutation(len(points))[:_SAMPLE]]
-    centres = _spread_centres(sample, q, rng)
-    for _ in range(_KMEANS_STEPS):
-        members = np.eye(q, dtype=np.float32)[_nearest(sample, centres)]
-        centres = members.T @ sample / np.maximum(members.sum(axis=0), 1)[:, None]
-    return _nearest(points, centres)
+def embed(
+    network: Network, q: int, rng: np.random.Generator, spend: Callable[[float], None]
+) -> tuple[Points, int]:
+    """(n, q) coordinates, the weightiest first, and how many of them stand out from noise.
 
+    `spend` is told each share of a pass over the edges, as it is done.
+    """
+    bands = _scaled_adjacency(network)
 
-def _embed(
-    network: Network, q: int, rng: np.random.Generator, checkpoint: Callable[[], None]
-) -> np.ndarray:
-    """Subspace iteration. Adding the mean to each degree keeps it off hubs and dangling trees."""
-    adjacency, degrees = network.adjacency, network.degrees
-    scale = ((degrees + degrees.mean() + 1e-9) ** -0.5).astype(np.float32)
-    values = scale[adjacency.indices] * np.repeat(scale, degrees)
-    matrix = sparse.csr_array((values, adjacency.indices, adjacency.indptr), adjacency.shape)
+    def multiply(points: Points) -> Points:
+        products = []
+        for band in bands:
+            products.append(band @ points)
+            spend(1 / len(bands))
+        return np.concatenate(products)
+
+    # Chebyshev's recurrence grows whatever lies beyond ±1 far faster than plain powers do.
     points = rng.standard_normal((network.n_nodes, q), np.float32)
-    for step in range(_POWER_STEPS):
-        checkpoint()
-        if step % 2 == 0 and step < _POWER_STEPS - 3:
-            variances, axes = np.linalg.eigh((points.T @ points).astype(np.float64))
-            floor = 1e-6 * variances[-1] + 1e-20
-            points = points @ (axes / np.sqrt(np.maximum(variances, floor))).astype(np.float32)
-        points = matrix @ points
-    return points / (np.linalg.norm(points, axis=1, keepdims=True) + np.float32(1e-20))
+    earlier = np.zeros_like(points)
+    for step in range(_STEPS):
+        following = multiply(points)
+        following *= 2
+        following -= earlier
+        points, earlier = following, points
+        if step % 2:
+            whitening = _whitening(points)
+            points, earlier = points @ whitening, earlier @ whitening
+    values, axes = np.linalg.eigh(points.T @ multiply(points))
+    order = np.argsort(-np.abs(values), kind="stable")
+    return points @ (axes * np.abs(values))[:, order], int(np.sum(np.abs(values) > 1))
 
 
-def _spread_centres(points: np.ndarray, q: int, rng: np.random.Generator) -> np.ndarray:
-    """k-means++: each centre is drawn in proportion to the squared distance from the others."""
-    centres, distances = [], np.full(len(points), 4.0)
+def cluster(points: Points, q: int, tries: int, rng: np.random.Generator) -> Ints:
+    """One of `q` labels per point, by direction: the best of several k-means on a sample."""
+    points = points / (np.linalg.norm(points, axis=1, keepdims=True) + np.float32(1e-20))
+    sample = points[rng.permutation(len(points))[:_SAMPLE]]
+    found = [_kmeans(sample, q, rng) for _ in range(tries)]
+    best = max(found, key=lambda centres: _closeness(sample, centres).max(axis=1).sum())
+    return _closeness(points, best).argmax(axis=1)
+
+
+def _scaled_adjacency(network: Network) -> list[sparse.csr_array]:
+    """In bands of rows, and in units that put the edge of the noise at 1."""
+    links, degrees, n = network.links, network.degrees, network.n_nodes
+    mean = degrees.mean() + 1e-9
+    scale = ((mean + 1) ** 0.25 / np.sqrt(degrees + mean)).astype(np.float32)
+    starts = links.indptr.searchsorted(np.arange(1, links.indices.size, _ENTRIES_AT_ONCE)[1:])
+    bands = []
+    for first, last in itertools.pairwise(sorted({0, *starts.tolist(), n})):
+        indptr = links.indptr[first : last + 1]
+        columns = links.indices[indptr[0] : indptr[-1]]
+        values = scale[columns] * np.repeat(scale[first:last], degrees[first:last])
+        parts = values, columns, (indptr - indptr[0]).astype(np.int32)
+        bands.append(sparse.csr_array(parts, shape=(last - first, n)))
+    return bands
+
+
+def _whitening(points: Points) -> Points:
+    """The matrix that makes the columns orthonormal, as far as they are independent."""
+    variances, axes = np.linalg.eigh((points.T @ points).astype(np.float64))
+    floor = 1e-6 * variances[-1] + 1e-12
+    return (axes / np.sqrt(np.maximum(variances, floor))).astype(np.float32)
+
+
+def _kmeans(points: Points, q: int, rng: np.random.Generator) -> Points:
+    """Centres, begun by k-means++: each is drawn by its squared distance from those before it."""
+    chosen, distances = [], np.full(len(points), 4.0)
     for share in rng.random(q):
         running = distances.cumsum()
-        centres.append(points[running.searchsorted(share * running[-1])])
-        distances = np.minimum(distances, ((points - centres[-1]) ** 2).sum(axis=1))
-    return np.array(centres)
+        chosen.append(points[running.searchsorted(share * running[-1])])
+        distances = np.minimum(distances, ((points - chosen[-1]) ** 2).sum(axis=1))
+    centres = np.array(chosen)
+    for _ in range(_KMEANS_STEPS):
+        members = np.eye(q, dtype=np.float32)[_closeness(points, centres).argmax(axis=1)]
+        centres = members.T @ points / np.maximum(members.sum(axis=0), 1)[:, None]
+    return centres
 
 
-def _nearest(points: np.ndarray, centres: np.ndarray) -> Ints:
-    return (points @ centres.T - (centres**2).sum(axis=1) / 2).argmax(axis=1)
+def _closeness(points: Points, centres: Points) -> Points:
+    return points @ centres.T - (centres**2).sum(axis=1) / 2

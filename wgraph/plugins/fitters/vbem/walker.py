@@ -10,9 +10,11 @@ _SWEEPS = 12
 _SPLIT_TRIES, _MERGE_TRIES, _DISSOLVE_TRIES = 4, 2, 5
 #: A detour goes at most this many blocks away.
 _DEPTH = 3
-#: Beyond this many nodes, splits and merges gain more for the work than annealing does.
-_ANNEALED_NODES = 1000
+#: Beyond this many nodes, annealing costs more than the budget could repay.
+_ANNEALED_NODES = 50_000
 _WARM, _HOT, _ANNEALING_SWEEPS = 1.2, 4.0, 30
+#: A network with more nodes than this would not cool in time, so it is heated less, and briefly.
+_MANY_NODES, _HOT_FOR_MANY, _SWEEPS_FOR_MANY = 1000, 2.0, 12
 #: The chances that a detour is annealing alone, and that any other includes some.
 _ONLY_ANNEALING, _SOME_ANNEALING = 0.25, 0.4
 
@@ -33,15 +35,16 @@ class Walker:
             failures = 0 if self._settle(state) else failures + 1
 
     def descend(self, lowest: int) -> None:
-        """Start afresh with too many blocks, and merge them down to `lowest`."""
-        state = self.moves.spectral_start(self.top)
-        self.moves.ascend(state, _SWEEPS // 3)
-        while state.q > lowest:
-            merged = self.moves.merge(state, _MERGE_TRIES)
-            if merged.bound < state.bound:
-                self._settle(state)
-            state = merged
-        self._settle(state)
+        """Start afresh from the spectrum, and merge blocks down to `lowest`."""
+        for state in self.moves.spectral_starts(self.top):
+            # With `top` blocks there are most likely too many, which merging mends sooner.
+            self.moves.ascend(state, _SWEEPS // 3 if state.q == self.top else 2 * _SWEEPS)
+            while state.q > lowest:
+                merged = self.moves.merge(state, _MERGE_TRIES)
+                if merged.bound < state.bound:
+                    self._settle(state)
+                state = merged
+            self._settle(state)
 
     def wander(self, q: int) -> None:
         """Take a random detour from the best fit near `q` blocks, and pass on any gain."""
@@ -86,9 +89,10 @@ class Walker:
         return self.moves.merge(state, _MERGE_TRIES, self._random.choice((0, 0, 1, 2)))
 
     def _anneal(self, state: State) -> State:
-        heat = _WARM * (_HOT / _WARM) ** self._random.random()
-        sweeps = int(_ANNEALING_SWEEPS * 2 ** self._random.uniform(-1, 1))
-        return self.moves.anneal(state, heat, sweeps)
+        many = self.moves.problem.n > _MANY_NODES
+        hot, sweeps = (_HOT_FOR_MANY, _SWEEPS_FOR_MANY) if many else (_HOT, _ANNEALING_SWEEPS)
+        heat = _WARM * (hot / _WARM) ** self._random.random()
+        return self.moves.anneal(state, heat, int(sweeps * 2 ** self._random.uniform(-1, 1)))
 
     def _settle(self, state: State) -> bool:
         """Ascend while a record is within reach, and offer the result. Says if it set one."""
