@@ -49,6 +49,7 @@ FILES = {
     "pajek some vertex lines": ('*vertices 3\n2 "b c"\n*edges\n1 2 c Red\n', "1-b_c 3"),
     "pajek lists": (VERTICES + "*Arcslist\n2 1\n4\n*Edgeslist\n2 -3\n", NAMED),
     "pajek zero weight": (VERTICES + "*Edges\n1 2 0.5\n2 3\n1 4 0.0\n", NAMED),
+    "pajek after a title": ("Our class\n*Vertices 2\n*Edges\n1 2\n", "1-2"),
     "pajek from 0": ("*Vertices 2\n0 a\n1 b\n*Edges\n0 1\n", "a-b"),
     "pajek shared labels": ('*Vertices 2\n1 "a"\n2 "a"\n*Edges\n1 2\n', "a_(1)-a_(2)"),
     "pajek project": (
@@ -114,6 +115,7 @@ FILES = {
         "edge[source 1 target 2]]",
         "Zoé_&_[x]-a#b",
     ),
+    "gml escaped quotes": ('graph [ node [ id 1 label "a \\"b\\" c" ] ]', 'a_"b"_c'),
     "gml no labels": (
         "graph [ edge [ source 7 target 9 value 2 ] node [ id 7 ] node [ id 9 ] node [ id 3 ] ]",
         "7-9 3",
@@ -175,6 +177,8 @@ FILES = {
         "a-b",
     ),
     "json flat elements": ({"elements": wrapped(nodes("id") + links("ab", "bc"))}, NAMED),
+    "json matrix": ([[0, 1, 0], [1, 0, 1], [0, 1, 0]], "0-1 1-2"),
+    "json pairs": ([[1, 2], [2, 3], [3, 4]], "1-2 2-3 3-4"),
     "json links alone": (links("ab", "bc"), "a-b b-c"),
     "json neighbours": ({"a": ["b"], "b": ["c"], "d": []}, NAMED),
     "json adjacency": (

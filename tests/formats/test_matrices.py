@@ -75,6 +75,10 @@ MATRICES = {
     "blanks for zeros": (",a,b,c,d\na,,1,,\nb,1,,2,\nc,,2,,\nd,,,,\n", NAMED),
     "one half": (",a,b,c,d\na,,,,\nb,1,,,\nc,0,1,,\nd,0,0,0,\n", NAMED),
     "dashes on the diagonal": ("- 1 0\n1 - 1\n0 1 -\n", "1-2 2-3"),
+    "a blank diagonal": (",1,0\n1,,1\n0,1,\n", "1-2 2-3"),
+    "a blank diagonal and weights": (",2,0,5\n2,,1,0\n0,1,,0\n5,0,0,\n", "1-2 2-3 1-4"),
+    "its size first": ("4\n" + BODY, COUNTED),
+    "its shape first": ("3 3\n0 1 0\n1 0 1\n0 1 0\n", "1-2 2-3"),
     "totals": (",a,b,c,Total\na,0,1,0,1\nb,1,0,1,2\nc,0,1,0,1\nTotal,1,2,1,4\n", "a-b b-c"),
     "remarks": (",a,b,c,Remarks\na,0,1,0,fine\nb,1,0,1,\nc,0,1,0,late\n", "a-b b-c"),
 }

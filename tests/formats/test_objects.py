@@ -56,6 +56,7 @@ OBJECTS = {
     "pandas two-mode": (pd.DataFrame([[1, 0, 1]], index=["a"], columns=[*"xyz"]), "a-x a-z y"),
     "python tuples": (ROWS, NAMED),
     "python two tuples": ([(0, 1), (1, 2)], "0-1 1-2"),
+    "python matrix of tuples": (((0, 1, 0), (1, 0, 1), (0, 1, 0)), "0-1 1-2"),
     "python lists": (MATRIX.tolist(), COUNTED),
     "python two lists": ([[1, 2], [2, 3]], "1-2 2-3"),
     "python neighbours": ({"a": ["b"], "b": {"c"}, "d": ()}, NAMED),

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from scipy.io import mmwrite
 
 from wgraph import WgraphError, read_network
+from wgraph.core.network import Dyads
 from wgraph.formats import limits
 from wgraph.formats.reading import FORMATS
 
@@ -165,3 +166,19 @@ def test_mutated_files_load_or_fail_cleanly(monkeypatch):
             assert not a.diagonal().any()
             loaded += 1
     assert 500 < loaded < 2500
+
+
+@given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1, max_size=40))
+def test_cleaning_counts_agree_with_sets(entries):
+    network = read_network(nx.MultiDiGraph(entries))
+    arcs = [(u, v) for u, v in entries if u != v]
+    edges = {frozenset(map(str, arc)) for arc in arcs}
+    counts = {
+        "loops": len(entries) - len(arcs),
+        "directions": len(arcs),
+        "repeats": len(arcs) - len(set(arcs)),
+        "reciprocal": len(set(arcs)) - len(edges),
+    }
+    assert content(network)[1] == edges
+    assert network.links == Dyads.from_pairs(network.edges, network.n_nodes)
+    assert network.provenance.cleaning == {key: count for key, count in counts.items() if count}

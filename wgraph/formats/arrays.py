@@ -13,7 +13,7 @@ from scipy import sparse
 
 from wgraph.formats.reading import Reading, some
 from wgraph.formats.tables.bulk import from_columns
-from wgraph.formats.ties import Cells, Ties, numbered, on_two_sets
+from wgraph.formats.ties import Cells, Ties, from_lists, numbered, on_two_sets
 from wgraph.formats.unpacking import decoding_errors
 
 _USUAL_NAMES = ("adjacency", "adj", "a", "matrix", "edges", "edge_index", "edgelist")
@@ -98,7 +98,8 @@ def from_array(array: NDArray[Any], reading: Reading) -> Ties:
         raise reading.error(
             f"an array of shape {array.shape} is neither a matrix nor a list of edges."
         )
-    reading.check_size(nodes=min(array.shape) or max(array.shape))
+    if not array.size:
+        return from_lists((), (), ())
     if _lists_edges(array, reading):
         columns = array if len(array) == 2 and array.shape[1] > 3 else array.T
         if len(columns) < 2:

@@ -14,6 +14,7 @@ Flags = NDArray[np.bool_]
 # A weighted network this full, and not tiny, is probably a table of similarities.
 _NEARLY_COMPLETE = 0.9
 _TINY = 10
+_CHUNK = 1 << 15
 
 
 def simplify(ties: Ties, name: str, reading: Reading) -> Network:
@@ -69,10 +70,12 @@ def _weigh(ties: Ties, loops: Flags, reading: Reading) -> tuple[Flags, Ints]:
 
     missing, zero = np.isnan(weights), weights == 0
     n_zero = _how_many(zero)
+    column = reading.detected.get("weight")
+    where = f" (by {quoted(column)}; --weight none keeps them)" if column else ""
     reading.count(
         "zero_weights",
         n_zero,
-        f"Left out {counted(n_zero, 'entry', 'entries')} of weight 0, which is no edge.",
+        f"Left out {counted(n_zero, 'entry', 'entries')} of weight 0{where}.",
     )
     present = ~missing & ~zero
     if ties.cells:
@@ -155,23 +158,24 @@ def _merge(first: Ints, second: Ints, n_nodes: int) -> tuple[Dyads, int]:
     """
     size = len(first)
     keys = np.empty(2 * size, np.int64)
-    for half, rows, columns in ((keys[:size], first, second), (keys[size:], second, first)):
-        half[:] = rows
-        half <<= 31
-        half |= columns
-        half <<= 1
-    keys[size:] |= 1
+    for start in range(0, size, _CHUNK):  # in pieces, so that temporaries stay in the cache
+        stop = min(start + _CHUNK, size)
+        one, other = first[start:stop].astype(np.int64), second[start:stop].astype(np.int64)
+        keys[start:stop] = one << 32 | other << 1
+        keys[size + start : size + stop] = other << 32 | one << 1 | 1
     keys.sort()
-    fresh = np.ones(keys.size, np.bool_)
-    np.not_equal(keys[1:], keys[:-1], out=fresh[1:])
-    n_arcs = _how_many(fresh) // 2
-    keys >>= 1
-    np.not_equal(keys[1:], keys[:-1], out=fresh[1:])
-    if not fresh.all():
-        keys = keys[fresh]
-    indptr = np.searchsorted(keys, np.arange(n_nodes + 1, dtype=np.int64) << 31)
-    keys &= 2**31 - 1
-    return Dyads(indptr, keys.astype(np.int32)), n_arcs
+    indptr = np.searchsorted(keys, np.arange(n_nodes + 1, dtype=np.int64) << 32)
+    n_arcs = size - _how_many(keys[1:] == keys[:-1]) // 2
+    columns = keys.astype(np.uint32)
+    del keys
+    columns >>= 1
+    repeated = np.zeros(2 * size + 1, np.bool_)
+    np.equal(columns[1:], columns[:-1], out=repeated[1:-1])
+    repeated[indptr] = False
+    if repeated.any():
+        indptr -= np.searchsorted(np.flatnonzero(repeated), indptr)
+        columns = columns[~repeated[:-1]]
+    return Dyads(indptr, columns.view(np.int32)), n_arcs
 
 
 def _count_merging(ties: Ties, kept: Flags, n_edges: int, n_arcs: int, reading: Reading) -> None:

@@ -29,7 +29,7 @@ _COMMENTS = r"(?:\s*+(?:[%#]|/\*|//)[^\n]*+)*+\s*+"
 _GML_PAIRS = r'(?:(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[^\s\[\]]++)' + _COMMENTS + ")*+"
 _SIGNATURES = {
     "mtx": r"\s*+%++\s*+matrix ?market",
-    "pajek": _COMMENTS + r"(?:\*[^\n]*+\n\s*+){0,3}?\*\s?(?:vertices\s++\d|network\b|arcs|edges)",
+    "pajek": _COMMENTS + r"\*(?:network|arcs|edges)|(?:[^\n]*+\n)*?[ \t]*+\* ?vertices\s++\d",
     "dl": _COMMENTS + r"dl[\s,]++(?:n[rcm]?[=\s]++\d|format\b|(?:row\s)?labels\b|title\b)",
     "gml": _COMMENTS + _GML_PAIRS + r"graph\s*+\[",
     "graphml": r"\s*+<(?:\?xml|!--|!doctype|(?:\w+:)?(?:graphml|gexf|graph|html)[\s>])",

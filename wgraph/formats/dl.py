@@ -22,7 +22,7 @@ from wgraph.formats.ties import (
 )
 
 _WORD = re.compile(r'"([^"]*)"|([^\s,]+)')
-_DATA = re.compile(r"\bdata\s*:|^\s*data\s*$", re.IGNORECASE | re.MULTILINE)
+_DATA = re.compile(r"\bdata\s*:|^[ \t]*data[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _PHRASE = re.compile(
     r"""\b(?:
       (?P<size>n[rcm]?)(?:\s*=\s*|\s+)(?P<count>\d{1,30})\b

@@ -11,8 +11,12 @@ from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Ties
 
 # A string ends at a quote that is followed by a space or a bracket; some writers escape none.
-_TOKEN = re.compile(r'"((?:[^"]|"(?![\s\]]))*+)"|(#[^\n]*)|([\[\]]|[^\s\[\]"]+|")')
+_TOKEN = re.compile(r'"((?:\\"(?=[^\n"]*")|[^"]|"(?![\s\]]))*+)"|(#[^\n]*)|([\[\]]|[^\s\[\]"]+|")')
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
+
+
+def _unescaped(string: str) -> str:
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), string.replace('\\"', '"'))
 
 
 def read(data: bytes, reading: Reading) -> Ties:
@@ -47,8 +51,7 @@ def read(data: bytes, reading: Reading) -> Ties:
             lists.append({})
             key = None
         else:
-            value = bare or _ENTITY.sub(lambda entity: html.unescape(entity[0]), string)
-            lists[-1][key], key = value, None
+            lists[-1][key], key = bare or _unescaped(string), None
     if path or key:
         raise reading.error("the GML is cut short: a bracket is never closed.", line)
     if not n_graphs:

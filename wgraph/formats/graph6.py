@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from wgraph.core.errors import LimitError
+from wgraph.formats import limits
 from wgraph.formats.reading import Reading
 from wgraph.formats.ties import Ties, from_lists, numbered
 from wgraph.formats.unpacking import decoding_errors
@@ -45,7 +47,13 @@ def read(data: bytes, reading: Reading) -> Ties:
         raise reading.error("this is not graph6 or sparse6, which use the characters ? to ~.")
     sparse = lines[0].startswith(b":")
     reading.format = "sparse6" if sparse else "graph6"
-    names = numbered(_size(lines[0][sparse:])[0], reading, start=0)
+    n_nodes = _size(lines[0][sparse:])[0]
+    if n_nodes > limits.MAX_SPARSE6_NODES:
+        raise LimitError(
+            f"{reading.label}: {n_nodes:,} nodes is past the limit of "
+            f"{limits.MAX_SPARSE6_NODES:,} for {reading.format}."
+        )
+    names = numbered(n_nodes, reading, start=0)
     with decoding_errors(f"{reading.format} text", reading):
         graph = (nx.from_sparse6_bytes if sparse else nx.from_graph6_bytes)(lines[0])
     if len(lines) > 1:

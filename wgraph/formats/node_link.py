@@ -6,6 +6,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from wgraph.formats.arrays import from_array
 from wgraph.formats.declared import Declared, label_in
 from wgraph.formats.naming import in_order
 from wgraph.formats.reading import Reading, quoted
@@ -29,6 +32,11 @@ def read(data: bytes, reading: Reading) -> Ties:
 
 def from_document(document: Any, reading: Reading) -> Ties:
     """Read parsed JSON, or Python lists and dicts of the same shape."""
+    if _is_array(document):
+        if len(set(map(len, document))) > 1:
+            raise reading.error("its rows differ in length.")
+        if (array := np.array(document)).dtype.kind in "biuf":
+            return from_array(array, reading)
     nodes, links, directed = _parts(document, reading)
     nodes = [_unwrapped(node) if isinstance(node, Mapping) else {"name": node} for node in nodes]
     edges = [_edge(link, reading) for link in links]
@@ -39,6 +47,18 @@ def from_document(document: Any, reading: Reading) -> Ties:
     for source, target, attributes in edges:
         graph.edge(source, target, attributes, directed)
     return graph.ties() if nodes else in_order(graph.ties(), reading)
+
+
+def _is_array(document: Any) -> bool:
+    """Whether rows of numbers are to be taken as NumPy would. Short tuples are edges."""
+    if not isinstance(document, list) or not all(isinstance(r, list | tuple) for r in document):
+        return False
+    if not document or not all(isinstance(x, int | float) for row in document for x in row):
+        return False
+    if isinstance(document[0], list) or len(document[0]) > 3:
+        return True
+    hollow = all(len(row) == 3 and not row[at] for at, row in enumerate(document[:3]))
+    return len(document) == 3 and hollow
 
 
 def _parts(document: Any, reading: Reading) -> tuple[list[Any], list[Any], bool]:

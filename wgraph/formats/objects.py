@@ -85,18 +85,7 @@ def _from_igraph(data: Any, reading: Reading) -> Ties:
 
 
 def _from_builtins(data: Any, reading: Reading) -> Ties:
-    """Lists of lists of numbers are taken as NumPy would. Tuples are edges."""
-    if isinstance(data, Mapping):
-        return node_link.from_document(data, reading)
-    items = list(data)
-    if items and all(isinstance(item, list) for item in items):
-        try:
-            array = np.array(items)
-        except ValueError:
-            raise reading.error("its rows differ in length.") from None
-        if array.dtype.kind in "biuf":
-            return arrays.from_array(array, reading)
-    return node_link.from_document(items, reading)
+    return node_link.from_document(data if isinstance(data, Mapping) else list(data), reading)
 
 
 def _from_frame(data: Any, reading: Reading) -> Ties:

@@ -45,9 +45,9 @@ def from_columns(
         seen[source] = seen[target] = True
         names = list(map(str, np.flatnonzero(seen).tolist()))
         if len(names) <= top:
-            position = np.cumsum(seen, dtype=np.int32) - 1
+            position = np.cumsum(seen) - 1
             source, target = position[source], position[target]
-        return Ties(names, source.astype(np.int32), target.astype(np.int32), values)
+        return Ties(names, source.astype(int, copy=False), target.astype(int, copy=False), values)
 
     import pandas as pd
 

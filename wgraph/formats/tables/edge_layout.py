@@ -66,7 +66,7 @@ def has_header(rows: list[list[str]]) -> bool:
     if all(map(is_word, filled(first))):
         if any(numeric[2:]) or all(numeric[:2]) or (any(numeric) and len(others) > 2):
             return True
-        return len(ends) == 2 and all(map(headers.names_a_node_column, ends))
+        return all(map(headers.names_a_node_column, ends)) or headers.are_two_modes(*ends)
     return _is_default_header(first, nodes)
 
 
@@ -271,7 +271,7 @@ def _ends(names: list[str], rows: list[list[str]], width: int, reading: Reading)
         if source == target:
             raise reading.error("--source and --target name the same column.")
         return source, target
-    if twins := headers.twin_columns(names):
+    if twins := headers.twin_columns(names) or headers.letter_columns(names):
         return twins
     if names and (joined := _joined_column([names, *rows])) is not None:
         return joined, joined
@@ -292,7 +292,9 @@ def _ends(names: list[str], rows: list[list[str]], width: int, reading: Reading)
 
 def _is_aside(at: int, names: list[str], rows: list[list[str]], width: int) -> bool:
     """Whether a column is empty, or holds row numbers, weights or times."""
-    if names and (headers.is_weight(names[at]) or (width > 2 and headers.is_time(names[at]))):
+    if names and (
+        headers.is_weight(names[at]) or (width > 2 and headers.is_time_or_layer(names[at]))
+    ):
         return True
     if width < 3 or at > 2:
         return False
@@ -304,7 +306,8 @@ def _is_aside(at: int, names: list[str], rows: list[list[str]], width: int) -> b
     if names:
         serial = headers.is_serial(names[0]) and len(set(cells)) == len(cells)
         others = [name for name in names[1:] if not headers.is_weight(name)]
-        return serial and len(others) > 1 and not _is_node_table(names)
+        others = [name for name in others if not headers.is_time_or_layer(name)]
+        return serial and len(others) > 1 and names[0] != "x" and not _is_node_table(names)
     return has_row_numbers(rows)
 
 
@@ -328,6 +331,10 @@ def _check_ends(free: list[int], names: list[str], rows: list[list[str]], readin
             f"this looks like a table of nodes ({some(names)}), not of edges. Pass it with "
             "--nodes beside the edges, or give --format edgelist."
         )
+    if all(
+        cells[0][:1] in ("(", "[") and cells[-1][-1:] in (")", "]") for cells in rows
+    ) and not any(cell[-1] in ")]" for cell in first):
+        raise reading.error("each row is in brackets, which would end up in names. Remove them.")
     fractions = [
         not any(map(is_word, cells)) and any(re.fullmatch(r"-?\d*[.,]\d*[1-9]0*", c) for c in cells)
         for cells in (first, second)
@@ -335,12 +342,13 @@ def _check_ends(free: list[int], names: list[str], rows: list[list[str]], readin
     if fractions[0] != fractions[1] and not first & second:
         at = free[fractions.index(True)]
         raise reading.error(f"column {at + 1} holds fractions, which hardly name nodes. {_ASK}")
-    overlap = len(first & second) / max(len(first | second), 1)
+    overlap = len(first & second) / max(len(first), 1)
     later = len(second & third) / max(len(second | third), 1)
-    if len(third) >= 10 and later >= 0.5 and overlap < later / 2:
+    layers = 4 * len(first) < len(second) and later >= 0.7
+    if len(third) >= 10 and later >= 0.5 and (overlap < later / 2 or layers):
         raise reading.error(
             f"columns {free[1] + 1} and {free[2] + 1} share their values, and column "
-            f"{free[0] + 1} may be a time or a row number. {_ASK}"
+            f"{free[0] + 1} may be a time, a layer or a row number. {_ASK}"
         )
 
 

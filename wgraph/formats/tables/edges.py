@@ -11,7 +11,7 @@ import numpy as np
 
 from wgraph.formats.naming import in_order
 from wgraph.formats.numerals import bad_weight, is_word, number
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.reading import SPACE, Reading, counted, quoted, some
 from wgraph.formats.tables import bulk
 from wgraph.formats.tables.edge_layout import JOINED_ENDS, EdgeLayout
 from wgraph.formats.tables.headers import is_total
@@ -59,6 +59,7 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
                 line,
             )
         if len(cells) <= last:
+            _check_lone_cell(cells, table, line, reading)
             cells = cells + [""] * (last + 1 - len(cells))
         one, other = cells[source], cells[target]
         if source == target and (joined := JOINED_ENDS.fullmatch(one)):
@@ -85,7 +86,7 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
         reading.note(f"Kept the node of {counted(len(lone), 'row')} with one only ({some(lone)}).")
     if skipped:
         reading.note(
-            f"Skipped {counted(len(skipped), 'row')} of totals, units or headings, the first on "
+            f"Skipped {counted(len(skipped), 'row')} of totals, notes or headings, the first on "
             f"line {skipped[0]}."
         )
     ties = from_lists(list(position), first, second, weights or None)
@@ -96,10 +97,25 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
     return in_order(ties, reading)
 
 
+def _check_lone_cell(cells: list[str], table: Table, line: int, reading: Reading) -> None:
+    """One cell of several words may be an edge that is written with another delimiter."""
+    parted = re.search(r"[ \t,;]", cells[0]) and table.delimiter != SPACE
+    if len(cells) == 1 and not _is_footnote(cells[0]) and parted:
+        raise reading.error(
+            f"{quoted(cells[0])} lacks the delimiter that the other rows have. If it is an "
+            "isolated node, put the delimiter after it.",
+            line,
+        )
+
+
+def _is_footnote(text: str) -> bool:
+    return ": " in text or text.count(" ") > 5
+
+
 def _is_no_data(cells: list[str], one: str, other: str) -> bool:
-    """Whether a row that lacks a node is one of totals or units."""
+    """Whether a row that lacks a node is one of totals, units or notes."""
     if one or other:
-        return is_total(one or other)
+        return is_total(one or other) or _is_footnote(one)
     given = [cell for cell in cells if cell]
     return is_total(given[0]) or not any(cell[0].isdecimal() for cell in given)
 

@@ -12,6 +12,7 @@ _NODE_WORDS = (
     "|city|airport|station|neuron|cell|region|player|team|drug|entity|partner|friend|account"
     "|official|entrez|systematic|preferred|string|uniprot|numeric|participant|subreddit|paper"
     "|neighbor|neighbour|student|employee|firm|company|hero|page|domain|code|otu|customer"
+    "|kinase|substrate|host|parasite|plant|pollinator|disease|compound|mirna"
 )
 _NODE = re.compile(f"(?:{_NODE_WORDS})+")
 #: Ends that mean nodes wherever their columns stand.
@@ -99,6 +100,13 @@ def _around(name: str, part: str) -> list[tuple[str, str]]:
     return [(name[: found.start()], name[found.end() :]) for found in re.finditer(part, name)]
 
 
+def letter_columns(names: Sequence[str]) -> tuple[int, int] | None:
+    """Columns called u and v, or i and j. Such letters do not show that a row is a header."""
+    keys = [key(name) for name in names]
+    found = (ends for ends in ("uv", "ij") if set(ends) <= set(keys))
+    return next(((keys.index(ends[0]), keys.index(ends[1])) for ends in found), None)
+
+
 def are_clear_ends(source: str, target: str) -> bool:
     return (key(source), key(target)) in _CLEAR_ENDS
 
@@ -127,8 +135,8 @@ def is_never_weight(name: str) -> bool:
     return bool(_NOT_A_WEIGHT.fullmatch(key(name)[:60]))
 
 
-def is_time(name: str) -> bool:
-    return key(name) in ("t", "ts", "time", "timestamp", "date", "datetime", "year")
+def is_time_or_layer(name: str) -> bool:
+    return key(name) in ("t", "ts", "time", "timestamp", "date", "datetime", "year", "layer")
 
 
 def are_two_modes(source: str, target: str) -> bool:

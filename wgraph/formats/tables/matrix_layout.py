@@ -43,6 +43,14 @@ def _aligned(header: list[str], below: list[list[str]]) -> list[str]:
     return ["", *header] if short else header
 
 
+def _starts_a_blank_diagonal(rows: list[list[str]]) -> bool:
+    """Whether an empty corner is a cell of the matrix, and the numbers beside it no labels."""
+    values = [number(cell) for cell in filled(rows[0])[1:]]
+    if None in values or any(cells[at : at + 1] != [""] for at, cells in enumerate(rows[:_CORNER])):
+        return False
+    return values != [at + (values[0] or 0) for at in range(len(values))]
+
+
 def by_labels(table: Table, reading: Reading) -> MatrixLayout | None:
     """A matrix whose column labels come again as row labels."""
     rows = table.cells()
@@ -52,6 +60,8 @@ def by_labels(table: Table, reading: Reading) -> MatrixLayout | None:
         below = rows[at + 1 :]
         header, side = _aligned(first, below), 0
         if len(header) > 2 and header[0] and not is_word(header[0]):
+            return None
+        if _starts_a_blank_diagonal(rows[at:]):
             return None
         if len(first) == len(filled(first)) + 1 and is_word(below[0][-1]) and first[0]:
             header, side = first, len(first) - 1  # the labels are on the right
@@ -115,7 +125,7 @@ def _is_matrix(values: Floats, n_rows: int, width: int) -> bool | None:
         if symmetric and (diagonal == diagonal[0]).all():
             return True
         return None if (ends[:, 0] == ends[:, 1]).any() else False
-    nearly_square = abs(n_rows - width) == 1 and min(n_rows, width) > 2
+    nearly_square = abs(n_rows - width) == 1 and n_rows > 2 and width > 3
     # An edge list would have the loop 0–0 over and over.
     zeros = np.count_nonzero(~np.nan_to_num(ends).any(axis=1)) >= max(2, len(ends) / 4)
     return bool((width > 2 and (fractions.all() or zeros)) or (nearly_square and hollow))
@@ -131,6 +141,7 @@ def _parts(table: Table, start: int, reading: Reading) -> tuple[list[str] | None
     if has_header is None:
         labels = [cell for cell in header[1:] if cell]
         cornered = not header[0] and len(set(labels)) == len(header) - 1 > 1
+        cornered = cornered and not _starts_a_blank_diagonal(rows)
         has_header = 2 * sum(map(is_word, labels)) > len(labels) or (cornered and not first[0])
     has_header = has_header and len(rows) > 1
     heads = [cells[0] for cells in rows[has_header:][:_CORNER]]

@@ -140,7 +140,9 @@ def refuse_doubtful(table: Table, start: int, reading: Reading) -> None:
     else:
         distinct = len({cells[0] for cells in rows}) == len(rows)
         could_be_nodes = all(map(str.isdecimal, extras | nodes))
-        doubtful = could_be_nodes and (max(widths) > 4 or (distinct and bool(extras & nodes)))
+        lone = any(len(cells) == 1 for cells in rows)
+        alike = (distinct or lone) and bool(extras & nodes)
+        doubtful = could_be_nodes and (max(widths) > 4 or alike)
     if doubtful:
         line, cells = max(table.sample[start:], key=lambda row: len(filled(row[1])))
         raise reading.error(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from wgraph.formats.numerals import is_word
+from wgraph.formats.numerals import is_word, whole
 from wgraph.formats.reading import SPACE, Reading, counted, quoted
 from wgraph.formats.tables.headers import twin_columns
 from wgraph.formats.tables.table import Table, filled
@@ -19,6 +19,8 @@ def count_titles(table: Table) -> int:
     """
     rows = table.cells()
     width = Counter(len(filled(cells)) for cells in rows[::-1]).most_common(1)[0][0]
+    if _counts_the_nodes(rows, width):
+        return 1
     loose = 0  # rows that are titles only if a header follows them
     for at, cells in enumerate(rows[: min(MOST_TITLES, len(rows) - 1)]):
         if twin_columns(cells):
@@ -37,6 +39,18 @@ def count_titles(table: Table) -> int:
         is_title = (len(given) == 1 and width > 1) or unlike
         loose = loose + 1 if loose or not is_title else 0
     return min(MOST_TITLES, len(rows) - 1) - loose
+
+
+def _counts_the_nodes(rows: list[list[str]], width: int) -> bool:
+    """Whether the first row is the size of a matrix, or a count of nodes above their edges."""
+    first, *below = map(filled, rows)
+    size = whole(first[0])
+    if size is None or set(first) != {first[0]} or len(first) >= width or len(below) < 2:
+        return False
+    if set(map(len, below)) != {width}:
+        return False
+    ids = (whole(cell) for cells in below for cell in cells[:2])
+    return size == width or (len(first) == 1 and all(n is not None and n <= size for n in ids))
 
 
 def note_titles(table: Table, count: int, reading: Reading) -> None:
