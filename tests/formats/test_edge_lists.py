@@ -56,6 +56,7 @@ AS_PEOPLE_HAVE_THEM = {
     "x is no row number": ("x,y,z\n1,2,1\n2,3,1\n3,4,1\n", NUMBERS),
     "a count of nodes first": ("3\n0 1\n0 2\n", "0-1 0-2"),
     "two kinds of node": ("Actor,Movie\na,x\nb,x\n", "a-x b-x"),
+    "a row of units": ("from,to,weight\n-,-,-\n1,2,1\n2,3,1\n3,4,1\n", NUMBERS),
     "a time column": ("from,to,time\na,b,0\nb,c,1\nc,d,2\n", PATH),
     "SNAP": (
         "# Directed graph\n# Nodes: 4 Edges: 3\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n3\t4\n",
@@ -179,6 +180,8 @@ REFUSED = {
     "two delimiters": ("a\tb\nb c\nc\td\n", "line 2"),
     "Python tuples": ("(1, 2)\n(2, 3)\n", "brackets"),
     "METIS": ("5 4\n2 3\n1 3 4\n1 2\n2 5\n4\n", "--format adjlist"),
+    "LGL": ("# a\nb 1\nc 2\n# b\nc 1\n# c\nd 5\n", "LGL"),
+    "only a matrix's header": ("a,b,c,d\n", "no data"),
     "only a header": ("source,target\n", "no nodes"),
     "only comments": ("# nothing\n", "no rows"),
     "empty": ("\n \n", "empty"),

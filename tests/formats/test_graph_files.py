@@ -179,6 +179,7 @@ FILES = {
     "json flat elements": ({"elements": wrapped(nodes("id") + links("ab", "bc"))}, NAMED),
     "json matrix": ([[0, 1, 0], [1, 0, 1], [0, 1, 0]], "0-1 1-2"),
     "json pairs": ([[1, 2], [2, 3], [3, 4]], "1-2 2-3 3-4"),
+    "json accents apart": ({"nodes": nodes("id", "éb"), "links": links(("e\u0301", "b"))}, "é-b"),
     "json links alone": (links("ab", "bc"), "a-b b-c"),
     "json neighbours": ({"a": ["b"], "b": ["c"], "d": []}, NAMED),
     "json adjacency": (

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from wgraph.formats.naming import display_names
+from wgraph.formats.naming import display_names, tidy
 from wgraph.formats.numerals import is_word, weight_of
 from wgraph.formats.reading import Reading, counted, quoted, some
 from wgraph.formats.ties import Ties, from_lists
@@ -80,6 +80,8 @@ class Declared:
 
     def ties(self, default_weight: float | None = None) -> Ties:
         reading, labels = self._reading, self._labels
+        by_spelling = {tidy(id_): id_ for id_ in labels}
+        self._ends = [e if e in labels else by_spelling.get(tidy(e), e) for e in self._ends]
         strangers = [end for end in dict.fromkeys(self._ends) if end not in labels]
         if strangers and labels:
             reading.note(

@@ -52,6 +52,8 @@ def as_utf8(data: bytes, reading: Reading) -> bytes:
         data = data.replace(codecs.BOM_UTF8, b"")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.startswith(b"```"):  # pasted with its code fence
+        data = re.sub(rb"(?m)^```\w*$", b"", data)
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
 
 

@@ -33,13 +33,14 @@ _SIGNATURES = {
     "dl": _COMMENTS + r"dl[\s,]++(?:n[rcm]?[=\s]++\d|format\b|(?:row\s)?labels\b|title\b)",
     "gml": _COMMENTS + _GML_PAIRS + r"graph\s*+\[",
     "graphml": r"\s*+<(?:\?xml|!--|!doctype|(?:\w+:)?(?:graphml|gexf|graph|html)[\s>])",
-    "json": r'\s*+(?:\{\s*+["}]|\[\s*+[\[{\]])',
+    "json": _COMMENTS + r'(?:\{\s*+["}]|\[\s*+[\[{\]])',
     "sparse6": r"\s*+(?:>>sparse6<<|:[?-~]++\s*+(?:\n:|$))",
 }
 _FOREIGN = {
     _COMMENTS + r"(?:strict\s++)?(?:di)?graph\b[^\n{]*+\s*+\{": "Graphviz DOT",
     r"(?:c\b[^\n]*+\n\s*+)*+p (?:edge|col|sp|max|tw)s? ++\d++ ++\d": "DIMACS",
     _COMMENTS + r"leda\.graph": "LEDA",
+    r"(?:# \S++\n(?:[^#\s]++(?: [-+.e\d]++)?\n)++){3}": "LGL",
     r"\s*+nodedef>": "GDF",
     r"\s*+\(tlp\b": "Tulip",
     r"\s*+\*(?:node|tie) data": "VNA",
@@ -73,8 +74,8 @@ def _text_format(data: bytes, reading: Reading) -> str | None:
     for signature, name in _FOREIGN.items():
         if re.match(signature, head, re.IGNORECASE):
             raise reading.error(
-                f"this is a {name} file, which wgraph does not read. Save the network as an "
-                "edge list or as GraphML."
+                f"this looks like {name}, which wgraph does not read. Save the network as an "
+                "edge list or as GraphML, or give --format if it is one."
             )
     if graph6.is_graph6(data) or (reading.suffix == ".g6" and len(head.split()) == 1):
         return "graph6"

@@ -148,7 +148,7 @@ def _n_lines(text: bytes, start: int) -> int:
 
 
 def _has_comments(text: bytes, start: int) -> bool:
-    marks = [mark for mark in (b"#", b"%", b"`") if text.find(mark, start) >= 0]
+    marks = [mark for mark in (b"#", b"%") if text.find(mark, start) >= 0]
     gaps = (b"\n", b" ", b"\t")
     return any(text.find(gap + mark, max(start - 1, 0)) >= 0 for mark in marks for gap in gaps)
 

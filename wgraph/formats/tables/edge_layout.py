@@ -246,7 +246,8 @@ def _with_header(layout: EdgeLayout, table: Table, reading: Reading) -> EdgeLayo
     if counting and wider and first[0]:
         reading.note("Took the first column, which has no heading, as R's row names.")
         first = ["", *first]
-    return replace(layout, start=layout.start + 1, header=first)
+    units = bool(below) and set(below[0]) <= {"", "-"}
+    return replace(layout, start=layout.start + 1 + units, header=first)
 
 
 def _position(asked: str | int, flag: str, names: list[str], width: int, reading: Reading) -> int:
@@ -335,6 +336,8 @@ def _check_ends(free: list[int], names: list[str], rows: list[list[str]], readin
         cells[0][:1] in ("(", "[") and cells[-1][-1:] in (")", "]") for cells in rows
     ) and not any(cell[-1] in ")]" for cell in first):
         raise reading.error("each row is in brackets, which would end up in names. Remove them.")
+    if len(rows) == 1 and not names and len(free) > 3 and all(map(is_word, filled(rows[0])[1:])):
+        raise reading.error("it has one row of names, and no data below it.")
     fractions = [
         not any(map(is_word, cells)) and any(re.fullmatch(r"-?\d*[.,]\d*[1-9]0*", c) for c in cells)
         for cells in (first, second)

@@ -35,7 +35,7 @@ def text_table(text: bytes, reading: Reading) -> Table:
     splitter = _Splitter(text, delimiter, plain, marked, reading)
     first_row = next(splitter.rows(), (None,))[0]
     above = islice(_lines(text), first_row and first_row - 1)
-    comments = [line.strip() for line in above if line.lstrip().startswith(tuple(_MARKS))]
+    comments = [line.strip() for line in above if _is_marked(line)]
     return Table(splitter.rows, text=text, delimiter=delimiter, comments=comments)
 
 
@@ -44,7 +44,7 @@ def _lines(text: bytes) -> Iterator[str]:
 
 
 def _is_marked(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "```"))
+    return line.lstrip().startswith(tuple(_MARKS))
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -113,7 +113,7 @@ class _Splitter:
         lines = enumerate(_lines(self._text), 1)
         begun = False
         for number, line in lines:
-            if line.lstrip()[:1] in "#%`" and self._is_comment(line.strip(), number, begun):
+            if line.lstrip()[:1] in _MARKS and self._is_comment(line.strip(), number, begun):
                 continue
             if spaced:
                 cells = self.split(line)
