@@ -7,8 +7,10 @@ takes, leaving out imports and reading. It needs only NumPy, SciPy and the peer,
 from __future__ import annotations
 
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -55,10 +57,12 @@ _PEERS = {peer.__name__: peer for peer in (sparsebm, pyfglt, graph_tool)}
 def peer_seconds(peer: str, path: Path, interpreters: Sequence[str]) -> float | None:
     """The peer's time in the first of `interpreters` that has it; None if none does."""
     for python in interpreters:
-        command = [python, __file__, peer, str(path)]
-        ended = subprocess.run(
-            command, env=os.environ | _ONE_THREAD, capture_output=True, text=True
-        )
+        program = Path(shutil.which(python)).absolute()
+        command = [program, Path(__file__).resolve(), peer, path.resolve()]
+        with tempfile.TemporaryDirectory() as folder:  # sparsebm leaves a log where it runs
+            ended = subprocess.run(
+                command, cwd=folder, env=os.environ | _ONE_THREAD, capture_output=True, text=True
+            )
         if ended.returncode == 0:
             return float(ended.stdout.split()[-1])
         if "ModuleNotFoundError" not in ended.stderr:

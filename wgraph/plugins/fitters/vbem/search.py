@@ -25,9 +25,9 @@ _THREADED_SWEEP = 60_000
 #: The share of the progress that is reported before the final ascents.
 _SEARCHING = 0.85
 #: The share of detours that start around the peak, where the weight will be.
-_NEAR_PEAK = 0.5
-#: The chance of a fresh start in place of a detour.
-_RESTART = 0.0
+_NEAR_PEAK = 0.6
+#: The chance of a fresh start in place of a detour, if the budget holds this many openings.
+_RESTART, _AFFORDABLE = 0.015, 6
 
 _Task = Callable[[Walker], None]
 
@@ -72,13 +72,14 @@ class Search:
                 return
             share = min(full / self.effort.rounds, self._budget - self._work) / _WALKERS
             levels = range(lowest, max(lowest, highest) + 1)
-            self._run([functools.partial(self._wander, levels, share)] * _WALKERS)
+            restart = _RESTART if full > _AFFORDABLE * opening else 0.0
+            self._run([functools.partial(self._wander, levels, share, restart)] * _WALKERS)
 
-    def _wander(self, levels: range, work: float, walker: Walker) -> None:
-        """Take detours until `work` is spent."""
+    def _wander(self, levels: range, work: float, restart: float, walker: Walker) -> None:
+        """Take detours, or by the chance `restart` start afresh, until `work` is spent."""
         draw = walker.moves.random
         while walker.moves.work < work:
-            if draw.random() < _RESTART:
+            if draw.random() < restart:
                 walker.descend(levels[0])
                 continue
             near_peak = walker.ladder.peak(self.q_max) + draw.randint(-1, 1)

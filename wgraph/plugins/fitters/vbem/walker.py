@@ -12,11 +12,11 @@ _SPLIT_TRIES, _MERGE_TRIES, _DISSOLVE_TRIES = 4, 2, 5
 _DEPTH = 3
 #: Beyond this many nodes, annealing costs more than the budget could repay.
 _ANNEALED_NODES = 50_000
-_WARM, _HOT, _ANNEALING_SWEEPS = 1.2, 4.0, 30
+_WARM, _HOT, _ANNEALING_SWEEPS = 1.2, 3.5, 30
 #: A network with more nodes than this would not cool in time, so it is heated less, and briefly.
 _MANY_NODES, _HOT_FOR_MANY, _SWEEPS_FOR_MANY = 1000, 2.0, 12
 #: The chances that a detour is annealing alone, and that any other includes some.
-_ONLY_ANNEALING, _SOME_ANNEALING = 0.25, 0.4
+_ONLY_ANNEALING, _SOME_ANNEALING = 0.4, 0.4
 
 
 class Walker:
