@@ -50,7 +50,7 @@ ROWS = {
     "sparse": (functools.partial(communities, 0.12, 0.005), "size"),
     "core": (functools.partial(block_model, [140, 60], [[0.01, 0.03], [0.03, 0.1]]), "size"),
     "erdos-renyi": (lambda seed: nx.gnp_random_graph(200, 0.05, seed), "size"),
-    "faint": (functools.partial(communities, 0.08, 0.01), None),
+    "faint": (functools.partial(communities, 0.07, 0.01), None),
     "wedges": (closed_wedges, None),
     "powerlaw": (lambda seed: nx.powerlaw_cluster_graph(200, 4, 0.6, seed), "power"),
 }
