@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -104,7 +105,7 @@ class Study:
             rows = [row for row in self._summary if (row["lam"] == 1) == flat]
             for weighting in settings.weightings if rows else ():
                 own = [row for row in rows if row["weighting"] == weighting]
-                rmse = statistics.geometric_mean(row["rmse"] for row in own)
+                rmse = math.prod(row["rmse"] ** (1 / len(own)) for row in own)
                 covered = statistics.fmean(row["coverage"] for row in own)
                 said.append(
                     f"For {label}, {weighting} has a typical RMSE of {rmse:.3g}, and its 95% bands "
