@@ -23,6 +23,7 @@ import numpy as np
 from wgraph.core.fit import MEMBERSHIP_STEPS
 from wgraph.core.jit import kernel
 from wgraph.plugins.fitters.vbem.lanes import (
+    CACHED,
     LANES,
     add,
     exp,
@@ -38,8 +39,6 @@ from wgraph.plugins.fitters.vbem.lanes import (
 _ROUNDER = 2.0**52 / MEMBERSHIP_STEPS
 #: The weight of a block that no node may join, such as the lanes beyond the last block.
 NEVER = -1e30
-#: With more memberships than this, fetching them from memory takes longer than adding them.
-CACHED = 2**18
 #: How an ascent can end.
 CONVERGED, HOPELESS = -1, -2
 #: An ascent gives up when this many more sweeps at its present pace would not reach its target.

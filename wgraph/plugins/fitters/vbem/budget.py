@@ -27,8 +27,15 @@ _RUGGED = 3300
 _PLATEAU = 4e7
 #: Where a sweep takes more work than this, the budget grows more slowly than the network.
 _SMALL_SWEEP, _DISCOUNT = 25_000, 0.35
+_HUGE_SWEEP = 1e8
 #: Up to this much work per pass and pair of blocks, stopping early is not worth the risk.
 _TRIFLE = 30_000
+
+
+def climbing_tries(problem: Problem, effort: Effort) -> int:
+    """Splits to try per block in the first climb, which on a huge network is most of the work."""
+    huge = problem.sweep_cost(16) > _HUGE_SWEEP
+    return max(1, effort.tries_per_block // 2) if huge else effort.tries_per_block
 
 
 def full_budget(problem: Problem, effort: Effort, q_max: int) -> float:

@@ -10,12 +10,16 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+from numpy.typing import NDArray
 
 LANES = 8
+#: With more numbers than this, fetching scattered rows takes longer than adding them.
+CACHED = 2**18
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INT = ir.IntType(32)
 _INDICES = ir.VectorType(_INT, LANES)
@@ -25,6 +29,16 @@ _FUSE = ("contract",)
 def padded(size: int) -> int:
     """The least multiple of `LANES` that holds `size` numbers."""
     return -(-size // LANES) * LANES
+
+
+def zero_rows(rows: int, size: int) -> NDArray[np.float32]:
+    """Padded rows. If there are many they start on a cache line, so each takes fewer to fetch."""
+    width = padded(size)
+    if rows * width <= CACHED:
+        return np.zeros((rows, width), np.float32)
+    spare = np.zeros(rows * width + 16, np.float32)
+    start = -spare.ctypes.data % 64 // 4
+    return spare[start : start + rows * width].reshape(rows, width)
 
 
 class _Lanes(types.Type):

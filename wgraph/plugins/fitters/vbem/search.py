@@ -12,7 +12,7 @@ import numpy as np
 
 from wgraph.core.fit import Partition
 from wgraph.core.interfaces import FitRequest
-from wgraph.plugins.fitters.vbem.budget import EFFORTS, earned_budget, full_budget
+from wgraph.plugins.fitters.vbem.budget import EFFORTS, climbing_tries, earned_budget, full_budget
 from wgraph.plugins.fitters.vbem.ladder import Ladder
 from wgraph.plugins.fitters.vbem.moves import Moves
 from wgraph.plugins.fitters.vbem.state import Problem
@@ -59,7 +59,7 @@ class Search:
     def _explore(self) -> None:
         first, lowest = self.ladder.frontier(), max(2, self.known - 1)
         self._run([
-            lambda walker: walker.climb(first, self.effort.tries_per_block),
+            lambda walker: walker.climb(first, climbing_tries(self.problem, self.effort)),
             lambda walker: walker.descend(lowest),
         ])  # fmt: skip
         opening = self._work

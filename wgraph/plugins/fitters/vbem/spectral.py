@@ -7,15 +7,26 @@ eigenvectors off hubs and dangling trees. Noise then has eigenvalues no larger i
 
 from __future__ import annotations
 
-import itertools
+import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from wgraph.core.arrays import Ints
+from wgraph.core.jit import kernel
 from wgraph.core.network import Network
+from wgraph.plugins.fitters.vbem.lanes import (
+    CACHED,
+    LANES,
+    add,
+    load,
+    prefetch,
+    spread,
+    store,
+    zero_rows,
+)
 
 Points = NDArray[np.float32]
 
@@ -30,14 +41,19 @@ def embed(
 
     `spend` is told each share of a pass over the edges, as it is done.
     """
-    bands = _scaled_adjacency(network)
+    links, n, mean = network.links, network.n_nodes, network.degrees.mean() + 1e-9
+    # In units that put the edge of the noise at 1.
+    scale = ((mean + 1) ** 0.25 / np.sqrt(network.degrees + mean)).astype(np.float32)[:, None]
+    scaled, sums = zero_rows(n, q), zero_rows(n, q)
+    at_once = math.ceil(_ENTRIES_AT_ONCE / (mean + 1))
 
     def multiply(points: Points) -> Points:
-        products = []
-        for band in bands:
-            products.append(band @ points)
-            spend(1 / len(bands))
-        return np.concatenate(products)
+        np.multiply(points, scale, out=scaled[:, :q])
+        for first in range(0, n, at_once):
+            last = min(first + at_once, n)
+            _sum_neighbours(links.indptr, links.indices, scaled, sums, first, last)
+            spend((last - first) / n)
+        return sums[:, :q] * scale
 
     # Chebyshev's recurrence grows whatever lies beyond ±1 far faster than plain powers do.
     points = rng.standard_normal((network.n_nodes, q), np.float32)
@@ -64,20 +80,20 @@ def cluster(points: Points, q: int, tries: int, rng: np.random.Generator) -> Int
     return _closeness(points, best).argmax(axis=1)
 
 
-def _scaled_adjacency(network: Network) -> list[sparse.csr_array]:
-    """In bands of rows, and in units that put the edge of the noise at 1."""
-    links, degrees, n = network.links, network.degrees, network.n_nodes
-    mean = degrees.mean() + 1e-9
-    scale = ((mean + 1) ** 0.25 / np.sqrt(degrees + mean)).astype(np.float32)
-    starts = links.indptr.searchsorted(np.arange(1, links.indices.size, _ENTRIES_AT_ONCE)[1:])
-    bands = []
-    for first, last in itertools.pairwise(sorted({0, *starts.tolist(), n})):
-        indptr = links.indptr[first : last + 1]
-        columns = links.indices[indptr[0] : indptr[-1]]
-        values = scale[columns] * np.repeat(scale[first:last], degrees[first:last])
-        parts = values, columns, (indptr - indptr[0]).astype(np.int32)
-        bands.append(sparse.csr_array(parts, shape=(last - first, n)))
-    return bands
+@kernel
+def _sum_neighbours(indptr: Any, indices: Any, rows: Any, sums: Any, first: int, last: int) -> None:
+    """`sums = adjacency @ rows`, for the nodes from `first` up to `last`."""
+    width = rows.shape[1]
+    for i in range(first, last):
+        if rows.size > CACHED and i + 2 < last:
+            for e in range(indptr[i + 2], indptr[i + 3]):
+                prefetch(rows, indices[e], 0)
+                prefetch(rows, indices[e], width - 1)
+        for c in range(0, width, LANES):
+            running = spread(0.0)
+            for e in range(indptr[i], indptr[i + 1]):
+                running = add(running, 1.0, load(rows, indices[e], c))
+            store(sums, i, c, running)
 
 
 def _whitening(points: Points) -> Points:

@@ -14,7 +14,7 @@ from wgraph.core.arrays import Floats, Ints
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
 from wgraph.plugins.fitters.vbem import ascent
-from wgraph.plugins.fitters.vbem.lanes import LANES, padded
+from wgraph.plugins.fitters.vbem.lanes import CACHED, LANES, padded, zero_rows
 
 _TABLE_ROWS = 2**14
 _NO_ROWS = np.zeros((0, 0), np.float32)
@@ -46,7 +46,8 @@ class Problem:
     def sweep_cost(self, q: int) -> float:
         """The work of one sweep over all nodes. A unit of work is roughly a nanosecond."""
         vectors = padded(q) / LANES
-        slowness = 1.0 if self.n * padded(q) <= ascent.CACHED else 1.6
+        size = self.n * padded(q)
+        slowness = 1.0 if size <= CACHED else 1.6 if size <= 16 * CACHED else 3.0
         return slowness * (self.n * (40 + q * (5 + vectors)) + self._stubs * vectors)
 
     def block_charge(self, q: int) -> float:
@@ -80,7 +81,7 @@ class State:
     @classmethod
     def _blank(cls, problem: Problem, q: int) -> State:
         width, n_groups = padded(q), len(problem.network.mask.hidden)
-        tau, entropy = _aligned_zeros(problem.n, width), np.zeros(problem.n + 1)
+        tau, entropy = zero_rows(problem.n, width), np.zeros(problem.n + 1)
         cells, seen = np.zeros((width, 2 * width)), np.zeros((n_groups + 1, width))
         return cls(problem, q, tau, entropy, cells, seen)
 
@@ -91,7 +92,7 @@ class State:
     def resized(self, q: int) -> State:
         """A copy with `q` blocks. Those added are empty, and those dropped must be."""
         if padded(q) == len(self.cells):
-            tau = _aligned_zeros(*self.tau.shape)
+            tau = zero_rows(*self.tau.shape)
             tau[:] = self.tau
             counts = self.entropy.copy(), self.cells.copy(), self.seen.copy()
             return State(self.problem, q, tau, *counts, self.bound)
@@ -147,12 +148,3 @@ class State:
     def _assign(self, nodes: Ints, rows: NDArray[np.float32]) -> None:
         arrays = self.tau, self.entropy, self.cells, self.seen
         ascent.visit(self.problem.graph, *arrays, self.q, nodes, _NO_WEIGHTS, rows)
-
-
-def _aligned_zeros(rows: int, width: int) -> NDArray[np.float32]:
-    """If there are many rows, they start on a cache line, so that each takes fewer to fetch."""
-    if rows * width <= ascent.CACHED:
-        return np.zeros((rows, width), np.float32)
-    spare = np.zeros(rows * width + 16, np.float32)
-    start = -spare.ctypes.data % 64 // 4
-    return spare[start : start + rows * width].reshape(rows, width)
