@@ -29,7 +29,7 @@ add options and JSON keys, and keep those here working.
 |---|---|
 | `WGRAPH_DB` | The store, when `--db` is not given. |
 | `WGRAPH_DEBUG` | If set, a failure shows its traceback. |
-| `NUMBA_CACHE_DIR` | Where compiled kernels are kept. Default: beside the code, else the user's cache. |
+| `NUMBA_CACHE_DIR` | Where compiled kernels are kept. Default: by the code, else in ~/.cache. |
 | `NUMBA_NUM_THREADS` | How many cores to use, when `--jobs` is not given. |
 """
 API_OPENING = """\
@@ -64,6 +64,7 @@ def option_table(options: list[Any]) -> Iterator[str]:
         is_flag = getattr(option, "is_flag", False)
         names = [*option.opts, *option.secondary_opts] if option.opts[0].startswith("-") else []
         spelling = f"{', '.join(names)} {'' if is_flag else option.metavar}".strip()
+        spelling += "..." if option.nargs == -1 else ""
         shows_default = not is_flag and option.default is not None
         meaning = option.help + (f" Default: {option.default}." if shows_default else "")
         yield "| `{}` | {} |".format(*(text.replace("|", r"\|") for text in (spelling, meaning)))

@@ -12,6 +12,7 @@ from wgraph.core.version import __version__
 
 app = typer.Typer(
     help="The graphon of a network, with uncertainty, and the motifs that it fails to explain.",
+    epilog="To start: wgraph run example:karate",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -35,11 +36,9 @@ _GROUPS = (
     "db",
 )
 for _group in _GROUPS:
-    try:
-        importlib.import_module(f"wgraph.commands.{_group}").register(app)
-    except ModuleNotFoundError as _error:
-        if _error.name != f"wgraph.commands.{_group}":
-            raise
+    importlib.import_module(f"wgraph.commands.{_group}").register(app)
+for _command in app.registered_commands:  # else the list of commands cuts their summaries short
+    _command.short_help = (_command.callback.__doc__ or "").partition("\n")[0]
 
 
 def _show_version(asked: bool) -> None:

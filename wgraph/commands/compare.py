@@ -28,7 +28,7 @@ def compare(
     networks: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[NETWORK]...",
+            metavar="NETWORK",
             help="Files, folders, example:karate, or stored runs by id or name. "
             "Default: the latest run of each network in the store.",
         ),

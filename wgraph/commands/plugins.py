@@ -20,7 +20,7 @@ def plugins(
     words: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[NAME | check NAME...]",
+            metavar="NAME",
             help="A plugin to describe, or `check` and the plugins to check.",
         ),
     ] = None,

@@ -17,7 +17,7 @@ def predict(
     run: options.Run,
     nodes: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NODE NODE]...", help="Pairs of node names to ask about."),
+        typer.Argument(metavar="NODE NODE", help="Pairs of node names to ask about."),
     ] = None,
     pairs_file: Annotated[
         str | None,

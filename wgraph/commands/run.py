@@ -30,7 +30,7 @@ def run(
     networks: Annotated[
         list[str],
         typer.Argument(
-            metavar="NETWORK...",
+            metavar="NETWORK",
             help="Files, folders of files, example:karate, or - for standard input.",
         ),
     ],

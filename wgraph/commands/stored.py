@@ -92,7 +92,7 @@ def show(
 
 def tag(
     run: options.Run,
-    tags: Annotated[list[str], typer.Argument(metavar="TAG...", help="Any short text.")],
+    tags: Annotated[list[str], typer.Argument(metavar="TAG", help="Any short text.")],
     remove: Annotated[bool, typer.Option("--remove", help="Take these tags off.")] = False,
     db: options.Db = None,
     as_json: options.Json = False,
@@ -188,7 +188,7 @@ def delete(
     chosen: Annotated[
         list[str],
         typer.Argument(
-            metavar="RUN...", help="Run ids, 'latest', or a network's name for its latest run."
+            metavar="RUN", help="Run ids, 'latest', or a network's name for its latest run."
         ),
     ],
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
