@@ -5,6 +5,6 @@ import sys
 if __name__ == "__main__":
     if not sys.flags.safe_path:  # Python put the current folder first; load nothing from there
         del sys.path[0]
-    from wgraph.cli import main
+    from wgraph.cli import program
 
-    main()
+    program()

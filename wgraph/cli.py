@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 from typing import Annotated
 
@@ -61,3 +62,12 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Always ends by raising SystemExit."""
     with reporting_failures():
         app(arguments, prog_name="wgraph")
+
+
+def program() -> None:
+    """`main` as a process of its own, which need not search its libraries for garbage."""
+    gc.set_threshold(100_000)  # imports make many objects, and no cycles worth freeing
+    try:
+        main()
+    finally:
+        gc.freeze()  # and the interpreter would go through them all again on its way out
