@@ -67,7 +67,9 @@ class Search:
             highest = self._highest()
             full = self._full_budget(highest)
             earned = earned_budget(full, self.effort, highest, self._successes)
-            self._budget = min(full, opening + earned)
+            # Opening a far wider range than the network needs must not starve the detours.
+            excused = opening if self.top > 2 * max(highest, 16) else 0.0
+            self._budget = min(full + excused, opening + earned)
             if self._work >= self._budget:
                 return
             share = min(full / self.effort.rounds, self._budget - self._work) / _WALKERS
