@@ -44,6 +44,7 @@ asked to, and sends its notes to the logger `wgraph`.
 GROUPS = {"Model options": PlanOptions, "Reader options": ReaderOptions}
 #: Members that other parts of wgraph need, and users do not.
 INTERNAL = {
+    "Graphon": {"leading"},
     "Network": {"links", "mask", "with_hidden_groups"},
     "Posterior": {"degree_order", "reordered"},
     "Store": {

@@ -9,9 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from wgraph.core.arrays import Floats
+from wgraph.core.blas import one_blas_thread
 from wgraph.core.cautions import cautions, has_peaked
 from wgraph.core.defaults import Q_STAGES
 from wgraph.core.errors import InputError
@@ -292,8 +291,7 @@ class Steps:
 
     @contextmanager
     def _step(self, name: str) -> Iterator[None]:
-        # One BLAS thread: how BLAS splits a sum would otherwise reach the last digits.
         started = time.perf_counter()
-        with threadpool_limits(1, "blas"):
+        with one_blas_thread():
             yield
         self.seconds[name] = time.perf_counter() - started

@@ -186,15 +186,13 @@ def _table(
     chosen: Graphon, points: list[Point], size: int, levels: list[float]
 ) -> tuple[list[str], list[list[float]]]:
     import numpy as np
-    from threadpoolctl import threadpool_limits
 
     from wgraph.core.graphon import midpoints
 
     u, v = np.transpose(points) if points else (midpoints(size)[:, None], midpoints(size))
-    with threadpool_limits(1, "blas"):  # so that the last digits do not depend on the cores
-        columns = [*np.broadcast_arrays(u, v), chosen.mean(u, v), chosen.sd(u, v)]
-        if levels:
-            columns += list(chosen.quantile(np.reshape(levels, (-1, 1, 1)), u, v))
+    columns = [*np.broadcast_arrays(u, v), chosen.mean(u, v), chosen.sd(u, v)]
+    if levels:
+        columns += list(chosen.quantile(np.reshape(levels, (-1, 1, 1)), u, v))
     header = ["u", "v", "mean", "sd", *(f"q{level!r}" for level in levels)]
     return header, np.column_stack([column.ravel() for column in columns]).tolist()
 

@@ -49,7 +49,7 @@ def cell_probabilities(a: Floats, u: Floats, v: Floats, tolerance: float = TOLER
         cells[start] = in_block[0]
         np.subtract(in_block[1:], in_block[:-1], out=cells[start + 1 : start + n_blocks - q])
         joint[q:], start = current, start + n_blocks - q
-    cells[cells < _NEGLIGIBLE] = 0.0
+    cells *= cells >= _NEGLIGIBLE
     cells /= cells.sum(axis=0)
     return cells
 
@@ -93,7 +93,9 @@ class _Cuts:
         self.strength = np.cumsum(np.log((self.left[:, None] + k) / (self.right[:, None] + k)), 1)
         self.strength /= 2
         terms = max((self._terms(q, q + 1) for q in range(a.size - 2)), default=0)
-        self.expansions = _expansions(self.left, self.right, positions, above, terms)
+        # Where a cut is nearly certain, taking it as independent of the others is near enough.
+        in_doubt = np.where(np.minimum(above, 1.0 - above) > tolerance, above, 0.0)
+        self.expansions = _expansions(self.left, self.right, positions, in_doubt, terms)
 
     def both_above(self, q: int) -> Floats:
         """(Q − q, points): P(cut q > u and cut l > v) for l = q … Q − 1. The last cut is 1."""
@@ -124,10 +126,9 @@ class _Cuts:
         else:
             covariance = np.einsum("kp,kp->p", scaled[:, i], second.coefficients[:terms, j])
         above_u, above_v = self.above_u[q, points], self.above_v[other, points]
-        joint = above_u * above_v + covariance
-
         # Positively dependent events bound their own joint probability.
         least, most = above_u * above_v, np.minimum(above_u, above_v)
+        joint = least + covariance
         error = correlations[-1] * first.remainder[terms, i] * second.remainder[terms, j]
         rough = np.minimum(error, most - least) > self.tolerance
         if rough.any():
@@ -146,8 +147,9 @@ def _expansions(
 ) -> list[_Expansion]:
     """By the Jacobi differential equation, coefficient k at x is a multiple of the density of
     Beta(left + 1, right + 1) times its orthonormal polynomial k − 1, so it obeys their recurrence.
+    Positions at which `above` is 0 are left out.
     """
-    cut, position = np.nonzero((above > 0.0) & (above < 1.0))
+    cut, position = np.nonzero(above)
     x, total = positions[position], left[0] + right[0]
     n, s = np.arange(terms + 1)[:, None], total + 2.0
     centre = 0.5 + (left - right) * (s - 2) / (2 * (2 * n + s - 2) * (2 * n + s))

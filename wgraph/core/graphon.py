@@ -11,11 +11,13 @@ from scipy import sparse
 from scipy.special import betainc, betaincinv, betaln, xlog1py, xlogy
 
 from wgraph.core.arrays import Floats, Ints
+from wgraph.core.blas import one_blas_thread
 from wgraph.core.block_positions import MAX_TERMS, TOLERANCE, cell_probabilities
 from wgraph.core.errors import UsageError
 from wgraph.core.posterior import Posterior
 
 _LEAST_WEIGHT = 1e-14  # a lighter fit is left out
+_LEAST_SHARE = 1e-9  # and so is a lighter Beta law, from densities and quantiles
 _CHUNK_VALUES = 2**23  # about how many floats the arrays for one chunk of points hold
 _KNOTS = 1024  # where the components' cdfs are tabulated, to bracket quantiles
 
@@ -51,8 +53,12 @@ class Graphon:
         self._last: tuple[Floats, Floats] | None = None
 
     def __repr__(self) -> str:
-        heaviest = self._posteriors[int(np.argmax(self._weights))]
-        return f"<Graphon of {len(self._weights)} fits, most weight on Q = {heaviest.n_blocks}>"
+        return f"<Graphon of {len(self._weights)} fits, most weight on Q = {self.leading.n_blocks}>"
+
+    @property
+    def leading(self) -> Posterior:
+        """The posterior with the most weight, its blocks in the order that they lie in."""
+        return self._posteriors[int(np.argmax(self._weights))]
 
     def mean(self, u: ArrayLike, v: ArrayLike) -> Any:
         """The posterior mean of W(u, v)."""
@@ -74,6 +80,7 @@ class Graphon:
         """The value that W(u, v) stays below with posterior probability p."""
         return self._at_values(self._quantile, _unit("p", p), u, v)
 
+    @one_blas_thread()
     def _mean_and_sd(self, u: ArrayLike, v: ArrayLike) -> tuple[Any, Any]:
         points, index = _distinct_points(u, v)
         last = self._last  # asking for the sd after the mean is free
@@ -89,8 +96,9 @@ class Graphon:
     def _cells(self, points: Floats) -> Iterator[Floats]:
         """For each fit, the (cells, points) weights of its Beta laws in the mixture."""
         for posterior, weight in zip(self._posteriors, self._weights, strict=True):
-            tolerance = min(TOLERANCE / weight, 1e-2)
-            yield weight * cell_probabilities(posterior.a, points[:, 0], points[:, 1], tolerance)
+            cells = cell_probabilities(posterior.a, points[:, 0], points[:, 1], TOLERANCE / weight)
+            cells *= weight
+            yield cells
 
     def _chunks(self, points: Floats, values_per_point: int) -> Iterator[slice]:
         per_position = MAX_TERMS * max(posterior.n_blocks for posterior in self._posteriors)
@@ -99,6 +107,7 @@ class Graphon:
         size = max(_CHUNK_VALUES // values_per_point, 1)
         return (slice(start, start + size) for start in range(0, len(points), size))
 
+    @one_blas_thread()
     def _at_values(
         self,
         function: Callable[[sparse.csr_array, Floats], Floats],
@@ -114,7 +123,9 @@ class Graphon:
         point_of, answers = asked.real.astype(np.intp), np.empty(asked.size)
         batch = max(_CHUNK_VALUES // max(self._eta.size, _KNOTS), 1)
         for chunk in self._chunks(points, self._eta.size):
-            mixture = sparse.csr_array(np.concatenate(list(self._cells(points[chunk]))).T)
+            shares = np.concatenate(list(self._cells(points[chunk])))
+            shares[shares < _LEAST_SHARE] = 0.0
+            mixture = sparse.csr_array((shares / shares.sum(axis=0)).T)
             first, last = np.searchsorted(point_of, [chunk.start, chunk.stop])
             for start in range(first, last, batch):
                 rows = slice(start, min(start + batch, last))

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from wgraph.core.graphon import Graphon, midpoints
 from wgraph.evaluation.scoring import standard_error
@@ -108,10 +107,9 @@ def _graphon_distances(
     weights, u = analysis.fit_weights, midpoints(_GRID)
     shifts = np.array([weights[weighting] - weights[baseline] for weighting in weightings])
     differences = np.zeros((len(weightings), _GRID, _GRID))
-    with threadpool_limits(1, "blas"):
-        for fit, shift in zip(analysis.fits, shifts.T, strict=True):
-            if np.abs(shift).max() >= _LEAST_SHIFT:
-                mean = Graphon([fit.posterior]).mean(u[:, None], u[None, :])
-                differences += shift[:, None, None] * mean
+    for fit, shift in zip(analysis.fits, shifts.T, strict=True):
+        if np.abs(shift).max() >= _LEAST_SHIFT:
+            mean = Graphon([fit.posterior]).mean(u[:, None], u[None, :])
+            differences += shift[:, None, None] * mean
     distances = np.sqrt(np.mean(differences**2, axis=(1, 2)))
     return dict(zip(weightings, distances.tolist(), strict=True))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from wgraph.core.arrays import Ints
+from wgraph.core.blas import one_blas_thread
 from wgraph.core.errors import InputError, LimitError, UsageError
 from wgraph.evaluation.prediction_search import likeliest_non_edges
 from wgraph.evaluation.scoring import LEAST_WEIGHT, mixed_probabilities
@@ -49,7 +49,7 @@ def predict(
         raise UsageError("give either pairs or top, not both")
     network = analysis.network
     weights = analysis.fit_weights[analysis.weighting(weighting)]
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         if pairs is None:
             ends = _likeliest(analysis, weights, _DEFAULT_TOP if top is None else top)
         else:

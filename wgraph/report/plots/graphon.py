@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
-from threadpoolctl import threadpool_limits
 
 from wgraph.core.arrays import Floats
 from wgraph.core.errors import UsageError
@@ -37,10 +36,6 @@ def graphon_of(result: Analysis | Graphon, weighting: str | None) -> Graphon:
     return result
 
 
-def leading_posterior(graphon: Graphon) -> Posterior:
-    return graphon._posteriors[int(np.argmax(graphon._weights))]
-
-
 def wants_log(posterior: Posterior) -> bool:
     """Whether the densest blocks would leave the rest blank on a linear scale."""
     shares, connectivity = posterior.proportions, posterior.connectivity
@@ -48,9 +43,7 @@ def wants_log(posterior: Posterior) -> bool:
 
 
 def on_grid(graphon: Graphon, statistic: str, positions: Floats) -> Floats:
-    # The products are small, so more BLAS threads would only slow them, and move the last digits.
-    with threadpool_limits(1, "blas"):
-        return getattr(graphon, statistic)(positions[:, None], positions)
+    return getattr(graphon, statistic)(positions[:, None], positions)
 
 
 def colour_scale(values: Floats, log: bool) -> Normalize:
@@ -95,7 +88,7 @@ def plot_graphon(
         raise UsageError('a surface, and only a surface, needs an Axes made with projection="3d"')
     size = _SIZES[kind] if size is None else whole_number("size", size, 2)
     graphon = graphon_of(result, weighting)
-    posterior = leading_posterior(graphon)
+    posterior = graphon.leading
     axis = PositionAxis.suited_to(posterior, zoom_hubs)
     centres = axis.centres(size)
     values = on_grid(graphon, statistic, centres)
