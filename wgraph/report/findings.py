@@ -40,7 +40,7 @@ def block_finding(analysis: Analysis, weighting: str | None = None) -> str:
     return (
         f"The best model has {blocks}, of {span} {'node' if largest == 1 else 'nodes'}. "
         f"Depending on their blocks, two nodes are linked with probability "
-        f"{number(float(chances.min()), 2)} to {number(float(chances.max()), 2)}."
+        f"{_decimal(chances.min())} to {_decimal(chances.max())}."
     )
 
 
@@ -72,6 +72,10 @@ def results_by_estimator(
         if result.weighting == label:
             grouped.setdefault(result.estimator, []).append(result)
     return grouped
+
+
+def _decimal(value: float) -> str:
+    return np.format_float_positional(value, precision=2, fractional=False, trim="-")
 
 
 def _listed(missed: Sequence[MotifResult]) -> str:

@@ -23,7 +23,7 @@ _WORTH_THREADS, _MOST_THREADS = 500_000, 4
 
 
 class PosteriorEstimator:
-    """The paper's test: is the count unusual for a network of new nodes from the fitted graphon?"""
+    """Is the count unusual for a network of new nodes, drawn from the fitted graphon?"""
 
     name = "posterior"
 
@@ -46,7 +46,7 @@ class Conditional:
 
 
 class Predictive:
-    """The paper's test, with all of the posterior's uncertainty in the variance."""
+    """Like `posterior`, with all of the posterior's uncertainty in the variance."""
 
     name = "predictive"
 

@@ -43,7 +43,7 @@ class Map:
 
 
 class Bma:
-    """Bayesian model averaging as in the paper: weights proportional to exp(bound)."""
+    """Bayesian model averaging: each fit counts as much as it is probable, by exp(bound)."""
 
     name = "bma"
 
