@@ -1,12 +1,14 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 
 import wgraph
-from wgraph import HeldOut, Network
+from wgraph import HeldOut, Network, Prior, WeightRequest
 from wgraph.evaluation.graphons import Product
 from wgraph.evaluation.study_graph import rmse
-from wgraph.plugins.weightings.stacking import best_mixture, log_score
+from wgraph.plugins.weightings.stacking import Stacking, best_mixture, log_score
 
 RECIPE = {"fitters": ["vbem", "degree"], "prior": "empirical", "estimators": (), "jobs": 1}
 
@@ -62,6 +64,30 @@ def test_constant_predictions_are_mixed_to_the_density_and_ties_go_to_the_cheape
     found = best_mixture(held_out, np.array([0, 0.002, 0.004]))
     assert found == pytest.approx([0.75, 0.25, 0], abs=1e-4)
     assert found[2] == 0
+
+
+@pytest.mark.parametrize(
+    ("other", "edges", "expected"),
+    [
+        ("vbem", [99] * 5, [0, 1]),  # too small a gain
+        ("vbem", [90] * 5, [0.2, 0.8]),  # the same gain in every fold
+        ("vbem", [60, 120, 60, 120, 90], [0, 1]),  # an uneven gain, from dilution alone
+        ("degree", [60, 120, 60, 120, 90], [0.2, 0.8]),  # the same, from another fitter
+    ],
+)
+def test_a_gain_that_may_be_noise_leaves_the_weights_of_bma(other, edges, expected):
+    fits = [
+        SimpleNamespace(fitter=other, q=1, elbo=-99),
+        SimpleNamespace(fitter="vbem", q=2, elbo=0),
+    ]
+    held_out = HeldOut(
+        np.tile([0.05, 0.1], (10, 1)),
+        np.tile([True, False], 5),
+        np.ravel([(count, 1000.0 - count) for count in edges]),
+        np.repeat(np.arange(5), 2),
+    )
+    request = WeightRequest(network=None, prior=Prior(), fits=fits, held_out=lambda: held_out)
+    assert Stacking().weigh(request) == pytest.approx(expected, abs=1e-3)
 
 
 def test_stacking_finds_a_smooth_graphon_better_than_averaging():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from wgraph.core.arrays import Floats
@@ -20,21 +22,30 @@ _CHUNK = 4096
 class Stacking:
     """Weights that maximise the held-out log score, over all fitters and Q.
 
-    Everything is refitted on each of five folds, so a run takes about six times as long. A mixture
-    that beats `bma` by less than one nat in all has found only noise, and `bma`'s weights are kept.
+    Everything is refitted on each of five folds, so a run takes about six times as long. Where the
+    best mixture beats `bma` by no more than noise, `bma`'s weights are kept.
     """
 
     name = "stacking"
 
     def weigh(self, request: WeightRequest) -> Floats:
-        held_out = request.held_out()
-        ranks = np.argsort(np.argsort([fit.q for fit in request.fits], kind="stable"))
-        stacked, averaged = (
-            best_mixture(held_out, _TIE_BREAK * ranks.astype(float)),
-            Bma().weigh(request),
-        )
-        gain = log_score(held_out, stacked) - log_score(held_out, averaged)
-        return stacked if gain > _NOISE else averaged
+        held_out, fits = request.held_out(), request.fits
+        cost = _TIE_BREAK * np.argsort(np.argsort([f.q for f in fits], kind="stable")).astype(float)
+        stacked, averaged = best_mixture(held_out, cost), Bma().weigh(request)
+        ratios = _likelihoods(held_out, stacked) / _likelihoods(held_out, averaged)
+        gains = np.bincount(held_out.fold, held_out.multiplicity * np.log(ratios))
+        if gains.sum() <= _NOISE:
+            return averaged
+        if gains.sum() > 2 * gains.std() * len(gains) / np.sqrt(max(len(gains) - 1, 1)):
+            return stacked
+        # A fold has less data than the network, so its fits gain from being diluted with coarser
+        # ones even when the network's own fit is right. A gain that is within two standard errors
+        # of nothing must therefore come from more than that.
+        best = fits[int(np.argmax(averaged))]
+        coarser = [fit.fitter == best.fitter and fit.q <= best.q for fit in fits]
+        among_those = replace(held_out, probabilities=held_out.probabilities[:, coarser])
+        diluted = log_score(among_those, best_mixture(among_those, cost[coarser]))
+        return stacked if log_score(held_out, stacked) - diluted > _NOISE else averaged
 
 
 def log_score(held_out: HeldOut, weights: Floats) -> float:
