@@ -18,7 +18,8 @@ import wgraph
 BLOCKS, EDGES_PER_NODE, SHARE_INSIDE = 10, 10, 0.7
 
 _LONG_FIT = """
-import sys, wgraph
+import signal, sys, wgraph
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
 network = wgraph.read_network(sys.argv[1])
 print(flush=True)
 wgraph.fit(network, q_max=20, effort="thorough")
