@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
+import numpy as np
+
 from wgraph.formats.reading import Reading, quoted
 
 _MARKS = (
@@ -51,10 +53,19 @@ def as_utf8(data: bytes, reading: Reading) -> bytes:
     if not data.isascii():
         data = data.replace(codecs.BOM_UTF8, b"")
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = _unix_line_ends(data)
     if data.startswith(b"```"):  # pasted with its code fence
         data = re.sub(rb"(?m)^```\w*$", b"", data)
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _unix_line_ends(data: bytes) -> bytes:
+    """Dropping every CR takes half the time of replacing CRLF, so first see if any stands alone."""
+    codes, step = np.frombuffer(data, np.uint8), 1 << 18
+    pieces = (codes[start : start + step + 1] for start in range(0, len(codes), step))
+    if data.endswith(b"\r") or any(np.any((x[:-1] == 13) & (x[1:] != 10)) for x in pieces):
+        return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.translate(None, b"\r")
 
 
 def _marked_encoding(data: bytes) -> str | None:
