@@ -103,6 +103,7 @@ def test_a_comparison_gives_its_verdict_failures_and_seed(comparison, written):
 def test_a_study_gives_its_findings_and_code_that_repeats_it(study, written):
     page = written(study)
     assert all(sentence in words(page) for sentence in study.findings)
+    assert re.search(rf"fitter vbem .* wgraph {wgraph.__version__}", words(page))
     code = html.unescape(re.search("<pre>(.*?)</pre>", page, re.DOTALL)[1])
     again = eval(code.replace("(\n", "(jobs=1,", 1), {"wgraph": wgraph})
     assert list(again.results["rmse"]) == list(study.results["rmse"])

@@ -167,7 +167,8 @@ def run_study(
                 show()
         finally:
             save()
-    return Study(settings, tuple(row for g in sorted(graphs) for row in done[g]), skipped, number)
+    results = tuple(row for graph in sorted(graphs) for row in done[graph])
+    return Study(settings, results, skipped, number, plan.records)
 
 
 def _levels(

@@ -14,6 +14,7 @@ import numpy as np
 from wgraph.core.interfaces import Effort
 from wgraph.core.version import __version__
 from wgraph.records import StudyResult
+from wgraph.results import PluginRecord
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +51,8 @@ class Study:
     skipped: tuple[tuple[float, float], ...] = ()
     #: Its number in the store, if it was stored.
     id: int | None = None
+    #: The fitters and weightings that were used, with their versions.
+    plugins: tuple[PluginRecord, ...] = ()
     version: str = __version__
 
     def __repr__(self) -> str:
