@@ -17,7 +17,7 @@ from wgraph.commands.planning import PlanOptions
 from wgraph.commands.reading import ReaderOptions
 from wgraph.commands.report_path import check_report_path
 from wgraph.core.errors import UsageError, WgraphError
-from wgraph.report.terminal import note, print_json, say, showing_progress
+from wgraph.report.terminal import network_size, note, print_json, say, showing_progress
 
 if TYPE_CHECKING:
     from wgraph.batch import Batch, Outcome
@@ -225,7 +225,7 @@ def _reuse_sentence(outcome: Outcome) -> str:
 def _line(outcome: Outcome, analysis: Analysis) -> str:
     network, weighting = analysis.network, analysis.weighting()
     parts = [
-        f"{network.n_nodes:,} nodes, {network.n_edges:,} edges",
+        network_size(network.n_nodes, network.n_edges),
         f"most weight on Q = {analysis.best_fit().q} ({weighting})",
     ]
     if analysis.warnings:

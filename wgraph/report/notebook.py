@@ -9,6 +9,7 @@ from wgraph.report.findings import LEVEL, findings, is_unexplained, results_by_e
 from wgraph.report.html.rendering import fixed, render
 from wgraph.report.plots import plot_bound, plot_comparison, plot_graphon, plot_study
 from wgraph.report.plots.saving import embedded_picture
+from wgraph.report.terminal import network_size
 
 if TYPE_CHECKING:
     from wgraph.evaluation.comparison import Comparison
@@ -30,7 +31,7 @@ def analysis_html(analysis: Analysis) -> str:
             rows[-1] += [result.expected, fixed(result.z, 1) + "*" * is_unexplained(result)]
     return render(
         "notebook.html",
-        title=f"{network.name}: {network.n_nodes:,} nodes, {network.n_edges:,} edges",
+        title=f"{network.name}: {network_size(network.n_nodes, network.n_edges)}",
         findings=findings(analysis),
         warnings=analysis.warnings,
         pictures={

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wgraph.report.findings import LEVEL, findings, is_unexplained, results_by_estimator
-from wgraph.report.terminal import number, printable, say, table
+from wgraph.report.terminal import network_size, number, printable, say, table
 
 if TYPE_CHECKING:
     from wgraph.core.motifs.result import MotifResult
@@ -30,7 +30,7 @@ def summary_lines(
 ) -> list[str]:
     """Findings first, then the numbers behind them."""
     network, label = analysis.network, analysis.weighting(weighting)
-    title = f"{network.name}: {network.n_nodes:,} nodes, {network.n_edges:,} edges"
+    title = f"{network.name}: {network_size(network.n_nodes, network.n_edges)}"
     if network.n_unobserved:
         title += f", {network.n_unobserved:,} unobserved dyads"
     lines = [title if run is None else f"Run {run}, {title}"]

@@ -74,6 +74,10 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{value:.{digits}g}"
 
 
+def network_size(nodes: int, edges: int) -> str:
+    return f"{nodes:,} nodes, {edges:,} {'edge' if edges == 1 else 'edges'}"
+
+
 def table(
     header: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[int] = (0,)
 ) -> list[str]:
