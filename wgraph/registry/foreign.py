@@ -26,11 +26,16 @@ def describe_failure(error: BaseException) -> str:
     """An exception with the plugin's own line that led to it: `at f.py, line 7: KeyError: 1`."""
     what = f"{type(error).__name__}: {error}"
     frames = traceback.extract_tb(error.__traceback__)
-    own = next((f.filename for f in frames if not f.filename.startswith(_CALLERS)), None)
+    own = next((frame.filename for frame in frames if not _is_caller(frame.filename)), None)
     if own is None:
         return f"with {what}"
     last = [frame for frame in frames if frame.filename == own][-1]
     return f"at {Path(own).name}, line {last.lineno}: {what}"
+
+
+def _is_caller(file: str) -> bool:
+    # Once anything imports the backport of importlib.metadata, entry points load through it.
+    return file.startswith(_CALLERS) or Path(file).parent.name == "importlib_metadata"
 
 
 class _Diversion:
