@@ -9,6 +9,11 @@ import wgraph
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.md")])
+NUMBER = re.compile(r"-?\d[\d,]*(?:\.\d+)?")
+
+
+def numbers(text):
+    return [float(number.replace(",", "")) for number in NUMBER.findall(text)]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
@@ -25,7 +30,9 @@ def test_the_examples_run_and_print_what_the_page_shows(page, cli, monkeypatch):
         for command, shown in re.findall(r"^\$ wgraph (.*)\n((?:(?!\$ ).*\n)*)", code, re.M):
             outcome = cli(*shlex.split(command, comments=True))
             assert outcome.status == 0, outcome.err
-            assert shown in ("", outcome.out)
+            if shown:  # sampled sds, and weights, can move a little with the processor
+                assert NUMBER.sub("", outcome.out).split() == NUMBER.sub("", shown).split()
+                assert numbers(outcome.out) == pytest.approx(numbers(shown), rel=0.02, abs=0.11)
 
 
 @pytest.mark.parametrize("page", ["commands.md", "api.md"])
