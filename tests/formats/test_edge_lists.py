@@ -1,3 +1,4 @@
+import networkx as nx
 import pytest
 from formats.spelling import content, graph, notes
 
@@ -116,6 +117,13 @@ AS_PEOPLE_HAVE_THEM = {
     "pandas with its own names": (",u,v\n0,a,b\n1,b,c\n2,c,d\n", PATH),
     "pandas with no index": ("0,1\na,b\nb,c\nc,d\n", PATH),
     "pandas with no header": ("0,a,b\n1,b,c\n2,c,d\n", PATH),
+    "pandas' stack": ("level_0,level_1,0\na,b,1\na,c,0\nb,c,1\nc,d,1\n", PATH),
+    "pandas' group sizes": ("p,q,0\n1,2,4\n2,3,1\n3,4,2\n", NUMBERS),
+    "pandas' two-level index": (",,0\na,b,1\na,c,0\nb,c,1\nc,d,1\n", PATH),
+    "pandas, saved twice": (",Unnamed: 0,p,q\n0,0,1,2\n1,1,2,3\n2,2,3,4\n", NUMBERS),
+    "triples": ("subject,predicate,object\na,kin,b\nb,work,c\nc,kin,d\n", PATH),
+    "Markdown": ("| from | to |\n|---|:--|\n| a | b |\n| b | c |\n| c | d |\n", PATH),
+    "a first edge of weight 0": ("a,d,0\na,b,1\nb,c,1\nc,d,1\n", PATH),
     "pandas float ids": ("source,target\n1,2.0\n2,3.0\n3,4.0\n", NUMBERS),
     "numpy.savetxt": ("1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n3.000e+00 4.000e+00\n", NUMBERS),
 }
@@ -162,6 +170,12 @@ def test_a_suffix_settles_only_what_content_leaves_open(read, refusal):
         assert content(read("1 2 0.5\n2 3 1.5\n3 4 1.5\n1 2 1.5\n", file)) == graph(NUMBERS)
 
 
+def beside(pattern):
+    """A network of 2,000 nodes with hubs, in order of its first column, and other columns."""
+    edges = enumerate(nx.barabasi_albert_graph(2000, 2, seed=0).edges)
+    return "".join(pattern.format(row=row, kind=row % 3, a=a, b=b) + "\n" for row, (a, b) in edges)
+
+
 CONTACTS = "".join(f"{20 * t} {1000 + t % 13} {1000 + t * 5 % 12}\n" for t in range(40))
 REFUSED = {
     "names with spaces, unquoted": ("New York Boston\nBoston Salem\n", "quote the names"),
@@ -174,6 +188,15 @@ REFUSED = {
     "a column is missing": ("target,weight\nb,1\nc,2\n", "--source"),
     "fractions for nodes": ("b,1.5\nc,2\n", "--source"),
     "a time first": (CONTACTS, "--source"),
+    "row numbers first": (beside("{row},{a},{b}"), "columns 2 and 3 share"),
+    "ids first": (beside("e{row},{a},{b}"), "columns 2 and 3 share"),
+    "a kind first": (beside("knows,{a},{b}"), "columns 2 and 3 share"),
+    "a year first": ("Jahr,a,b\n" + beside("199{kind},{a},{b}"), "columns 2 and 3 share"),
+    "a kind between": ("Kind,Klasse,Freund\n" + beside("{a},k{kind},{b}"), "columns 1 and 3 share"),
+    "a header over SIF": ("Kind,Klasse,Freund\n" + beside("n{a},k{kind},n{b}"), "--source"),
+    "friends in one cell": ('name,friends\na,"b, c"\nb,a\nc,"a, b"\n', "several nodes"),
+    "edges in columns": ("a,a,c,d,e,f,f\nb,c,d,e,f,g,h\n", "two long rows"),
+    "TGF": ("1 ann\n2 bob\n3 cy\n#\n1 2\n2 3\n", "TGF"),
     "a table of nodes": ("Id,Label,Size\n1,a,4\n2,b,7\n", "--nodes"),
     "SIF or not": ("a x b\nc x d\n", "--format sif"),
     "a multi-line adjacency list": ("a 2\nb {}\nc {}\n", "multi-line"),
@@ -196,6 +219,7 @@ def test_refusal_names_the_cause(refusal, case):
 
 def test_overrides(read, refusal):
     assert read(CONTACTS, source=2, target="3").n_nodes == 13
+    assert read(beside("{row},{a},{b}"), source=2, target=3).n_nodes == 2000
     assert content(read("a:b\nb:c\n", delimiter=":")) == graph("a-b b-c")
     assert content(read("x y\na b\n", header=True)) == graph("a-b")
     assert content(read("from to\na b\n", header=False)) == graph("from-to a-b")
@@ -208,6 +232,23 @@ def test_overrides(read, refusal):
 def test_a_first_row_that_may_be_a_header_is_pointed_out(read):
     assert "--header" in notes(read("Liker,Liked\na,b\nb,c\n"))
     assert not notes(read("a,b\nb,c\n"))
+
+
+def test_a_long_list_asks_whether_its_only_stray_pair_is_a_header(read, refusal):
+    chain = "".join(f"n{n},n{n + 1}\n" for n in range(30))
+    assert "--header if they do, or --no-header" in refusal(f"Wer,Wen\n{chain}")
+    assert read(f"Wer,Wen\n{chain}", header=True).n_edges == 30
+    assert read(f"Wer,Wen\n{chain}", header=False).n_edges == 31
+    assert read(f"Ann,Bob\n{chain}Cy,Di\n").n_edges == 32
+    assert read(f"n40,n41\n{chain}").n_edges == 31
+
+
+def test_whole_weights_and_times_are_not_taken_for_nodes(read):
+    for pattern in ("{a},{b},1{row}", "{b},{a},1{kind}", "u{a},v{b},1{row}"):
+        assert read(beside(pattern)).n_edges == 3996
+    two_sets = "".join(f"{n % 20} {20 + n % 21} {1 + n * n % 29}\n" for n in range(100))
+    assert read(two_sets).n_edges == 100
+    assert read("".join(f"{n} {n + 1} {20 + n % 5}\n" for n in range(12))).n_nodes == 13
 
 
 def test_slips_in_names_are_pointed_out(read):

@@ -41,6 +41,7 @@ _FOREIGN = {
     r"(?:c\b[^\n]*+\n\s*+)*+p (?:edge|col|sp|max|tw)s? ++\d++ ++\d": "DIMACS",
     _COMMENTS + r"leda\.graph": "LEDA",
     r"(?:# \S++\n(?:[^#\s]++(?: [-+.e\d]++)?\n)++){3}": "LGL",
+    r"(?:\d++ [^\d\s][^\n]*+\n){2,}+#\s*+\d++ \d": "TGF",
     r"\s*+nodedef>": "GDF",
     r"\s*+\(tlp\b": "Tulip",
     r"\s*+\*(?:node|tie) data": "VNA",

@@ -16,7 +16,7 @@ from wgraph.formats.tables.titles import note_titles
 JOINED_ENDS = re.compile(r"(.+) \([^()]*\) (.+)")
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _LEAST_SIZED = 20  # in a shorter list, a first edge could pass for "nodes edges" by chance
-_ASK = "Name the columns of the nodes with --source and --target."
+ASK_FOR_ENDS = "Name the columns of the nodes with --source and --target."
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class EdgeLayout:
     #: One column for both means that it has JOINED_ENDS.
     source: int = 0
     target: int = 1
+    #: Whether nothing but their place says that those columns hold the nodes.
+    guessed: bool = False
     weight: int | None = None
     header: list[str] | None = None
     #: The most cells that a row may have; None for any number.
@@ -75,7 +77,9 @@ def _all_numbers(cells: list[str]) -> bool:
 
 
 def _is_default_header(first: list[str], nodes: set[str]) -> bool:
-    """The 0, 1, 2 that pandas writes above a list of names."""
+    """The 0, 1, 2 that pandas writes above a list of names, or its 0 above a Series' values."""
+    if first[2:] == ["0"] and all(map(is_word, first[:2])) and len(nodes) > 2:
+        return not nodes.intersection(first[:2])
     counting = first == [str(at) for at in range(len(first))]
     return counting and bool(nodes) and not any(map(is_number, nodes))
 
@@ -182,7 +186,8 @@ def find_edge_layout(table: Table, start: int, reading: Reading) -> EdgeLayout:
             f"rows such as {quoted(rows[0][0])} have one cell, and an edge needs two nodes. If "
             "they are there, name what parts them with --delimiter."
         )
-    source, target = _ends(names, rows, width, reading)
+    named = _named_ends(names, rows, width, reading)
+    source, target = named or _guess_ends(names, rows, width, reading)
     layout = replace(layout, source=source, target=target, attributes=_has_attributes(rows))
     weight = None if layout.attributes else _weight(layout, rows, width, reading)
     for role, at in (("source", source), ("target", target), ("weight", weight)):
@@ -195,6 +200,7 @@ def find_edge_layout(table: Table, start: int, reading: Reading) -> EdgeLayout:
     kinds = {cell.lower() for cells in rows[:1] for cell in cells[2:]}
     return replace(
         layout,
+        guessed=named is None,
         weight=weight,
         width=None if any_width else width,
         directed=layout.directed or "directed" in kinds,
@@ -246,7 +252,7 @@ def _with_header(layout: EdgeLayout, table: Table, reading: Reading) -> EdgeLayo
     if counting and wider and first[0]:
         reading.note("Took the first column, which has no heading, as R's row names.")
         first = ["", *first]
-    units = bool(below) and set(below[0]) <= {"", "-"}
+    units = bool(below) and not "".join(below[0]).strip("-:")
     return replace(layout, start=layout.start + 1 + units, header=first)
 
 
@@ -264,7 +270,9 @@ def _position(asked: str | int, flag: str, names: list[str], width: int, reading
     raise reading.error(f"{flag} {asked} is no column. They are {known}1 to {width}.")
 
 
-def _ends(names: list[str], rows: list[list[str]], width: int, reading: Reading) -> tuple[int, int]:
+def _named_ends(
+    names: list[str], rows: list[list[str]], width: int, reading: Reading
+) -> tuple[int, int] | None:
     options = reading.options
     if options.source is not None and options.target is not None:
         source = _position(options.source, "--source", names, width, reading)
@@ -276,11 +284,17 @@ def _ends(names: list[str], rows: list[list[str]], width: int, reading: Reading)
         return twins
     if names and (joined := _joined_column([names, *rows])) is not None:
         return joined, joined
+    return None
+
+
+def _guess_ends(
+    names: list[str], rows: list[list[str]], width: int, reading: Reading
+) -> tuple[int, int]:
     free = [at for at in range(width) if not _is_aside(at, names, rows, width)]
     if len(free) < 2:
-        raise reading.error(f"the columns ({some(names, 6)}) do not give two nodes. {_ASK}")
+        raise reading.error(f"the columns ({some(names, 6)}) do not give two nodes. {ASK_FOR_ENDS}")
     source, target = free[:2]
-    if options.format is None:
+    if reading.options.format is None:
         _check_ends(free, names, rows, reading)
     if width > 2 and (names or free[:2] != [0, 1]):
         called = [quoted(names[at]) if names else str(at + 1) for at in (source, target)]
@@ -299,11 +313,13 @@ def _is_aside(at: int, names: list[str], rows: list[list[str]], width: int) -> b
         return True
     if width < 3 or at > 2:
         return False
+    if names and headers.is_old_index(names[at]):
+        return True
     cells = column(rows, at)
     if at > 0 or not cells:
         return not cells and not names
     if names and not names[0]:
-        return True
+        return bool(names[1]) or width > 3  # else an index of two levels, and its values
     if names:
         serial = headers.is_serial(names[0]) and len(set(cells)) == len(cells)
         others = [name for name in names[1:] if not headers.is_weight(name)]
@@ -336,22 +352,27 @@ def _check_ends(free: list[int], names: list[str], rows: list[list[str]], readin
         cells[0][:1] in ("(", "[") and cells[-1][-1:] in (")", "]") for cells in rows
     ) and not any(cell[-1] in ")]" for cell in first):
         raise reading.error("each row is in brackets, which would end up in names. Remove them.")
-    if len(rows) == 1 and not names and len(free) > 3 and all(map(is_word, filled(rows[0])[1:])):
-        raise reading.error("it has one row of names, and no data below it.")
+    if not names and len(free) > 3 and all(all(map(is_word, filled(row)[1:])) for row in rows):
+        if len(rows) == 1:
+            raise reading.error("it has one row of names, and no data below it.")
+        if len(rows) == 2 and len(free) > 6:
+            raise reading.error("it has two long rows. Give each edge a row, and not a column.")
     fractions = [
         not any(map(is_word, cells)) and any(re.fullmatch(r"-?\d*[.,]\d*[1-9]0*", c) for c in cells)
         for cells in (first, second)
     ]
     if fractions[0] != fractions[1] and not first & second:
         at = free[fractions.index(True)]
-        raise reading.error(f"column {at + 1} holds fractions, which hardly name nodes. {_ASK}")
+        raise reading.error(
+            f"column {at + 1} holds fractions, which hardly name nodes. {ASK_FOR_ENDS}"
+        )
     overlap = len(first & second) / max(len(first), 1)
     later = len(second & third) / max(len(second | third), 1)
     layers = 4 * len(first) < len(second) and later >= 0.7
     if len(third) >= 10 and later >= 0.5 and (overlap < later / 2 or layers):
         raise reading.error(
             f"columns {free[1] + 1} and {free[2] + 1} share their values, and column "
-            f"{free[0] + 1} may be a time, a layer or a row number. {_ASK}"
+            f"{free[0] + 1} may be a time, a layer or a row number. {ASK_FOR_ENDS}"
         )
 
 

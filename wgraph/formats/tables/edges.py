@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from wgraph.formats.naming import in_order
-from wgraph.formats.numerals import bad_weight, is_word, number
+from wgraph.formats.numerals import bad_weight, number
 from wgraph.formats.reading import SPACE, Reading, counted, quoted, some
-from wgraph.formats.tables import bulk
+from wgraph.formats.tables import bulk, doubts
 from wgraph.formats.tables.edge_layout import JOINED_ENDS, EdgeLayout
 from wgraph.formats.tables.headers import is_total
 from wgraph.formats.tables.table import Table, filled
@@ -23,7 +23,7 @@ def read(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
     if layout.weight is not None:
         check_commas(table, reading)
     ties = bulk.read(table, layout, reading) or _row_by_row(table, layout, reading)
-    _note_unused(table, layout, ties, reading)
+    doubts.check(table, layout, ties, reading)
     ties = replace(ties, directed=layout.directed)
     sizes = _trusted_sizes(layout, ties, reading)
     if layout.two_sets:
@@ -132,27 +132,6 @@ def _weight(text: str, decimal_comma: bool, line: int, reading: Reading) -> floa
     if value is None:
         raise bad_weight(text, reading, line)
     return value
-
-
-def _note_unused(table: Table, layout: EdgeLayout, ties: Ties, reading: Reading) -> None:
-    """Tell of what a header would have settled."""
-    if layout.header is not None or reading.options.header is not None or not len(ties.first):
-        return
-    line, cells = table.sample[layout.start]
-    if len(filled(cells)) > 2 and not layout.attributes and reading.options.source is None:
-        rest = "ignored the rest" if layout.weight is None else "the weights from the next"
-        if layout.source == 0 and reading.options.weight is None:
-            reading.note(f"With no header, took the nodes from the first two columns, and {rest}.")
-    ends = (ties.first[0], ties.second[0])
-    if all(is_word(ties.names[end]) for end in ends) and layout.weight is None:
-        uses = sum(
-            np.count_nonzero(side == end) for side in (ties.first, ties.second) for end in ends
-        )
-        if uses == 2 and len(ties.first) > 1:
-            reading.note(
-                f"Took line {line} ({some(ties.names[end] for end in ends)}) as an edge, though "
-                "neither name comes again. If it names the columns, give --header."
-            )
 
 
 def _trusted_sizes(layout: EdgeLayout, ties: Ties, reading: Reading) -> tuple[int, int] | None:

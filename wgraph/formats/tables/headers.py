@@ -31,6 +31,7 @@ _CLEAR_ENDS = (
     ("sender", "recipient"),
     ("ego", "alter"),
     ("bait", "prey"),
+    ("subject", "object"),
 )
 #: Ends that mean nodes in the first two columns, or beside a word for a node.
 _LIKELY_ENDS = (
@@ -118,6 +119,11 @@ def names_a_node_column(name: str) -> bool:
 def is_serial(name: str) -> bool:
     """Whether a first column of this name only numbers the rows."""
     return bool(_SERIAL.fullmatch(key(name)))
+
+
+def is_old_index(name: str) -> bool:
+    """Whether this is what pandas calls the row numbers of a file that it read and wrote again."""
+    return bool(re.fullmatch(r"Unnamed: 0(\.\d+)*", name))
 
 
 def weight_column(names: Sequence[str]) -> int | None:

@@ -39,6 +39,7 @@ def find(table: Table, start: int, reading: Reading) -> ListLayout | None:
         return None
     if _is_sif(rows, wide, reading):
         kind = "sif"
+        _check_sif_header(table, start, reading)
         reading.note(
             f"Read as SIF: the second column ({some(dict.fromkeys(column(rows, 1)))}) is the kind "
             "of tie, not a node. --format edgelist overrides this."
@@ -83,6 +84,19 @@ def _is_sif(rows: list[list[str]], wide: list[list[str]], reading: Reading) -> b
             "third. Give --format edgelist or --format sif."
         )
     return False
+
+
+def _check_sif_header(table: Table, start: int, reading: Reading) -> None:
+    """SIF has no header, but a table that looks like it may."""
+    first, *below = table.cells(start)
+    fresh = {cell for cells in below for cell in cells}.isdisjoint(first[:3])
+    usual = len(first) < 3 or first[1].lower() in _USUAL_RELATIONS
+    if fresh and not usual and len(below) > 2 * len(set(column(below, 1))):
+        raise reading.error(
+            f"{some(first)} may name the columns. If so, name those of the nodes with --source "
+            "and --target. If not, give --format sif.",
+            table.sample[start][0],
+        )
 
 
 def _is_declared_adjlist(table: Table, rows: list[list[str]], suffix: str) -> bool:
