@@ -66,28 +66,49 @@ def test_constant_predictions_are_mixed_to_the_density_and_ties_go_to_the_cheape
     assert found[2] == 0
 
 
-@pytest.mark.parametrize(
-    ("other", "edges", "expected"),
-    [
-        ("vbem", [99] * 5, [0, 1]),  # too small a gain
-        ("vbem", [90] * 5, [0.2, 0.8]),  # the same gain in every fold
-        ("vbem", [60, 120, 60, 120, 90], [0, 1]),  # an uneven gain, from dilution alone
-        ("degree", [60, 120, 60, 120, 90], [0.2, 0.8]),  # the same, from another fitter
-    ],
-)
-def test_a_gain_that_may_be_noise_leaves_the_weights_of_bma(other, edges, expected):
+def two_constant_fits(other, n_edges, n_dyads):
+    """Fits that predict 0.05 and 0.1 everywhere, of which `bma` believes the second."""
     fits = [
         SimpleNamespace(fitter=other, q=1, elbo=-99),
         SimpleNamespace(fitter="vbem", q=2, elbo=0),
     ]
+    dyads = np.arange(n_dyads)
     held_out = HeldOut(
-        np.tile([0.05, 0.1], (10, 1)),
-        np.tile([True, False], 5),
-        np.ravel([(count, 1000.0 - count) for count in edges]),
-        np.repeat(np.arange(5), 2),
+        np.tile([0.05, 0.1], (n_dyads, 1)), dyads < n_edges, np.ones(n_dyads), dyads % 5
     )
-    request = WeightRequest(network=None, prior=Prior(), fits=fits, held_out=lambda: held_out)
-    assert Stacking().weigh(request) == pytest.approx(expected, abs=1e-3)
+    return WeightRequest(network=None, prior=Prior(), fits=fits, held_out=lambda: held_out)
+
+
+def gain_and_error(n_edges, n_dyads):
+    """Of predicting the density and not 0.1."""
+    density, counts = n_edges / n_dyads, np.array([n_edges, n_dyads - n_edges])
+    gains = np.log([density / 0.1, (1 - density) / 0.9])
+    return counts @ gains, np.sqrt(counts @ gains**2)
+
+
+@pytest.mark.parametrize(("other", "n_edges"), [("degree", 495), ("vbem", 495), ("vbem", 450)])
+def test_a_gain_that_may_be_noise_or_dilution_leaves_the_weights_of_bma(other, n_edges):
+    assert Stacking().weigh(two_constant_fits(other, n_edges, 5000)) == pytest.approx([0, 1])
+
+
+def test_a_gain_from_another_fitter_is_shrunk_by_one_nat():
+    gain, _ = gain_and_error(450, 5000)
+    first = 0.2 * (1 - 1 / gain)
+    found = Stacking().weigh(two_constant_fits("degree", 450, 5000))
+    assert found == pytest.approx([first, 1 - first], abs=1e-3)
+
+
+def test_a_gain_from_dilution_counts_beyond_four_standard_errors():
+    gain, error = gain_and_error(13_500, 150_000)
+    first = 0.2 * (1 - 1 / (gain - 4 * error))
+    assert 0.19 < first < 0.2
+    found = Stacking().weigh(two_constant_fits("vbem", 13_500, 150_000))
+    assert found == pytest.approx([first, 1 - first], abs=1e-4)
+
+
+def test_without_shrinking_the_weights_are_the_best_mixture():
+    found = Stacking(shrink=False).weigh(two_constant_fits("vbem", 450, 5000))
+    assert found == pytest.approx([0.2, 0.8], abs=1e-3)
 
 
 def test_stacking_finds_a_smooth_graphon_better_than_averaging():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from wgraph.plugins.weightings.evidence import Bma
 
 # Scores are in nats, summed over all the network's dyads.
 _NOISE = 1.0  # about what tuning a weight or two gains by chance
+_DOUBT = 4  # standard errors; on true block models, dilution alone gains about two
 _TIE_BREAK = 0.002  # the cost of each step down the list of fits, simplest first
 _GAP = 1e-8  # how far the result may fall short of the best score
 _NEGLIGIBLE_WEIGHT = 2e-6
@@ -19,33 +20,40 @@ _MOST_STEPS = 50  # for each height of the barrier; a handful is usual
 _CHUNK = 4096
 
 
+@dataclass(frozen=True)
 class Stacking:
     """Weights that maximise the held-out log score, over all fitters and Q.
 
-    Everything is refitted on each of five folds, so a run takes about six times as long. Where the
-    best mixture beats `bma` by no more than noise, `bma`'s weights are kept.
+    Everything is refitted on each of five folds, so a run takes about six times as long. The best
+    mixture is then shrunk towards `bma`, by the share of its gain over `bma` that may be chance.
     """
 
     name = "stacking"
 
+    shrink: bool = field(
+        default=True, metadata={"help": "With false, the best mixture is used as it is."}
+    )
+
     def weigh(self, request: WeightRequest) -> Floats:
         held_out, fits = request.held_out(), request.fits
         cost = _TIE_BREAK * np.argsort(np.argsort([f.q for f in fits], kind="stable")).astype(float)
-        stacked, averaged = best_mixture(held_out, cost), Bma().weigh(request)
-        ratios = _likelihoods(held_out, stacked) / _likelihoods(held_out, averaged)
-        gains = np.bincount(held_out.fold, held_out.multiplicity * np.log(ratios))
-        if gains.sum() <= _NOISE:
-            return averaged
-        if gains.sum() > 2 * gains.std() * len(gains) / np.sqrt(max(len(gains) - 1, 1)):
+        stacked = best_mixture(held_out, cost)
+        if not self.shrink:
             return stacked
+        averaged = Bma().weigh(request)
+        ratios = _likelihoods(held_out, stacked) / _likelihoods(held_out, averaged)
+        gains = held_out.multiplicity * np.log(ratios)
         # A fold has less data than the network, so its fits gain from being diluted with coarser
-        # ones even when the network's own fit is right. A gain that is within two standard errors
-        # of nothing must therefore come from more than that.
+        # ones even when the network's own fit is right. So a gain counts only as far as it goes
+        # beyond dilution, or beyond all doubt.
         best = fits[int(np.argmax(averaged))]
         coarser = [fit.fitter == best.fitter and fit.q <= best.q for fit in fits]
         among_those = replace(held_out, probabilities=held_out.probabilities[:, coarser])
         diluted = log_score(among_those, best_mixture(among_those, cost[coarser]))
-        return stacked if log_score(held_out, stacked) - diluted > _NOISE else averaged
+        beyond_dilution = min(log_score(held_out, stacked) - diluted, gains.sum())
+        beyond_doubt = gains.sum() - _DOUBT * np.linalg.norm(gains)
+        chance = _NOISE / max(beyond_dilution, beyond_doubt, _NOISE)
+        return (1 - chance) * stacked + chance * averaged
 
 
 def log_score(held_out: HeldOut, weights: Floats) -> float:
