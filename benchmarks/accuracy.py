@@ -135,7 +135,7 @@ def shapes(options: argparse.Namespace) -> None:
 def blocks(options: argparse.Namespace) -> None:
     print(f"Held-out log loss on block models with equal degrees, n = {BLOCK_NODES}.\n")
     rows = []
-    for name, found in _on_graphs(_block_losses, BLOCK_MODELS, options).items():
+    for name, found in _on_graphs(_block_losses, BLOCK_MODELS, options, 4).items():
         losses = np.array(found)  # graph, method, fold
         means = losses.mean(axis=(0, 2))
         for method, label in ((1, "bma, same fits"), (2, "bma, the paper's method")):
@@ -202,10 +202,13 @@ def _baseline(estimator: Callable[..., Any], cell: Any, seed: int) -> float:
 
 
 def _on_graphs(
-    work: Callable[[tuple[str, int], int], Any], names: Any, options: argparse.Namespace
+    work: Callable[[tuple[str, int], int], Any],
+    names: Any,
+    options: argparse.Namespace,
+    times: int = 1,
 ) -> dict[str, list[Any]]:
-    """`work` on as many graphs of each name as a cell of the study has, and at least two."""
-    replicates = range(max(options.replicates, 2))
+    """`work` on `times` as many graphs of each name as a study cell has, and at least two."""
+    replicates = range(max(options.replicates * times, 2))
     items = [(name, derive_seed(options.seed, name, r)) for name in names for r in replicates]
     found: dict[str, list[Any]] = {name: [] for name in names}
     with open_executor(options.jobs) as executor:

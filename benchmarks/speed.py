@@ -91,6 +91,11 @@ class Table:
         ours = median_seconds(lambda: run_process(self._blog_command(next(stores))))
         yield "Whole `wgraph run`, blog.mtx, Q to 20", _time(ours), "", "3 s", verdict(ours <= 3)
 
+    def all5(self) -> Rows:
+        command = [*self._blog_command(self.folder / "all5.db"), "--motif", "all5", "--force"]
+        ours = median_seconds(lambda: run_process(command))
+        yield "Whole blog run with `--motif all5`", _time(ours), "", "60 s", verdict(ours <= 60)
+
     def graphon(self) -> Rows:
         analysis = wgraph.analyze(reference_network("blog"), q_max=20, estimators=())
         u = (np.arange(200) + 0.5) / 200
@@ -179,7 +184,7 @@ class Table:
 
 
 QUICK = ("blog", "polblogs", "counts", "process", "graphon", "startup")
-ROWS = (*QUICK, "internet", "enron", "first_run", "million", "interrupt", "ten_million")
+ROWS = (*QUICK, "all5", "internet", "enron", "first_run", "million", "interrupt", "ten_million")
 
 
 def main() -> None:
