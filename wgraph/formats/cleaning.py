@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.network import Dyads, Mask, Network
@@ -14,7 +15,6 @@ Flags = NDArray[np.bool_]
 # A weighted network this full, and not tiny, is probably a table of similarities.
 _NEARLY_COMPLETE = 0.9
 _TINY = 10
-_CHUNK = 1 << 15
 
 
 def simplify(ties: Ties, name: str, reading: Reading) -> Network:
@@ -152,30 +152,12 @@ def _unknown_cells(ties: Ties, weights: Floats, missing: Flags, reading: Reading
 
 
 def _merge(first: Ints, second: Ints, n_nodes: int) -> tuple[Dyads, int]:
-    """The set of pairs, and how many distinct entries there are when direction counts.
-
-    One sort does both. Each entry is packed both ways as row, column and a bit for which way.
-    """
-    size = len(first)
-    keys = np.empty(2 * size, np.int64)
-    for start in range(0, size, _CHUNK):  # in pieces, so that temporaries stay in the cache
-        stop = min(start + _CHUNK, size)
-        one, other = first[start:stop].astype(np.int64), second[start:stop].astype(np.int64)
-        keys[start:stop] = one << 32 | other << 1
-        keys[size + start : size + stop] = other << 32 | one << 1 | 1
-    keys.sort()
-    indptr = np.searchsorted(keys, np.arange(n_nodes + 1, dtype=np.int64) << 32)
-    n_arcs = size - _how_many(keys[1:] == keys[:-1]) // 2
-    columns = keys.astype(np.uint32)
-    del keys
-    columns >>= 1
-    repeated = np.zeros(2 * size + 1, np.bool_)
-    np.equal(columns[1:], columns[:-1], out=repeated[1:-1])
-    repeated[indptr] = False
-    if repeated.any():
-        indptr -= np.searchsorted(np.flatnonzero(repeated), indptr)
-        columns = columns[~repeated[:-1]]
-    return Dyads(indptr, columns.view(np.int32)), n_arcs
+    """The set of pairs, and how many distinct entries there are when direction counts."""
+    ends = first.astype(np.int32, copy=False), second.astype(np.int32, copy=False)
+    arcs = sparse.csr_array((np.ones(len(first), np.bool_), ends), shape=(n_nodes, n_nodes))
+    both_ways = arcs + arcs.T
+    both_ways.sort_indices()
+    return Dyads(both_ways.indptr, both_ways.indices), arcs.nnz
 
 
 def _count_merging(ties: Ties, kept: Flags, n_edges: int, n_arcs: int, reading: Reading) -> None:
