@@ -1,7 +1,7 @@
 """A batch of 1,000 networks of 100 to 300 nodes, Q to 10, as `wgraph run FOLDER` does it.
 
-The speed-up is measured on the first quarter of the networks, start-up included. Saving is timed
-by writing every run of the batch to a new store.
+The speed-up is measured on the first quarter of the networks, start-up included, from the medians
+of three alternating runs. Saving is timed by writing every run of the batch to a new store.
 """
 
 from __future__ import annotations
@@ -75,7 +75,11 @@ def rows(scratch: Path, count: int):
     yield "Saving, as a share of the time", "under 10%", f"{share:.1%}", verdict(share < 0.1)
 
     part = paths[: max(count // 4, 2)]
-    one, two = (run(part, scratch / f"{jobs}.db", jobs).seconds for jobs in (1, JOBS))
+    turns = [
+        [run(part, scratch / f"{jobs}-{turn}.db", jobs).seconds for jobs in (1, JOBS)]
+        for turn in range(3)
+    ]
+    one, two = np.median(turns, axis=0)
     speed = f"{one / two:.2f} ({one:.0f} s, {two:.0f} s)"
     yield f"Speed-up over one job, {len(part)} networks", "1.7", speed, verdict(one / two >= 1.7)
 

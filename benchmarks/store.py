@@ -10,11 +10,13 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from harness import median_seconds, print_machine, print_table, verdict
+from sqlalchemy import event
 
 import wgraph
 from wgraph.core.fit import Partition, make_fit
@@ -80,6 +82,25 @@ def many_runs(target: str, template: wgraph.Analysis, count: int) -> Iterator[Ro
 
         seconds = median_seconds(open_and_read)
         yield f"{what}, among {count:,} runs", f"{seconds:.3f} s", "0.2 s", verdict(seconds < 0.2)
+    seconds = listing_in_the_database(target)
+    yield "`runs`: the database's share", f"{seconds:.3f} s", "0.2 s", verdict(seconds < 0.2)
+
+
+def listing_in_the_database(target: str) -> float:
+    """The time to run the listing's statements and fetch their rows, without using them."""
+    statements = []
+
+    def record(connection, cursor, statement, parameters, context, many) -> None:
+        if statement.startswith("SELECT"):
+            statements.append((statement, parameters))
+
+    with Browser(target, read_only=True) as store:
+        engine = store._database.engine
+        event.listen(engine, "before_cursor_execute", record)
+        store.listing(Filter())
+        with closing(engine.raw_connection()) as driver:
+            cursor = driver.cursor()
+            return median_seconds(lambda: [cursor.execute(*s).fetchall() for s in statements])
 
 
 def large_run(path: Path, template: wgraph.Analysis, n_edges: int) -> Iterator[Row]:

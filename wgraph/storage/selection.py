@@ -141,7 +141,7 @@ def _start(since: str | date) -> str:
 def list_runs(connection: Connection, ids: Select[Any] | list[int]) -> list[dict[str, Any]]:
     """What `wgraph runs` shows of each run, earliest first."""
     tags = defaultdict(list)
-    for run, tag in connection.execute(select(models.tags).where(_tags.run_id.in_(ids))):
+    for run, tag in connection.execute(select(models.tags).where(_tags.run_id.in_(ids))).all():
         tags[run].append(tag)
     columns = {**dict(_networks.items()), **dict(_runs.items())}
     columns |= {"run": _runs.id, "network": _runs.name}
