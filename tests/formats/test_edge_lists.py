@@ -194,6 +194,7 @@ REFUSED = {
     "a year first": ("Jahr,a,b\n" + beside("199{kind},{a},{b}"), "columns 2 and 3 share"),
     "a kind between": ("Kind,Klasse,Freund\n" + beside("{a},k{kind},{b}"), "columns 1 and 3 share"),
     "a header over SIF": ("Kind,Klasse,Freund\n" + beside("n{a},k{kind},n{b}"), "--source"),
+    "no targets": ("Source,Type,Weight\n" + beside("{a},Undirected,1"), "may be missing"),
     "friends in one cell": ('name,friends\na,"b, c"\nb,a\nc,"a, b"\n', "several nodes"),
     "edges in columns": ("a,a,c,d,e,f,f\nb,c,d,e,f,g,h\n", "two long rows"),
     "TGF": ("1 ann\n2 bob\n3 cy\n#\n1 2\n2 3\n", "TGF"),

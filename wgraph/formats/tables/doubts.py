@@ -66,6 +66,11 @@ def _check_other_columns(table: Table, layout: EdgeLayout, ties: Ties, reading: 
         return
     used = [np.bincount(ends, minlength=len(ties.names)) > 0 for ends in (ties.first, ties.second)]
     n_first, n_second = map(np.count_nonzero, used)
+    if names and n_second == 1:
+        raise reading.error(
+            f"column {layout.target + 1} holds the same value in every row, so a column of nodes "
+            f"may be missing. {ASK_FOR_ENDS}"
+        )
     never_repeats = n_first == len(ties.first) and 4 * n_second <= 3 * n_first
     if not never_repeats and ((used[0] & used[1]).any() or _one_range(ties.names)):
         return
