@@ -53,11 +53,7 @@ class Dyads(ArrayValue):
             raise InputError(f"node indices must lie between 0 and {n_nodes - 1}")
         first, second = ends[:, 0].astype(np.int32), ends[:, 1].astype(np.int32)
         keep = first != second
-        first, second = first[keep], second[keep]
-        rows, columns = np.concatenate([first, second]), np.concatenate([second, first])
-        ones = np.ones(rows.size, dtype=np.bool_)
-        matrix = sparse.csr_array((ones, (rows, columns)), shape=(n_nodes, n_nodes))
-        return cls(matrix.indptr, matrix.indices)
+        return merge_arcs(first[keep], second[keep], n_nodes)[0]
 
     def __len__(self) -> int:
         return self.indices.size // 2
@@ -84,6 +80,15 @@ class Dyads(ArrayValue):
         for part in (matrix.data, matrix.indices, matrix.indptr):
             part.flags.writeable = False
         return matrix
+
+
+def merge_arcs(first: Ints, second: Ints, n_nodes: int) -> tuple[Dyads, int]:
+    """The pairs that these arcs join, and how many of the arcs are distinct. None may be a loop."""
+    ends = first.astype(np.int32, copy=False), second.astype(np.int32, copy=False)
+    arcs = sparse.csr_array((np.ones(len(first), np.bool_), ends), shape=(n_nodes, n_nodes))
+    both_ways = arcs + arcs.T
+    both_ways.sort_indices()
+    return Dyads(both_ways.indptr, both_ways.indices), arcs.nnz
 
 
 def _index_pairs(pairs: ArrayLike) -> Ints:

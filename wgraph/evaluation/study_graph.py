@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlog1py, xlogy
-from threadpoolctl import threadpool_limits
 
 from wgraph.analysis import Steps
+from wgraph.core.blas import one_blas_thread
 from wgraph.core.graphon import Graphon, midpoints
 from wgraph.core.motifs.probability import mean_probability
 from wgraph.core.network import Network
@@ -64,7 +64,7 @@ def study_graph(plan: Plan, graph: StudyGraph, threads: int = 1) -> list[StudyRe
 
     true_chances = [truth.motif_probability(motif.adjacency.sum(axis=0)) for motif in plan.motifs]
     chances, results = np.zeros((len(fits), len(plan.motifs))), []
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         for index in np.flatnonzero(np.max(list(weightings.values()), axis=0) >= _LEAST_WEIGHT):
             chances[index] = [mean_probability(fits[index].posterior, m) for m in plan.motifs]
         for weighting, weights in weightings.items():

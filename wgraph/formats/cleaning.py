@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.core.network import Dyads, Mask, Network
+from wgraph.core.network import Dyads, Mask, Network, merge_arcs
 from wgraph.formats.reading import Reading, counted, quoted
 from wgraph.formats.ties import Ties
 
@@ -32,7 +31,7 @@ def simplify(ties: Ties, name: str, reading: Reading) -> Network:
     first, second = (ties.first, ties.second)
     if not kept.all():
         first, second = first[kept], second[kept]
-    links, n_arcs = _merge(first, second, n_nodes)
+    links, n_arcs = merge_arcs(first, second, n_nodes)
     _count_merging(ties, kept, len(links), n_arcs, reading)
 
     unknown = unknown[~links.contains(unknown[:, 0], unknown[:, 1])]
@@ -149,15 +148,6 @@ def _unknown_cells(ties: Ties, weights: Floats, missing: Flags, reading: Reading
         f"{found}. None is a tie: a pair goes by its other cell, or is unobserved if it has none.",
     )
     return pairs
-
-
-def _merge(first: Ints, second: Ints, n_nodes: int) -> tuple[Dyads, int]:
-    """The set of pairs, and how many distinct entries there are when direction counts."""
-    ends = first.astype(np.int32, copy=False), second.astype(np.int32, copy=False)
-    arcs = sparse.csr_array((np.ones(len(first), np.bool_), ends), shape=(n_nodes, n_nodes))
-    both_ways = arcs + arcs.T
-    both_ways.sort_indices()
-    return Dyads(both_ways.indptr, both_ways.indices), arcs.nnz
 
 
 def _count_merging(ties: Ties, kept: Flags, n_edges: int, n_arcs: int, reading: Reading) -> None:

@@ -1,7 +1,7 @@
 """Checking what was guessed about an edge list against the network that came of it.
 
-The layout is chosen from the first rows. These checks see every row, and stop a reading whose
-result has the marks of a wrong guess.
+The layout is chosen from the first rows. These checks come once every row is read, and stop a
+reading whose result has the marks of a wrong guess.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from wgraph.formats.ties import Ties
 _ENOUGH_ROWS = 12
 _ENOUGH_VALUES = 8
 _ENOUGH_EDGES_FOR_A_HEADER = 20
-_LIST_MARK = re.compile(r"\s*[,;|]\s*")
+_LIST_MARK = re.compile("[,;|]")
 
 
 def check(table: Table, layout: EdgeLayout, ties: Ties, reading: Reading) -> None:
@@ -50,7 +50,8 @@ def _check_lists_in_cells(table: Table, layout: EdgeLayout, reading: Reading) ->
     rows = table.cells(layout.start)
     people, cells = set(column(rows, layout.source)), column(rows, layout.target)
     several = [cell for cell in cells if cell not in people and _LIST_MARK.search(cell)]
-    listing = [cell for cell in several if len(people.intersection(_LIST_MARK.split(cell))) > 1]
+    parts = {cell: {part.strip() for part in _LIST_MARK.split(cell)} for cell in several}
+    listing = [cell for cell in several if len(people & parts[cell]) > 1]
     if 5 * len(listing) > len(several):
         raise reading.error(
             f"cells such as {quoted(listing[0])} seem to list several nodes. Give each its own "
