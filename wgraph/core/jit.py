@@ -1,7 +1,7 @@
 """Compiled kernels: cached on disk, free of the GIL, and announced when they have to compile.
 
 Importing this module loads Numba, so import it, and modules of kernels, only when work starts.
-Numba notices edits to a kernel's own file alone: keep kernels that call each other in one file.
+A kernel may use kernels, intrinsics and constants of other files: `kernel_cache` follows them.
 """
 
 from __future__ import annotations
@@ -12,6 +12,9 @@ from typing import Any, TypeVar, cast, overload
 
 import numba
 from numba.core import event
+from numba.extending import is_jitted
+
+from wgraph.core import kernel_cache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("wgraph")
@@ -45,14 +48,24 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit` with this project's settings. Use it bare, or with more options."""
 
     def compiled(plain: _Function) -> _Function:
-        settings = {"nogil": True, "error_model": "numpy", **options}
-        try:
-            return cast(_Function, numba.njit(cache=True, **settings)(plain))
-        except RuntimeError:  # neither the install folder nor the user's cache is writable
-            _announcer.message = (
-                "Compiling the numerical kernels. Set NUMBA_CACHE_DIR to a writable folder "
-                "so that this happens only once."
-            )
-            return cast(_Function, numba.njit(**settings)(plain))
+        dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(plain)
+        if is_jitted(dispatcher):  # not under NUMBA_DISABLE_JIT
+            _cache(dispatcher)
+        return cast(_Function, dispatcher)
 
     return compiled if function is None else compiled(function)
+
+
+def _cache(dispatcher: object) -> None:
+    try:
+        kernel_cache.attach(dispatcher)
+    except (RuntimeError, OSError):  # neither the install folder nor the user's cache is writable
+        _announcer.message = (
+            "Compiling the numerical kernels. Set NUMBA_CACHE_DIR to a writable folder "
+            "so that this happens only once."
+        )
+    except (AttributeError, ImportError):
+        _announcer.message = (
+            f"Compiling the numerical kernels. wgraph cannot cache them with Numba "
+            f"{numba.__version__}: upgrade wgraph, or install an earlier Numba."
+        )
