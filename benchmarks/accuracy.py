@@ -25,11 +25,11 @@ from scipy import stats
 import wgraph
 from wgraph.core.graphon import midpoints
 from wgraph.core.seeds import derive_seed
-from wgraph.evaluation.graphons import Product, make_graphon
-from wgraph.evaluation.scoring import combine_folds, score_fold
-from wgraph.evaluation.study_graph import RMSE_POINTS, StudyGraph, coverage, rmse
+from wgraph.evaluation.comparison.scoring import combine_folds, score_fold
+from wgraph.evaluation.simulation.graphons import Product, make_graphon
+from wgraph.evaluation.study.graph import RMSE_POINTS, StudyGraph, coverage, rmse
 from wgraph.executors import Failure, open_executor
-from wgraph.plan import make_plan
+from wgraph.pipeline.plan import make_plan
 
 PAPER = {"fitters": "vbem", "prior": "uniform", "weightings": "bma"}
 STACKING = {"fitters": ["vbem", "degree"], "prior": "empirical", "weightings": "stacking"}

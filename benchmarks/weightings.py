@@ -7,7 +7,7 @@ import argparse
 from harness import print_table, reference_network
 
 import wgraph
-from wgraph.evaluation.comparison_summary import percent
+from wgraph.evaluation.comparison.summary import percent
 
 NETWORKS = ("karate", "dolphins", "lesmis", "football", "blog", "celegansneural", "polblogs")
 WEIGHTINGS = ("map", "bma", "bma-relabel", "icl", "stacking")

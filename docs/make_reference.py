@@ -46,7 +46,7 @@ GROUPS = {"Model options": PlanOptions, "Reader options": ReaderOptions}
 INTERNAL = {
     "Graphon": {"leading"},
     "Network": {"links", "mask", "with_hidden_groups"},
-    "Posterior": {"degree_order", "reordered"},
+    "Posterior": {"degree_order", "edge_chance", "model", "parameters", "reordered"},
     "Store": {
         "check_writable",
         "find",

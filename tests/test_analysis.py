@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import wgraph
-from wgraph import memory
+from wgraph.pipeline import memory
 from wgraph.report.summary import summary_lines
 
 DEGENERATE = {

@@ -6,6 +6,16 @@ when it is first used.
 
 import lazy_loader
 
+from wgraph.core.display import Displayed as _Displayed
 from wgraph.core.version import __version__ as __version__
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _notebook_html(result: _Displayed) -> str:
+    from wgraph.report.notebook import to_html
+
+    return to_html(result)
+
+
+_Displayed._render = _notebook_html

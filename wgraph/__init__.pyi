@@ -1,7 +1,3 @@
-from .analysis import analyze as analyze
-from .analysis import count_motifs as count_motifs
-from .analysis import estimate_motifs as estimate_motifs
-from .analysis import fit as fit
 from .core.errors import InputError as InputError
 from .core.errors import LimitError as LimitError
 from .core.errors import PluginError as PluginError
@@ -16,11 +12,11 @@ from .core.interfaces import Estimator as Estimator
 from .core.interfaces import FitRequest as FitRequest
 from .core.interfaces import Fitter as Fitter
 from .core.interfaces import HeldOut as HeldOut
-from .core.interfaces import MotifEstimate as MotifEstimate
 from .core.interfaces import MotifRequest as MotifRequest
 from .core.interfaces import Weighting as Weighting
 from .core.interfaces import WeightRequest as WeightRequest
 from .core.motifs.motif import Motif as Motif
+from .core.motifs.result import MotifEstimate as MotifEstimate
 from .core.network import Network as Network
 from .core.posterior import Posterior as Posterior
 from .core.prior import Prior as Prior
@@ -31,6 +27,10 @@ from .evaluation.simulation import simulate as simulate
 from .evaluation.study import Study as Study
 from .evaluation.study import study as study
 from .formats import read_network as read_network
+from .pipeline.analysis import analyze as analyze
+from .pipeline.analysis import count_motifs as count_motifs
+from .pipeline.analysis import estimate_motifs as estimate_motifs
+from .pipeline.analysis import fit as fit
 from .report.html import write_report as write_report
 from .report.plots import plot_adjacency as plot_adjacency
 from .report.plots import plot_bound as plot_bound

@@ -24,7 +24,7 @@ def forbid_work(monkeypatch):
     def refuse(*arguments):
         raise AssertionError("this was to be reused")
 
-    monkeypatch.setattr("wgraph.evaluation.comparison_work._perform", refuse)
+    monkeypatch.setattr("wgraph.evaluation.comparison.work._perform", refuse)
 
 
 @pytest.fixture

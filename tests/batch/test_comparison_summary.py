@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wgraph.evaluation.comparison_result import Comparison
-from wgraph.evaluation.comparison_rows import NetworkRow, ScoredNetwork
+from wgraph.evaluation.comparison.result import Comparison
+from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork
 from wgraph.results import Settings
 
 SETTINGS = Settings(3, 0, "uniform", "quick", ("vbem",), ("a", "b", "c"), (), ())

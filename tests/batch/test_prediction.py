@@ -9,7 +9,7 @@ import wgraph
 from wgraph.core.fit import Partition, make_fit
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
-from wgraph.evaluation.prediction_search import likeliest_non_edges
+from wgraph.evaluation.prediction.search import likeliest_non_edges
 
 
 def dense_chances(fits, weights):

@@ -3,10 +3,10 @@ import shutil
 
 import pytest
 
-from wgraph.batch import Batch
 from wgraph.core.errors import StoreError
 from wgraph.executors import InProcess
-from wgraph.plan import make_plan
+from wgraph.pipeline.batch import Batch
+from wgraph.pipeline.plan import make_plan
 from wgraph.storage import Store
 
 QUICK = ("--q-max", 3, "--effort", "quick", "--motif", "triangle")
@@ -90,7 +90,7 @@ def test_a_renamed_copy_reuses_the_run_unless_forced(cli, folder_of):
 def test_mistakes_fail_before_the_work_and_leave_nothing(
     cli, tmp_path, monkeypatch, arguments, status, message
 ):
-    monkeypatch.setattr("wgraph.batch.execute", refuse)
+    monkeypatch.setattr("wgraph.pipeline.batch.execute", refuse)
     outcome = cli("run", *arguments)
     assert (outcome.status, outcome.out) == (status, "")
     assert message in outcome.err

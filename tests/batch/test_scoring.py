@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import wgraph
-from wgraph.analysis import Steps
 from wgraph.core.heldout import make_folds
 from wgraph.core.network import Network
 from wgraph.core.seeds import derive_seed
-from wgraph.evaluation.scoring import auc, combine_folds, score_fold
-from wgraph.plan import make_plan
+from wgraph.evaluation.comparison.scoring import auc, combine_folds, score_fold
+from wgraph.pipeline.plan import make_plan
+from wgraph.pipeline.steps import Steps
 
 
 def scores_of(network, plan, n_folds):

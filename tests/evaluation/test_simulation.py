@@ -6,8 +6,8 @@ from scipy import stats
 
 from wgraph import LimitError, Motif, UsageError, simulate
 from wgraph.core.graphon import midpoints
-from wgraph.evaluation import simulation
-from wgraph.evaluation.graphons import Product, make_graphon
+from wgraph.evaluation.simulation import sampling
+from wgraph.evaluation.simulation.graphons import Product, make_graphon
 
 MATRIX = np.array([[0.02, 0.0, 0.1], [0.0, 1.0, 0.01], [0.1, 0.01, 0.25]])
 
@@ -70,11 +70,11 @@ def test_edges_follow_the_graphon(shape, parameters, function):
 
 
 def test_every_pair_has_its_own_chance_and_pairs_are_independent(monkeypatch):
-    monkeypatch.setattr(simulation, "_PER_RECTANGLE", 1)
+    monkeypatch.setattr(sampling, "_PER_RECTANGLE", 1)
     positions, rng = np.linspace(0.1, 1, 7), np.random.default_rng(0)
     graphon, draws = Product(0.2, 2), np.zeros((1500, 7, 7))
     for draw in draws:
-        np.add.at(draw, tuple(simulation._sample(graphon, positions, rng).T), 1)
+        np.add.at(draw, tuple(sampling._sample(graphon, positions, rng).T), 1)
     chance = np.triu(0.8 * np.outer(positions, positions), 1)
     variance = chance * (1 - chance)
     assert draws.max() == 1
@@ -99,8 +99,8 @@ def test_scale_free_degrees_follow_the_power_law():
 
 
 def test_a_function_is_sampled_sparsely_and_a_ridge_between_grid_points_is_found(monkeypatch):
-    monkeypatch.setattr(simulation, "_TRY_ALL_NODES", 0)
-    monkeypatch.setattr(simulation, "_SPREAD_PROPOSALS", 20_000)
+    monkeypatch.setattr(sampling, "_TRY_ALL_NODES", 0)
+    monkeypatch.setattr(sampling, "_SPREAD_PROPOSALS", 20_000)
 
     def ridge(u, v):
         return 0.01 + 0.99 * (np.abs(u + v - 1 - 1 / 512) < 1 / 1024)

@@ -9,10 +9,10 @@ from scipy import stats
 
 import wgraph
 from wgraph import Graphon, Partition, PluginError, Posterior, Store, UsageError
-from wgraph.evaluation.graphons import Product
+from wgraph.evaluation.simulation.graphons import Product
 from wgraph.evaluation.study import make_settings
-from wgraph.evaluation.study_graph import StudyGraph, bernoulli_kl, coverage, rmse
-from wgraph.plan import make_plan
+from wgraph.evaluation.study.graph import StudyGraph, bernoulli_kl, coverage, rmse
+from wgraph.pipeline.plan import make_plan
 
 SMALL = {"nodes": 40, "rho": 0.1, "lam": [1, 3], "replicates": 2, "q_max": 3, "jobs": 1}
 FLAGS = ("--nodes", 40, "--rho", 0.1, "--lam", 3, "--replicates", 2, "--q-max", 3, "-j", 1)

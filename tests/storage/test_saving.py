@@ -11,7 +11,7 @@ from storage_targets import outside_connection
 from wgraph.core.errors import StoreError
 from wgraph.core.fit import MEMBERSHIP_STEPS
 from wgraph.core.network import Network, Provenance
-from wgraph.records import HeldOutScore, StudyResult
+from wgraph.results import HeldOutScore, StudyResult
 from wgraph.storage import Store, models, packing, saving
 from wgraph.storage.text import escape, unescape
 

@@ -15,7 +15,7 @@ from storage_samples import sample_analysis, sample_network
 from storage_targets import new_target
 
 from wgraph.core.errors import StoreError, UsageError
-from wgraph.records import HeldOutScore
+from wgraph.results import HeldOutScore
 from wgraph.storage import Store, models
 
 DOCS = Path(__file__).parents[2] / "docs"

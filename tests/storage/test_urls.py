@@ -8,8 +8,9 @@ from sqlalchemy import make_url
 from storage_samples import sample_analysis
 
 from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.passwords import redact
 from wgraph.storage import Store
-from wgraph.storage.urls import locate, redact
+from wgraph.storage.urls import locate
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from scipy.optimize import minimize
 
 import wgraph
 from wgraph import HeldOut, Network, Prior, WeightRequest
-from wgraph.evaluation.graphons import Product
-from wgraph.evaluation.study_graph import rmse
+from wgraph.evaluation.simulation.graphons import Product
+from wgraph.evaluation.study.graph import rmse
 from wgraph.plugins.weightings.stacking import Stacking, best_mixture, log_score
 
 RECIPE = {"fitters": ["vbem", "degree"], "prior": "empirical", "estimators": (), "jobs": 1}

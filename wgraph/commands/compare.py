@@ -73,7 +73,7 @@ def compare(
         raise UsageError(f"--{next(iter(given))} says how to read a file, and no file was given")
 
     from wgraph.evaluation.comparison import run_comparison
-    from wgraph.evaluation.comparison_cases import Wishes
+    from wgraph.evaluation.comparison.cases import ComparisonPlan
     from wgraph.executors import naming
     from wgraph.registry import Registry
     from wgraph.report.comparison import print_comparison, write_comparison_csv
@@ -81,12 +81,12 @@ def compare(
 
     asked = {name: value for name, value in asdict(planning).items() if was_given(context, name)}
     registry = Registry(asked.pop("plugin_files", ()))
-    wishes = Wishes(asked, baseline, folds, force, registry)
+    asked_for = ComparisonPlan(asked, baseline, folds, force, registry)
     check_report_path(report)
     with ExitStack() as closing, showing_progress() as show:
         comparison = run_comparison(
             networks or None,
-            wishes,
+            asked_for,
             lambda create: closing.enter_context(Store(db, create=create)),
             tags=tags or (),
             read=lambda source: _read(source, reading.keywords()),

@@ -13,7 +13,7 @@ from wgraph.core.errors import StoreError, UsageError
 from wgraph.report.terminal import note, print_json, showing_progress
 
 if TYPE_CHECKING:
-    from wgraph.plan import Plan
+    from wgraph.pipeline.plan import Plan
     from wgraph.results import Analysis
     from wgraph.storage import Store
 
@@ -51,8 +51,9 @@ def motifs(
 
     The result is saved as a new run, and RUN stays as it is.
     """
-    from wgraph.analysis import reestimate
-    from wgraph.plan import core_count, make_plan
+    from wgraph.core.arguments import core_count
+    from wgraph.pipeline.analysis import reestimate
+    from wgraph.pipeline.plan import make_plan
     from wgraph.registry import Registry
     from wgraph.storage import Store
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from wgraph.commands import options
 
 if TYPE_CHECKING:
-    from wgraph.plan import Plan
+    from wgraph.pipeline.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class PlanOptions:
     plugin_files: options.PluginFiles = None
 
     def plan(self) -> Plan:
-        from wgraph.plan import make_plan
+        from wgraph.pipeline.plan import make_plan
         from wgraph.registry import Registry
 
         return make_plan(

@@ -20,8 +20,8 @@ from wgraph.core.errors import UsageError, WgraphError
 from wgraph.report.terminal import network_size, note, print_json, say, showing_progress
 
 if TYPE_CHECKING:
-    from wgraph.batch import Batch, Outcome
     from wgraph.core.network import Network
+    from wgraph.pipeline.batch import Batch, Outcome
     from wgraph.results import Analysis
 
 
@@ -60,8 +60,8 @@ def run(
 
     Each network is saved as it finishes, so an interrupted batch resumes when it is run again.
     """
-    from wgraph.batch import Batch
     from wgraph.formats import expand
+    from wgraph.pipeline.batch import Batch
     from wgraph.storage import Store
     from wgraph.storage.selection import clean_tags
 

@@ -91,7 +91,8 @@ def simulate(
 
     For example: wgraph simulate product --nodes 316 --rho 0.1 --lam 2 -o product.mtx
     """
-    from wgraph.evaluation import simulation, simulation_files
+    from wgraph.evaluation.simulation import files as simulation_files
+    from wgraph.evaluation.simulation import sampling
 
     output = None if output == Path("-") else output
     if as_json and output is None:
@@ -102,7 +103,7 @@ def simulate(
     for path in filter(None, (output, positions)):
         check_writable(path)
     with redirect_stdout(sys.stderr):  # whatever the user's code prints is not part of the network
-        network, latent = simulation.simulate(
+        network, latent = sampling.simulate(
             _function(graphon) or graphon,
             nodes,
             seed=seed,

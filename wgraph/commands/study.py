@@ -74,7 +74,7 @@ def study(
     saved as they finish, so an interrupted study resumes when it is run again.
     """
     from wgraph.evaluation.study import make_settings, run_study
-    from wgraph.plan import make_plan
+    from wgraph.pipeline.plan import make_plan
     from wgraph.registry import Registry
     from wgraph.report.study import print_study, write_study_csv
     from wgraph.storage import Store

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.special import betainc, betaincinv, betaln, xlog1py, xlogy
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.blas import one_blas_thread
@@ -20,6 +19,7 @@ _LEAST_WEIGHT = 1e-14  # a lighter fit is left out
 _LEAST_SHARE = 1e-9  # and so is a lighter Beta law, from densities and quantiles
 _CHUNK_VALUES = 2**23  # about how many floats the arrays for one chunk of points hold
 _KNOTS = 1024  # where the components' cdfs are tabulated, to bracket quantiles
+_KNOT_LEVELS = np.array([1e-6, 0.02, 0.5, 0.98, 1 - 1e-6])
 
 
 def midpoints(size: int) -> Floats:
@@ -44,8 +44,8 @@ class Graphon:
         self._posteriors = [posteriors[i].reordered(posteriors[i].degree_order()) for i in kept]
         upper = [np.triu_indices(posterior.n_blocks) for posterior in self._posteriors]
         cells = list(zip(self._posteriors, upper, strict=True))
-        self._eta = np.concatenate([posterior.eta[index] for posterior, index in cells])
-        self._zeta = np.concatenate([posterior.zeta[index] for posterior, index in cells])
+        self._model = posteriors[0].model
+        self._laws = np.hstack([posterior.parameters[:, *index] for posterior, index in cells])
         self._moments = [
             np.stack([p.connectivity[i], p.connectivity[i] ** 2, p.connectivity_variance[i]])
             for p, i in cells
@@ -121,8 +121,8 @@ class Graphon:
         # Each distinct pair of a point and a value is worked out once, in the order of the points.
         asked, answer_of = np.unique(index.ravel() + 1j * values.ravel(), return_inverse=True)
         point_of, answers = asked.real.astype(np.intp), np.empty(asked.size)
-        batch = max(_CHUNK_VALUES // max(self._eta.size, _KNOTS), 1)
-        for chunk in self._chunks(points, self._eta.size):
+        batch = max(_CHUNK_VALUES // max(self._laws.shape[1], _KNOTS), 1)
+        for chunk in self._chunks(points, self._laws.shape[1]):
             shares = np.concatenate(list(self._cells(points[chunk])))
             shares[shares < _LEAST_SHARE] = 0.0
             mixture = sparse.csr_array((shares / shares.sum(axis=0)).T)
@@ -134,23 +134,23 @@ class Graphon:
 
     def _mixed(self, law: Callable[..., Floats], mixture: sparse.csr_array, x: Floats) -> Floats:
         cell, at = mixture.indices, np.repeat(x, np.diff(mixture.indptr))
-        terms = mixture.data * law(self._eta[cell], self._zeta[cell], np.clip(at, 0.0, 1.0))
+        terms = mixture.data * law(*self._laws[:, cell], np.clip(at, 0.0, 1.0))
         return np.add.reduceat(terms, mixture.indptr[:-1])
 
     def _pdf(self, mixture: sparse.csr_array, x: Floats) -> Floats:
-        return np.where((x < 0) | (x > 1), 0.0, self._mixed(_beta_pdf, mixture, x))
+        return np.where((x < 0) | (x > 1), 0.0, self._mixed(self._model.pdf, mixture, x))
 
     def _cdf(self, mixture: sparse.csr_array, x: Floats) -> Floats:
-        return np.where(x >= 1, 1.0, np.minimum(self._mixed(betainc, mixture, x), 1.0))
+        return np.where(x >= 1, 1.0, np.minimum(self._mixed(self._model.cdf, mixture, x), 1.0))
 
     def _quantile(self, mixture: sparse.csr_array, p: Floats) -> Floats:
         from scipy.optimize.elementwise import find_root
 
         used = np.unique(mixture.indices)
-        eta, zeta = self._eta[used, None], self._zeta[used, None]
-        knots = np.unique(betaincinv(eta, zeta, [1e-6, 0.02, 0.5, 0.98, 1 - 1e-6]))
+        eta, zeta = self._laws[:, used, None]
+        knots = np.unique(self._model.quantile(eta, zeta, _KNOT_LEVELS))
         knots = np.concatenate([[0.0], knots[:: knots.size // min(_KNOTS, p.size + 8) + 1], [1.0]])
-        table = mixture[:, used] @ betainc(eta, zeta, knots)
+        table = mixture[:, used] @ self._model.cdf(eta, zeta, knots)
         # The margins keep the root inside the bracket, whatever the rounding.
         low = np.maximum((table < p[:, None] * (1 - 1e-12)).sum(axis=1) - 1, 0)
         high = np.minimum((table <= p[:, None] * (1 + 1e-12)).sum(axis=1), knots.size - 1)
@@ -164,11 +164,6 @@ class Graphon:
             found = find_root(excess, bracket, args=(inner,), tolerances={"xrtol": 1e-10})
             quantiles[inner] = found.x
         return quantiles
-
-
-def _beta_pdf(eta: Floats, zeta: Floats, x: Floats) -> Floats:
-    with np.errstate(over="ignore"):
-        return np.exp(xlogy(eta - 1, x) + xlog1py(zeta - 1, -x) - betaln(eta, zeta))
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wgraph.core.arrays import Floats, Ints
+from wgraph.core.chances import edge_probabilities
 from wgraph.core.errors import UsageError
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import HeldOut
@@ -29,7 +30,6 @@ _FEWEST_GROUPS = 4
 _MOST_EDGES = 200_000
 _FEWEST_NON_EDGES, _MOST_NON_EDGES = 100_000, 500_000
 _NON_EDGES_PER_EDGE = 20
-_CHUNK = 16_384
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +58,6 @@ def make_folds(network: Network, n_folds: int, seed: int) -> Iterator[Fold]:
     steps = np.arange(n_groups)
     fold_of = (steps[:, None] + steps) % n_groups // (n_groups // n_folds)
     return (_fold(network, groups, fold_of == fold, n_folds, rng) for fold in range(n_folds))
-
-
-def edge_probabilities(fit: Fit, first: Ints, second: Ints) -> Floats:
-    """The posterior predictive chance of an edge at each dyad (first[k], second[k])."""
-    towards = fit.memberships @ fit.posterior.connectivity
-    chances = np.empty(len(first))
-    for start in range(0, len(first), _CHUNK):
-        part = slice(start, start + _CHUNK)
-        ends = towards.take(first[part], axis=0), fit.memberships.take(second[part], axis=0)
-        chances[part] = np.einsum("dq,dq->d", *ends)
-    return np.clip(chances, np.finfo(float).tiny, 1 - np.finfo(float).eps, out=chances)
 
 
 def cross_validate(

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.fit import Fit, Partition
+from wgraph.core.motifs.result import MotifEstimate as MotifEstimate
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
 
@@ -90,24 +91,6 @@ class MotifRequest(Request):
     observed: Mapping[str, int | None]
     #: An estimator is asked once per weighting. This is kept between those calls.
     cache: dict[Any, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class MotifEstimate:
-    """An estimator's answer for one motif. wgraph derives z, the p-value and the ratio."""
-
-    #: The expected count, or None if the estimator has no answer for this motif.
-    expected: float | None
-    #: The sd of the count, or None if it is not known.
-    sd: float | None = None
-    #: The chance that one placement of the motif is present. Default: expected / placements.
-    probability: float | None = None
-    #: A two-sided p-value, if the estimator has a better one than its moments give.
-    p_value: float | None = None
-    #: The standard error of `sd`, if it was approximated.
-    sd_error: float | None = None
-    #: False if this describes the observed count, so that no z or p-value should be derived.
-    is_test: bool = True
 
 
 class Fitter(Protocol):

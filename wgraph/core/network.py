@@ -17,6 +17,10 @@ from scipy import sparse
 from wgraph.core.arrays import ArrayValue, Floats, Ints, frozen
 from wgraph.core.errors import InputError
 
+#: The words for kinds of network. A network has one of the first three, and one of the last two.
+NETWORK_KINDS = ("undirected", "directed", "bipartite", "binary", "counts")
+PLAIN_KIND = ("undirected", "binary")
+
 
 @dataclass(frozen=True)
 class Provenance:
@@ -172,6 +176,11 @@ class Network(ArrayValue):
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}: {self.n_nodes} nodes, {self.n_edges} edges>"
+
+    @property
+    def kind(self) -> tuple[str, str]:
+        """How its dyads are arranged, and what each holds, as in `("undirected", "binary")`."""
+        return PLAIN_KIND
 
     @property
     def n_nodes(self) -> int:

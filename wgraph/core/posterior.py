@@ -1,14 +1,15 @@
-"""The Bernoulli block model: the conjugate posterior of any memberships, and its bound."""
+"""The block model: the conjugate posterior of any memberships, and its bound."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import betaln, entr, gammaln
+from scipy.special import entr, gammaln
 
 from wgraph.core.arrays import ArrayValue, Floats, Ints
 from wgraph.core.errors import UsageError
+from wgraph.core.models import BERNOULLI, Model, model_of
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
 
@@ -20,6 +21,7 @@ class Posterior(ArrayValue):
     a: Floats  #: (Q,)
     eta: Floats  #: (Q, Q), symmetric
     zeta: Floats  #: (Q, Q), symmetric
+    model: Model = field(default=BERNOULLI, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("a", "eta", "zeta"):
@@ -44,13 +46,22 @@ class Posterior(ArrayValue):
     @property
     def connectivity(self) -> Floats:
         """(Q, Q) posterior mean probability of an edge between two blocks."""
-        return self.eta / (self.eta + self.zeta)
+        return self.model.mean(self.eta, self.zeta)
 
     @property
     def connectivity_variance(self) -> Floats:
         """(Q, Q) posterior variance of each connectivity."""
-        total = self.eta + self.zeta
-        return self.eta * self.zeta / (total * total * (total + 1))
+        return self.model.variance(self.eta, self.zeta)
+
+    @property
+    def edge_chance(self) -> Floats:
+        """(Q, Q) predictive chance that two nodes of these blocks are linked."""
+        return self.model.edge_chance(self.eta, self.zeta)
+
+    @property
+    def parameters(self) -> Floats:
+        """(2, Q, Q) the parameters of each connectivity's law, as the model takes them."""
+        return np.stack([self.eta, self.zeta])
 
     def degree_order(self) -> Ints:
         """The blocks by increasing mean degree, the order that makes the graphon identifiable."""
@@ -58,11 +69,11 @@ class Posterior(ArrayValue):
 
     def reordered(self, order: Ints) -> Posterior:
         cells = np.ix_(order, order)
-        return Posterior(self.a[order], self.eta[cells], self.zeta[cells])
+        return Posterior(self.a[order], self.eta[cells], self.zeta[cells], self.model)
 
 
 def block_counts(network: Network, memberships: Floats) -> tuple[Floats, Floats]:
-    """Expected edges and observed non-edges between blocks, over unordered pairs. Each (Q, Q)."""
+    """What the network adds to eta and to zeta, each (Q, Q): expected edges and non-edges."""
 
     def unordered(ordered: Floats) -> Floats:
         counts = (ordered + ordered.T) / 2
@@ -71,13 +82,14 @@ def block_counts(network: Network, memberships: Floats) -> tuple[Floats, Floats]
 
     edges = unordered(memberships.T @ (network.adjacency @ memberships))
     pairs = unordered(memberships.T @ network.observed_sums(memberships))
-    return edges, np.maximum(pairs - edges, 0.0)
+    return model_of(network).statistics(edges, pairs)
 
 
 def update_posterior(network: Network, memberships: Floats, prior: Prior) -> Posterior:
     """The conjugate update for (n, Q) memberships."""
-    edges, non_edges = block_counts(network, memberships)
-    return Posterior(prior.a + memberships.sum(axis=0), prior.eta + edges, prior.zeta + non_edges)
+    to_eta, to_zeta = block_counts(network, memberships)
+    a = prior.a + memberships.sum(axis=0)
+    return Posterior(a, prior.eta + to_eta, prior.zeta + to_zeta, model_of(network))
 
 
 def complete_log_evidence(posterior: Posterior, prior: Prior) -> float:
@@ -86,7 +98,9 @@ def complete_log_evidence(posterior: Posterior, prior: Prior) -> float:
     proportions = gammaln(a).sum() - gammaln(a.sum())
     proportions -= n_blocks * gammaln(prior.a) - gammaln(n_blocks * prior.a)
     upper = np.triu_indices(n_blocks)
-    cells = betaln(posterior.eta[upper], posterior.zeta[upper]) - betaln(prior.eta, prior.zeta)
+    normaliser = posterior.model.log_normaliser
+    cells = normaliser(posterior.eta[upper], posterior.zeta[upper])
+    cells -= normaliser(prior.eta, prior.zeta)
     return float(proportions + cells.sum())
 
 

@@ -13,9 +13,9 @@ from contextlib import ExitStack
 from typing import Any
 
 from wgraph.core.errors import WgraphError
+from wgraph.core.passwords import redact
 from wgraph.core.version import __version__
 from wgraph.executors.tasks import POLL_SECONDS, Failure, Item, Result, pack
-from wgraph.storage.urls import redact
 
 _log = logging.getLogger("wgraph")
 _CONNECT_SECONDS = 10
@@ -152,7 +152,7 @@ def _remote_call() -> Callable[..., tuple[str | None, bytes | None]]:
 
     def call(function: bytes = b"", item: bytes = b"") -> tuple[str | None, bytes | None]:
         try:
-            from wgraph import __version__ as theirs
+            from wgraph.core.version import __version__ as theirs
         except ImportError:
             return None, None
         if theirs != ours or not function:

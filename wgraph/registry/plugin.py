@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wgraph.core.errors import PluginError, UsageError
+from wgraph.core.errors import InputError, PluginError, UsageError
+from wgraph.core.network import NETWORK_KINDS, PLAIN_KIND, Network
 from wgraph.registry.foreign import describe_failure, printing_to_stderr
 from wgraph.registry.options import Option, options_of, parse_options, spell
 
@@ -35,6 +36,18 @@ class Plugin:
     def __str__(self) -> str:
         return f"{self.kind} {self.label!r} (from {self.origin})"
 
+    @property
+    def handles(self) -> tuple[str, ...]:
+        """The words of `Network.kind` that it declares. Without any, the plain kind."""
+        return tuple(getattr(self.instance, "network_kinds", PLAIN_KIND))
+
+    def check_handles(self, network: Network) -> None:
+        if missing := [word for word in network.kind if word not in self.handles]:
+            raise InputError(
+                f"{network.name}: {self} does not handle {' '.join(missing)} networks. Its "
+                f"network_kinds are {', '.join(self.handles)}. Choose another with --{self.kind}."
+            )
+
 
 @dataclass(frozen=True)
 class Offer:
@@ -59,6 +72,11 @@ class Offer:
             raise PluginError(f"{who} cannot be called {name!r}, which is a column of the fits")
         if not callable(getattr(source, KINDS[kind], None)):
             raise PluginError(f"{who} has no method {KINDS[kind]}(request)")
+        declared = getattr(source, "network_kinds", PLAIN_KIND)
+        if not isinstance(declared, Collection) or any(w not in NETWORK_KINDS for w in declared):
+            raise PluginError(
+                f"{who}: network_kinds must be a tuple of words from {', '.join(NETWORK_KINDS)}"
+            )
         try:
             options = options_of(plugin_class)
         except Exception as error:  # evaluating annotations runs the plugin's code

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TextIO
 
-from wgraph.evaluation.comparison_summary import percent
+from wgraph.evaluation.comparison.summary import percent
 from wgraph.report.spreadsheet import write_csv
 from wgraph.report.terminal import number, printable, say, table
 

@@ -119,7 +119,7 @@ def _proportion_rows(fit: Fit) -> Iterator[tuple[Any, ...]]:
 
 def _connectivity_rows(fit: Fit) -> Iterator[tuple[Any, ...]]:
     posterior = fit.posterior
-    values = np.dstack([posterior.connectivity, posterior.eta, posterior.zeta])
+    values = np.dstack([posterior.connectivity, *posterior.parameters])
     pairs = itertools.combinations_with_replacement(range(fit.q), 2)
     return ((fit.fitter, fit.q, *pair, *values[pair].tolist()) for pair in pairs)
 

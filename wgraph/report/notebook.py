@@ -3,23 +3,34 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
+from wgraph.core.display import Displayed
 from wgraph.report.findings import LEVEL, findings, is_unexplained, results_by_estimator
 from wgraph.report.html.rendering import fixed, render
 from wgraph.report.plots import plot_bound, plot_comparison, plot_graphon, plot_study
 from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.terminal import network_size
+from wgraph.results import Analysis
 
 if TYPE_CHECKING:
     from wgraph.evaluation.comparison import Comparison
     from wgraph.evaluation.study import Study
-    from wgraph.results import Analysis
 
 _MOST_ROWS = 24
 
 
-def analysis_html(analysis: Analysis) -> str:
+def to_html(result: Displayed) -> str:
+    if isinstance(result, Analysis):
+        return _analysis_html(result)
+    from wgraph.evaluation.comparison import Comparison
+
+    if isinstance(result, Comparison):
+        return _comparison_html(result)
+    return _study_html(cast("Study", result))
+
+
+def _analysis_html(analysis: Analysis) -> str:
     network, grouped = analysis.network, results_by_estimator(analysis)
     header = ["motif", "observed"]
     for estimator in grouped:
@@ -45,7 +56,7 @@ def analysis_html(analysis: Analysis) -> str:
     )
 
 
-def comparison_html(comparison: Comparison) -> str:
+def _comparison_html(comparison: Comparison) -> str:
     return _summarised(
         comparison,
         "Weightings compared",
@@ -54,7 +65,7 @@ def comparison_html(comparison: Comparison) -> str:
     )
 
 
-def study_html(study: Study) -> str:
+def _study_html(study: Study) -> str:
     pictures = {
         description: embedded_picture(partial(plot_study, study, kind=kind))
         for kind, description in (("rmse", "RMSE of the graphon"), ("q", "The posterior of Q"))

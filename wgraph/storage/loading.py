@@ -15,6 +15,7 @@ from sqlalchemy import Connection, Table, select
 from wgraph.core.arrays import Floats
 from wgraph.core.errors import StoreError
 from wgraph.core.fit import Fit
+from wgraph.core.models import model_of
 from wgraph.core.motifs.result import MotifResult
 from wgraph.core.network import Dyads, Mask, Network, Provenance
 from wgraph.core.posterior import Posterior
@@ -49,7 +50,7 @@ def _analysis(connection: Connection, run_id: int) -> Analysis:
             motifs=tuple(run.motifs),
         ),
         prior=Prior(run.prior_a, run.prior_eta, run.prior_zeta),
-        fits=tuple(_fits(connection, run_id, network.n_nodes)),
+        fits=tuple(_fits(connection, run_id, network)),
         fit_weights={label: np.array(values) for label, values in weights.items()},
         motif_results=tuple(map(_motif_result, _rows(connection, models.motif_results, run_id))),
         plugins=tuple(
@@ -114,7 +115,7 @@ def _network(connection: Connection, run: Any) -> Network:
     return network
 
 
-def _fits(connection: Connection, run_id: int, n_nodes: int) -> Iterator[Fit]:
+def _fits(connection: Connection, run_id: int, network: Network) -> Iterator[Fit]:
     blocks, pairs, diagnostics, pages, packed = (
         _by_fit(connection, table, run_id)
         for table in (
@@ -127,7 +128,7 @@ def _fits(connection: Connection, run_id: int, n_nodes: int) -> Iterator[Fit]:
     )
     for row in _rows(connection, models.fits, run_id):
         memberships = _memberships(row.q, pages.pop(row.fit, []), packed.pop(row.fit, []))
-        if len(memberships) != n_nodes or not np.allclose(memberships.sum(axis=1), 1):
+        if len(memberships) != network.n_nodes or not np.allclose(memberships.sum(axis=1), 1):
             raise ValueError(f"the memberships for Q = {row.q} are not whole")
         eta, zeta = np.zeros((2, row.q, row.q))
         for pair in pairs[row.fit]:
@@ -136,7 +137,9 @@ def _fits(connection: Connection, run_id: int, n_nodes: int) -> Iterator[Fit]:
         yield Fit(
             fitter=row.fitter,
             elbo=row.elbo,
-            posterior=Posterior(np.array([block.a for block in blocks[row.fit]]), eta, zeta),
+            posterior=Posterior(
+                np.array([b.a for b in blocks[row.fit]]), eta, zeta, model_of(network)
+            ),
             memberships=memberships,
             converged=row.converged,
             iterations=row.iterations,

@@ -11,8 +11,8 @@ from typing import Any
 from sqlalchemy import URL, Connection, Table, create_engine
 
 from wgraph.core.errors import StoreError
+from wgraph.core.passwords import redact
 from wgraph.storage.database import Answer, Database, Row
-from wgraph.storage.urls import redact
 
 try:
     import psycopg

@@ -139,7 +139,7 @@ def _fit_parts(index: int, fit: Fit, listed: bool) -> Iterator[tuple[Table, list
     share_sd = np.sqrt(shares * (1 - shares) / (posterior.a.sum() + 1))
     yield models.blocks, _rows(index, np.arange(fit.q), posterior.a, shares, share_sd, sizes)
     upper = _upper_triangle(fit.q)
-    cells = (posterior.eta, posterior.zeta, np.sqrt(posterior.connectivity_variance))
+    cells = (*posterior.parameters, np.sqrt(posterior.connectivity_variance))
     yield models.block_pairs, _rows(index, *upper, *(cell[upper] for cell in cells))
 
     if listed:

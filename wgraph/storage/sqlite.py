@@ -23,9 +23,10 @@ from typing import Any
 from sqlalchemy import Connection, QueuePool, Table, create_engine
 
 from wgraph.core.errors import StoreError
+from wgraph.core.passwords import redact
 from wgraph.migrations import VERSION_TABLE
 from wgraph.storage.database import Answer, Database, Row
-from wgraph.storage.urls import TEMPORARY, redact
+from wgraph.storage.urls import TEMPORARY
 
 log = logging.getLogger("wgraph")
 

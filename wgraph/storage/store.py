@@ -12,19 +12,18 @@ from sqlalchemy import Connection, func, select
 
 from wgraph import migrations
 from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.passwords import redact
 from wgraph.core.version import __version__
 from wgraph.storage import evaluations, models, opening, selection
 from wgraph.storage.database import Answer
 from wgraph.storage.identity import reuse_key
 from wgraph.storage.text import escape, unescape
-from wgraph.storage.urls import redact
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from wgraph.core.network import Network
-    from wgraph.records import HeldOutScore, StudyResult
-    from wgraph.results import Analysis, PluginRecord, Settings
+    from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings, StudyResult
 
 _runs = models.runs.c
 

@@ -1,4 +1,4 @@
-"""Where a store is, and how to say so without giving away a password."""
+"""Where a store is."""
 
 from __future__ import annotations
 
@@ -20,14 +20,6 @@ _IS_URL = re.compile(
     r"[a-z][\w+]+://|(postgres|postgresql|sqlite)(\+\w+)?:|\w\w+:[^/\\]*@|.*\bpassword=",
     re.IGNORECASE,
 )
-# A password runs to the last @ of its word. One with spaces runs on, unless it looks like a port.
-_IN_AUTHORITY = re.compile(r"(\w:/+[^:/\s]*:)(?:(?!\d+(?:[/\s'\"]|$))[^@\n]*)?\S*@")
-_AS_PARAMETER = re.compile(r"(password=)(?:'[^']*'|[^&\s]*[^&\s'\"])", re.IGNORECASE)
-
-
-def redact(text: str) -> str:
-    """`text` with the password of every URL in it replaced by `***`."""
-    return _AS_PARAMETER.sub(r"\1***", _IN_AUTHORITY.sub(r"\1***@", text))
 
 
 def locate(target: str | os.PathLike[str] | None) -> Path | URL:

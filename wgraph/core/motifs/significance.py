@@ -6,9 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from wgraph.core.interfaces import MotifEstimate
 from wgraph.core.motifs.motif import Motif
-from wgraph.core.motifs.result import MotifResult
+from wgraph.core.motifs.result import MotifEstimate, MotifResult
 from wgraph.core.motifs.tails import two_sided_p
 from wgraph.core.network import Network
 

@@ -45,13 +45,15 @@ class Urn(ArrayValue):
     @classmethod
     def of_posterior(cls, posterior: Posterior, visible: float = 1.0) -> Urn:
         """Proportions and connectivities are drawn from their posterior."""
-        looseness = 1 / (posterior.eta + posterior.zeta)
+        looseness = 1 / posterior.parameters.sum(axis=0)
         return cls(posterior.a, 1, posterior.connectivity, looseness, visible)
 
     @classmethod
     def at_mean(cls, posterior: Posterior, visible: float = 1.0) -> Urn:
         """Proportions and connectivities are held at their posterior means."""
-        return cls(posterior.a, 0, posterior.connectivity, np.zeros_like(posterior.eta), visible)
+        return cls(
+            posterior.a, 0, posterior.connectivity, np.zeros_like(posterior.connectivity), visible
+        )
 
     @classmethod
     def given_labels(cls, network: Network, labels: Ints, prior: Prior) -> Urn:

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 
+from wgraph.core.arguments import whole_number
 from wgraph.core.arrays import Floats
 from wgraph.core.errors import UsageError
 from wgraph.core.graphon import Graphon
 from wgraph.core.posterior import Posterior
-from wgraph.plan import whole_number
 from wgraph.report.plots import style
 from wgraph.report.plots.positions import PositionAxis
 from wgraph.results import Analysis

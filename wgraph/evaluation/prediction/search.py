@@ -24,7 +24,7 @@ def likeliest_non_edges(network: Network, fits: Sequence[Fit], weights: Floats, 
     """(top, 2) pairs with i < j, in no order; fewer if the network has fewer without an edge."""
     right = np.hstack([fit.memberships for fit in fits])
     left = np.hstack(
-        [w * f.memberships @ f.posterior.connectivity for f, w in zip(fits, weights, strict=True)]
+        [w * f.memberships @ f.posterior.edge_chance for f, w in zip(fits, weights, strict=True)]
     )
     groups = _alike_groups(left, max(_SMALLEST_GROUP, math.isqrt(network.n_nodes)))
     ceilings = _ceilings(left, right, groups, np.cumsum([0, *(fit.q for fit in fits[:-1])]))

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from wgraph.core.arrays import Floats
-from wgraph.evaluation.comparison_rows import NetworkRow, ScoredNetwork
-from wgraph.evaluation.scoring import standard_error
+from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork
+from wgraph.evaluation.comparison.scoring import standard_error
 
 #: Log losses within this share of each other are a tie.
 TIE = 1e-4

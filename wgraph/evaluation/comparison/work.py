@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from wgraph.analysis import Progress, execute
 from wgraph.core.errors import StoreError, UsageError, WgraphError
 from wgraph.core.network import Network
-from wgraph.evaluation.comparison_cases import Case, Wishes
-from wgraph.evaluation.comparison_result import Comparison
-from wgraph.evaluation.comparison_rows import ScoredNetwork, describe_network
-from wgraph.evaluation.scoring import FoldScores, combine_folds, score_fold
+from wgraph.evaluation.comparison.cases import Case, ComparisonPlan
+from wgraph.evaluation.comparison.result import Comparison
+from wgraph.evaluation.comparison.rows import ScoredNetwork, describe_network
+from wgraph.evaluation.comparison.scoring import FoldScores, combine_folds, score_fold
 from wgraph.executors import Executor, Failure, naming
-from wgraph.plan import Plan
+from wgraph.pipeline.plan import Plan
+from wgraph.pipeline.steps import Progress, execute
 from wgraph.results import Analysis
 
 if TYPE_CHECKING:
@@ -75,13 +75,13 @@ class Work:
 
     def __init__(
         self,
-        wishes: Wishes,
+        asked_for: ComparisonPlan,
         sources: Sequence[Source],
         store: Callable[[], Store | None],
         command: Callable[[str], str | None],
         progress: Progress | None,
     ) -> None:
-        self._wishes, self._sources, self._store = wishes, sources, store
+        self._asked_for, self._sources, self._store = asked_for, sources, store
         self._command, self._progress = command, progress
         self._open: dict[int, _Open] = {}
         self._scored: dict[int, ScoredNetwork] = {}
@@ -104,13 +104,13 @@ class Work:
             _raise_all(failures)
         return Comparison(
             tuple(self._scored[position] for position in sorted(self._scored)),
-            self._wishes.baseline,
-            self._wishes.folds,
+            self._asked_for.baseline,
+            self._asked_for.folds,
             {label: str(failure) for label, failure in failures.items()},
         )
 
     def _tasks(self) -> Iterator[_Task]:
-        n_folds = self._wishes.folds
+        n_folds = self._asked_for.folds
         for position, source in enumerate(self._sources):
             self._start(position, source)
             self._report()
@@ -128,7 +128,7 @@ class Work:
         try:
             loaded = source.load()
             if isinstance(loaded, Network):
-                self._wishes.check(loaded)
+                self._asked_for.check(loaded)
         except UsageError:
             raise
         except Exception as error:
@@ -153,9 +153,9 @@ class Work:
         store: Store | None,
     ) -> None:
         if isinstance(loaded, Network):
-            case = self._wishes.for_network(loaded, store)
+            case = self._asked_for.for_network(loaded, store)
         else:
-            case = self._wishes.for_analysis(loaded, source.run, store)
+            case = self._asked_for.for_analysis(loaded, source.run, store)
         self._open[position] = _Open(source, name, case)
         if case.to_score is None:
             self._reused += 1
@@ -182,11 +182,11 @@ class Work:
 
     def _close(self, position: int) -> None:
         entry = self._open.pop(position)
-        case, wishes = entry.case, self._wishes
+        case, asked_for = entry.case, self._asked_for
         assert case.analysis is not None
-        scores = {label: case.scores[label] for label in wishes.weightings}
+        scores = {label: case.scores[label] for label in asked_for.weightings}
         self._scored[position] = describe_network(
-            case.analysis, case.run, entry.name, scores, wishes.baseline
+            case.analysis, case.run, entry.name, scores, asked_for.baseline
         )
 
     def _saving(self, save: Callable[[Store], Any]) -> Any:
@@ -224,5 +224,5 @@ class Work:
                 len(self._scored) + len(self._failures) + self._repeats,
                 len(self._sources),
             )
-            partly = sum(len(entry.folds) for entry in self._open.values()) / self._wishes.folds
+            partly = sum(len(entry.folds) for entry in self._open.values()) / self._asked_for.folds
             self._progress(f"Scored {done:,} of {total:,} networks", (done + partly) / total)

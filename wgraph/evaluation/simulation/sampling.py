@@ -11,13 +11,13 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
+from wgraph.core.arguments import whole_number
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.errors import LimitError
 from wgraph.core.network import Network
 from wgraph.core.seeds import derive_seed
-from wgraph.evaluation.graphons import Function, TrueGraphon, make_graphon
-from wgraph.memory import memory_limit
-from wgraph.plan import whole_number
+from wgraph.evaluation.simulation.graphons import Function, TrueGraphon, make_graphon
+from wgraph.pipeline.memory import memory_limit
 
 _PER_RECTANGLE = 256  # a rectangle is cut up until it proposes no more pairs than this, on average
 _RECTANGLES_AT_ONCE = 4096

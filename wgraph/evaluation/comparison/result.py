@@ -7,9 +7,10 @@ from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from wgraph.core.display import Displayed
 from wgraph.core.version import __version__
-from wgraph.evaluation.comparison_rows import MotifRow, NetworkRow, ScoredNetwork
-from wgraph.evaluation.comparison_summary import SummaryRow, findings, summarize
+from wgraph.evaluation.comparison.rows import MotifRow, NetworkRow, ScoredNetwork
+from wgraph.evaluation.comparison.summary import SummaryRow, findings, summarize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +21,7 @@ _DTYPES = {"str": str, "Verdict": str, "int": int, "int | None": "Int64"}
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Displayed):
     """What `compare` found. In the tables, an undefined number is missing."""
 
     _scored: tuple[ScoredNetwork, ...]
@@ -34,11 +35,6 @@ class Comparison:
     def __repr__(self) -> str:
         failed = f" {len(self.failures)} failed and left out." if self.failures else ""
         return f"<Comparison: {self.findings[0]}{failed}>"
-
-    def _repr_html_(self) -> str:
-        from wgraph.report.notebook import comparison_html
-
-        return comparison_html(self)
 
     @property
     def settings(self) -> tuple[Settings, ...]:

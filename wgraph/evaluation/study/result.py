@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wgraph.core.display import Displayed
 from wgraph.core.interfaces import Effort
 from wgraph.core.version import __version__
-from wgraph.records import StudyResult
-from wgraph.results import PluginRecord
+from wgraph.results import PluginRecord, StudyResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +42,7 @@ class StudySettings:
 
 
 @dataclass(frozen=True, repr=False)
-class Study:
+class Study(Displayed):
     """What `study` found."""
 
     settings: StudySettings
@@ -57,11 +57,6 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study: {self.findings[0]}>"
-
-    def _repr_html_(self) -> str:
-        from wgraph.report.notebook import study_html
-
-        return study_html(self)
 
     @property
     def results(self) -> pd.DataFrame:

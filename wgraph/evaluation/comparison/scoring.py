@@ -14,18 +14,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.analysis import Steps
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.arrays import Floats
+from wgraph.core.chances import mixed_probabilities
 from wgraph.core.errors import InputError
-from wgraph.core.fit import Fit
-from wgraph.core.heldout import edge_probabilities, make_folds
+from wgraph.core.heldout import make_folds
 from wgraph.core.network import Network
 from wgraph.core.seeds import derive_seed
-from wgraph.plan import Plan
-from wgraph.records import HeldOutScore
-
-#: A fit with less weight changes no digit that anyone reads, and is left out of predictions.
-LEAST_WEIGHT = 1e-14
+from wgraph.pipeline.plan import Plan
+from wgraph.pipeline.steps import Steps
+from wgraph.results import HeldOutScore
 
 
 @dataclass(frozen=True)
@@ -88,15 +85,6 @@ def combine_folds(folds: Sequence[FoldScores]) -> list[HeldOutScore]:
             )
         )
     return scores
-
-
-def mixed_probabilities(fits: Sequence[Fit], weights: Floats, first: Ints, second: Ints) -> Floats:
-    """The chance of an edge at each dyad, averaged over the fits."""
-    chances = np.zeros(len(first))
-    for fit, weight in zip(fits, weights, strict=True):
-        if weight >= LEAST_WEIGHT:
-            chances += weight * edge_probabilities(fit, first, second)
-    return np.minimum(chances, 1 - np.finfo(float).eps)
 
 
 def log_loss(chances: Floats, is_edge: NDArray[np.bool_], multiplicity: Floats) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 
 from wgraph.core.arrays import ArrayValue, Floats, frozen
 from wgraph.core.defaults import DEFAULT_WEIGHTING
+from wgraph.core.display import Displayed
 from wgraph.core.errors import UsageError
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import Effort
@@ -52,7 +53,7 @@ class PluginRecord:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(ArrayValue):
+class Analysis(ArrayValue, Displayed):
     """The fits of one network, their weights under each weighting, and its motif results."""
 
     network: Network
@@ -79,11 +80,6 @@ class Analysis(ArrayValue):
             f"<Analysis of {self.network.name!r}: {len(self.fits)} fits, "
             f"most weight on Q = {best.q} ({self.weighting()})>"
         )
-
-    def _repr_html_(self) -> str:
-        from wgraph.report.notebook import analysis_html
-
-        return analysis_html(self)
 
     def weighting(self, name: str | None = None) -> str:
         """The label of a weighting in this analysis. The default is `bma`, else the last one."""

@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wgraph.core.graphon import Graphon, midpoints
-from wgraph.evaluation.scoring import standard_error
-from wgraph.records import HeldOutScore
-from wgraph.results import Analysis, PluginRecord, Settings
+from wgraph.evaluation.comparison.scoring import standard_error
+from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings
 
 _GRID = 100
 _LEAST_SHIFT = 1e-6  # a fit whose weight differs by less moves a distance by less than that

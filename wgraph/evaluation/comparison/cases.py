@@ -7,17 +7,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from wgraph.analysis import Steps
+from wgraph.core.arguments import whole_number
 from wgraph.core.defaults import DEFAULT_WEIGHTINGS
 from wgraph.core.errors import PluginError, UsageError
 from wgraph.core.heldout import MOST_FOLDS
 from wgraph.core.motifs.counting import check_countable
 from wgraph.core.network import Network
 from wgraph.core.version import __version__
-from wgraph.plan import Plan, make_plan, whole_number
-from wgraph.records import HeldOutScore
+from wgraph.pipeline.plan import Plan, make_plan
+from wgraph.pipeline.steps import Steps
 from wgraph.registry import Registry
-from wgraph.results import Analysis, PluginRecord, Settings
+from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings
 
 if TYPE_CHECKING:
     from wgraph.storage import Store
@@ -40,7 +40,7 @@ class Case:
     to_score: Plan | None = None
 
 
-class Wishes:
+class ComparisonPlan:
     """The arguments of a comparison, checked.
 
     A setting that was not given is a stored run's own, and the default for any other network.

@@ -12,20 +12,19 @@ from contextlib import ExitStack
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from wgraph.analysis import Progress
+from wgraph.core.arguments import whole_number
 from wgraph.core.errors import UsageError, WgraphError
 from wgraph.core.prior import Prior
-from wgraph.evaluation.graphons import NotAGraphon, Product
-from wgraph.evaluation.study_graph import StudyGraph, study_graph
-from wgraph.evaluation.study_result import Study, StudySettings
+from wgraph.evaluation.simulation.graphons import NotAGraphon, Product
+from wgraph.evaluation.study.graph import StudyGraph, study_graph
+from wgraph.evaluation.study.result import Study, StudySettings
 from wgraph.executors import Failure, open_executor
-from wgraph.plan import Plan, PluginChoice, make_plan, whole_number
-from wgraph.records import StudyResult
+from wgraph.pipeline.plan import Plan, PluginChoice, make_plan
+from wgraph.pipeline.steps import Progress
+from wgraph.results import StudyResult
 
 if TYPE_CHECKING:
     from wgraph.storage import Store
-
-__all__ = ["Study", "study"]
 
 _log = logging.getLogger("wgraph")
 _PAPER = (100, 147, 215, 316), (0.01, 10**-1.5, 0.1), (1, 2, 3, 5), 100

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wgraph.core.arguments import whole_number
 from wgraph.core.arrays import Ints
 from wgraph.core.blas import one_blas_thread
+from wgraph.core.chances import LEAST_WEIGHT, mixed_probabilities
 from wgraph.core.errors import InputError, LimitError, UsageError
-from wgraph.evaluation.prediction_search import likeliest_non_edges
-from wgraph.evaluation.scoring import LEAST_WEIGHT, mixed_probabilities
+from wgraph.evaluation.prediction.search import likeliest_non_edges
 from wgraph.formats import read_pairs
-from wgraph.memory import memory_limit
-from wgraph.plan import whole_number
+from wgraph.pipeline.memory import memory_limit
 from wgraph.results import Analysis
 
 if TYPE_CHECKING:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import numbers
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, get_args
 
+from wgraph.core.arguments import whole_number
 from wgraph.core.defaults import DEFAULT_ESTIMATORS, DEFAULT_FITTERS, DEFAULT_WEIGHTINGS
 from wgraph.core.errors import UsageError
 from wgraph.core.interfaces import Effort
@@ -31,10 +30,14 @@ class Plan:
     motifs: tuple[Motif, ...]
 
     @property
+    def plugins(self) -> tuple[Plugin, ...]:
+        return (*self.fitters, *self.weightings, *self.estimators)
+
+    @property
     def records(self) -> tuple[PluginRecord, ...]:
         return tuple(
             PluginRecord(p.kind, p.label, p.name, p.version, p.origin, p.options, p.summary)
-            for p in (*self.fitters, *self.weightings, *self.estimators)
+            for p in self.plugins
         )
 
 
@@ -71,24 +74,6 @@ def make_plan(
         motifs=tuple(motif.name for motif in chosen_motifs),
     )
     return Plan(settings, chosen_fitters, chosen_weightings, chosen_estimators, chosen_motifs)
-
-
-def whole_number(name: str, value: Any, least: int) -> int:
-    """`value` as an int that SQL can hold, or a UsageError."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise UsageError(f"{name} must be a whole number, not {value!r}")
-    if not least <= int(value) < 2**63:
-        raise UsageError(f"{name} must be at least {least} and below 2^63, not {value}")
-    return int(value)
-
-
-def core_count(jobs: int | None = None) -> int:
-    """How many cores to use: `jobs`, else all that this process may run on."""
-    if jobs is not None:
-        return whole_number("jobs", jobs, 1)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limit = os.environ.get("NUMBA_NUM_THREADS", "")
-    return int(limit) if limit.isdecimal() and int(limit) else cores or 1
 
 
 def _resolve(

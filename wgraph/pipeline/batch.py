@@ -9,13 +9,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from wgraph.analysis import Progress, Steps, execute
 from wgraph.core.errors import StoreError, UsageError
 from wgraph.core.motifs.counting import check_countable
 from wgraph.core.network import Network
 from wgraph.executors import Executor, Failure
 from wgraph.formats import read_network
-from wgraph.plan import Plan
+from wgraph.pipeline.plan import Plan
+from wgraph.pipeline.steps import Progress, Steps, execute
 from wgraph.results import Analysis
 
 if TYPE_CHECKING:

@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlog1py, xlogy
 
-from wgraph.analysis import Steps
 from wgraph.core.blas import one_blas_thread
 from wgraph.core.graphon import Graphon, midpoints
 from wgraph.core.motifs.probability import mean_probability
 from wgraph.core.network import Network
 from wgraph.core.seeds import derive_seed
-from wgraph.evaluation.graphons import Product, TrueGraphon
 from wgraph.evaluation.simulation import simulate
-from wgraph.plan import Plan
-from wgraph.records import StudyResult
+from wgraph.evaluation.simulation.graphons import Product, TrueGraphon
+from wgraph.pipeline.plan import Plan
+from wgraph.pipeline.steps import Steps
+from wgraph.results import StudyResult
 
 #: Points along each side of the square, for the RMSE and for the coverage.
 RMSE_POINTS, COVERAGE_POINTS = 100, 25

@@ -10,23 +10,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
 
-from wgraph.analysis import Progress
 from wgraph.core.defaults import DEFAULT_WEIGHTINGS
 from wgraph.core.errors import StoreError, UsageError
 from wgraph.core.prior import Prior
-from wgraph.evaluation.comparison_cases import Wishes
-from wgraph.evaluation.comparison_result import Comparison
-from wgraph.evaluation.comparison_work import Source, Work
+from wgraph.evaluation.comparison.cases import ComparisonPlan
+from wgraph.evaluation.comparison.result import Comparison
+from wgraph.evaluation.comparison.work import Source, Work
 from wgraph.executors import open_executor
 from wgraph.formats import expand, read_network
-from wgraph.plan import PluginChoice
+from wgraph.pipeline.plan import PluginChoice
+from wgraph.pipeline.steps import Progress
 from wgraph.registry import Registry
 from wgraph.results import Analysis
 
 if TYPE_CHECKING:
     from wgraph.storage import Store
-
-__all__ = ["Comparison", "compare", "run_comparison"]
 
 _log = logging.getLogger("wgraph")
 
@@ -84,7 +82,7 @@ def compare(
         "estimators": estimators,
         "motifs": motifs,
     }
-    wishes = Wishes(given, baseline, folds, force, Registry())
+    asked_for = ComparisonPlan(given, baseline, folds, force, Registry())
     with ExitStack() as closing:
 
         def open_store(create: bool) -> Store | None:
@@ -96,7 +94,7 @@ def compare(
 
         comparison = run_comparison(
             networks,
-            wishes,
+            asked_for,
             open_store,
             tags=[tags] if isinstance(tags, str) else tags,
             jobs=jobs,
@@ -110,7 +108,7 @@ def compare(
 
 def run_comparison(
     networks: Any,
-    wishes: Wishes,
+    asked_for: ComparisonPlan,
     open_store: Callable[[bool], Store | None],
     *,
     tags: Sequence[str] = (),
@@ -136,9 +134,9 @@ def run_comparison(
         sources = [_source(*named, read, store) for named in _each_network(networks)]
         if not sources:
             raise UsageError("there is no network to compare")
-    wishes.choose_weightings(_weightings_on_offer(sources))
+    asked_for.choose_weightings(_weightings_on_offer(sources))
     with open_executor(jobs, scheduler) as executor:
-        return Work(wishes, sources, store, command, progress).run(executor)
+        return Work(asked_for, sources, store, command, progress).run(executor)
 
 
 def _stored_sources(store: Store | None, tags: Sequence[str]) -> list[Source]:

@@ -1,0 +1,37 @@
+"""What the rest of wgraph asks of the law of an edge."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from wgraph.core.arrays import Floats
+
+
+class Model(Protocol):
+    """A law for one dyad given its connectivity, with the conjugate law of that connectivity.
+
+    The conjugate law has two parameters, eta and zeta. Every method works elementwise.
+    """
+
+    @property
+    def observes(self) -> str:
+        """The word of `Network.kind` for the networks that this model is for."""
+
+    def statistics(self, total: Floats, dyads: Floats) -> tuple[Floats, Floats]:
+        """What so many observed dyads, whose values add up to `total`, add to eta and to zeta."""
+
+    def log_normaliser(self, eta: Floats | float, zeta: Floats | float) -> Floats:
+        """The evidence of some dyads is this at their posterior, less this at the prior."""
+
+    def edge_chance(self, eta: Floats, zeta: Floats) -> Floats:
+        """The predictive chance that a new dyad is an edge."""
+
+    def mean(self, eta: Floats, zeta: Floats) -> Floats: ...
+
+    def variance(self, eta: Floats, zeta: Floats) -> Floats: ...
+
+    def pdf(self, eta: Floats, zeta: Floats, x: Floats) -> Floats: ...
+
+    def cdf(self, eta: Floats, zeta: Floats, x: Floats) -> Floats: ...
+
+    def quantile(self, eta: Floats, zeta: Floats, p: Floats) -> Floats: ...

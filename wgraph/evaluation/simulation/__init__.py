@@ -1,0 +1,5 @@
+"""Networks sampled from known graphons."""
+
+from wgraph.evaluation.simulation.sampling import simulate
+
+__all__ = ["simulate"]

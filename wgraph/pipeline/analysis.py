@@ -1,0 +1,136 @@
+"""The library's functions for one network."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from typing import Any
+
+from wgraph.core.arguments import core_count
+from wgraph.core.fit import Fit
+from wgraph.core.motifs.counting import check_countable, count
+from wgraph.core.motifs.motif import parse_motifs
+from wgraph.core.prior import Prior
+from wgraph.formats import read_network
+from wgraph.pipeline.plan import PluginChoice, make_plan
+from wgraph.pipeline.steps import Progress, Steps, execute
+from wgraph.registry import Registry
+from wgraph.results import Analysis
+
+
+def analyze(
+    network: Any,
+    *,
+    q_max: int | None = None,
+    seed: int = 0,
+    prior: str | Prior = "uniform",
+    effort: str = "default",
+    fitters: PluginChoice = None,
+    weightings: PluginChoice = None,
+    estimators: PluginChoice = None,
+    motifs: Any = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """Fit block models to a network, weigh them, and test its motifs.
+
+    Args:
+        network: A Network, or anything that `read_network` reads.
+        q_max: The largest number of blocks. By default Q grows until the bound has peaked.
+        seed: The same seed gives the same result.
+        prior: `uniform`, `jeffreys`, `empirical`, or a Prior.
+        effort: `quick`, `default` or `thorough`: how hard fitters search.
+        fitters: Names such as `"vbem"`, or plugin objects. Default: `vbem`.
+        weightings: Likewise; options follow a colon, as in `"tempered:t=2"`. Default: `map`, `bma`.
+        estimators: Likewise. Default: `posterior`, `conditional`.
+        motifs: Names, edge spellings, adjacency matrices or networkx graphs. Default: the nine
+            connected motifs on 2 to 4 nodes.
+        jobs: How many cores to use. Default: all. It does not change the result.
+        progress: Called with the current step and the share of it that is done.
+    """
+    plan = make_plan(
+        q_max=q_max,
+        seed=seed,
+        prior=prior,
+        effort=effort,
+        fitters=fitters,
+        weightings=weightings,
+        estimators=estimators,
+        motifs=motifs,
+    )
+    started = time.perf_counter()
+    network = read_network(network)
+    return execute(network, plan, core_count(jobs), progress, time.perf_counter() - started)
+
+
+def fit(
+    network: Any,
+    *,
+    q_max: int | None = None,
+    seed: int = 0,
+    prior: str | Prior = "uniform",
+    effort: str = "default",
+    fitters: PluginChoice = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[Fit]:
+    """The fits that `analyze` would make, by fitter and then by Q. Arguments are as there."""
+    plan = make_plan(
+        q_max=q_max, seed=seed, prior=prior, effort=effort, fitters=fitters, estimators=()
+    )
+    return list(Steps(read_network(network), plan, core_count(jobs), progress).fit())
+
+
+def count_motifs(
+    network: Any, motifs: Any = None, *, jobs: int | None = None
+) -> dict[str, int | None]:
+    """Exact non-induced counts by motif name. A motif too large to count gives None."""
+    network, chosen = read_network(network), parse_motifs(motifs)
+    check_countable(network, chosen)
+    return dict(count(network, chosen, core_count(jobs)))
+
+
+def estimate_motifs(
+    analysis: Analysis,
+    *,
+    motifs: Any = None,
+    estimators: PluginChoice = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """A copy of an analysis with the results of other motifs or estimators, without refitting.
+
+    Whichever of `motifs` and `estimators` is left out stays as it was.
+    """
+    return reestimate(analysis, motifs, estimators, None, core_count(jobs), progress)
+
+
+def reestimate(
+    analysis: Analysis,
+    motifs: Any,
+    estimators: PluginChoice,
+    registry: Registry | None,
+    threads: int,
+    progress: Progress | None,
+) -> Analysis:
+    """`estimate_motifs`, with plugins from a given registry."""
+    old = analysis.settings
+    # The run's own fitters and weightings are not needed, and may be uninstalled by now.
+    asked = make_plan(
+        estimators=old.estimators if estimators is None else estimators,
+        motifs=old.motifs if motifs is None else motifs,
+        registry=registry,
+    )
+    settings = replace(old, estimators=asked.settings.estimators, motifs=asked.settings.motifs)
+    plan = replace(asked, settings=settings, fitters=(), weightings=())
+    check_countable(analysis.network, plan.motifs)
+    steps = Steps(analysis.network, plan, threads, progress)
+    results = steps.estimate(analysis.fits, analysis.fit_weights)
+    kept = tuple(record for record in analysis.plugins if record.kind != "estimator")
+    return replace(
+        analysis,
+        settings=settings,
+        motif_results=results,
+        plugins=kept + plan.records,
+        seconds={**analysis.seconds, **steps.seconds},
+    )
