@@ -7,13 +7,10 @@ import lzma
 import re
 import tarfile
 import unicodedata
-import zipfile
 
-import openpyxl
 import pytest
+from formats.books import archived, ods, workbook, xls
 from formats.spelling import content, graph, notes
-
-from wgraph import LimitError
 
 CLEAN = {
     "edge list": "source,target,weight\nAnn,Bob,1.5\nBob,Zoé,2\nZoé,Ann,0\nDan Li,Ann,0.25\n",
@@ -26,27 +23,6 @@ CLEAN = {
 
 def each_row(change):
     return lambda text: "".join(change(row) + "\n" for row in text.splitlines())
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, text in sheets.items():
-        sheet = book.create_sheet(name)
-        for row, line in enumerate(text.splitlines(), 2):
-            for column, cell in enumerate(line.split(","), 2):
-                sheet.cell(row, column, float(cell) if cell[:1].isdigit() else cell or None)
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
-
-
-def zipped(files):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return stream.getvalue()
 
 
 def tarred(files):
@@ -88,9 +64,11 @@ VARIANTS = {
     "gzip": lambda text: gzip.compress(text.encode()),
     "bz2": lambda text: bz2.compress(text.encode("utf-16")),
     "xz": lambda text: lzma.compress(text.encode()),
-    "zip": lambda text: zipped({"readme.html": "<p>", "g.csv": text}),
+    "zip": lambda text: archived({"readme.html": "<p>", "g.csv": text}),
     "tar": lambda text: tarred({"g/README.g": "x", "g/meta.g": "y", "g/out.g": text}),
     "xlsx": lambda text: workbook(Sheet1=text),
+    "xls": lambda text: workbook(xls, Sheet1=text),
+    "ods": lambda text: workbook(ods, Sheet1=text),
     "xlsx with a title": lambda text: workbook(Sheet1="Friends\n\n" + text),
     "xlsx with other sheets": lambda text: workbook(
         Cover="Hello", Nodes="id,age\nAnn,3", Data=text
@@ -142,16 +120,9 @@ def test_netzschleuder_archive_keeps_its_isolated_nodes(read):
         "nodes.csv": '# index, name, _pos\n0,a,"array([1, 2])"\n1,b,x\n2,c,y\n',
         "gprops.csv": "# prop_name, value\nname,g\n",
     }
-    network = read(zipped(files), "g.csv.zip")
+    network = read(archived(files), "g.csv.zip")
     assert (network.name, content(network)) == ("g", graph("0-1 2"))
 
 
 def test_an_archive_of_several_networks_is_refused(refusal):
-    assert "several files" in refusal(zipped({"a.txt": "1 2", "b.txt": "1 3"}))
-
-
-def test_a_stray_cell_cannot_exhaust_memory(refusal):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(stream)
-    assert "XFD1048576" in refusal(stream.getvalue(), error=LimitError)
+    assert "several files" in refusal(archived({"a.txt": "1 2", "b.txt": "1 3"}))

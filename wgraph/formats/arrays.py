@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from scipy import sparse
 from wgraph.formats.reading import Reading, some
 from wgraph.formats.tables.bulk import from_columns
 from wgraph.formats.ties import Cells, Ties, from_lists, numbered, on_two_sets
-from wgraph.formats.unpacking import decoding_errors
+from wgraph.formats.unpacking import decoding_errors, open_zip
 
 _USUAL_NAMES = ("adjacency", "adj", "a", "matrix", "edges", "edge_index", "edgelist")
 _COMPRESSED = ("data", "indices", "indptr", "shape")
@@ -23,6 +24,7 @@ _COMPRESSED = ("data", "indices", "indptr", "shape")
 def read(data: bytes, reading: Reading) -> Ties:
     reading.format = "npy" if data.startswith(b"\x93NUMPY") else "npz"
     with decoding_errors(f"{reading.format} file", reading):
+        _check_headers(data, reading)
         try:
             loaded = np.load(io.BytesIO(data), allow_pickle=False)
             if isinstance(loaded, Mapping):
@@ -37,7 +39,32 @@ def read(data: bytes, reading: Reading) -> Ties:
     return from_sparse(loaded, reading) if sparse.issparse(loaded) else from_array(loaded, reading)
 
 
-def _from_archive(arrays: Mapping[str, Any], data: bytes, reading: Reading) -> Any:
+def _check_headers(data: bytes, reading: Reading) -> None:
+    """NumPy allocates what an array's header claims before it reads any value."""
+    if reading.format == "npy":
+        _check_header(io.BytesIO(data), len(data), reading)
+        return
+    archive = open_zip(data, reading)
+    for entry in archive.infolist():
+        _check_header(archive.open(entry), entry.file_size, reading)
+
+
+def _check_header(stream: IO[bytes], size: int, reading: Reading) -> None:
+    npy = np.lib.format
+    is_first = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(stream)
+    claimed = math.prod(shape) * max(dtype.itemsize, 1)
+    reading.check_size(size=claimed)
+    if claimed > size and not dtype.hasobject:
+        raise reading.error(
+            f"the {reading.format} file is cut short: an array of shape {shape} takes "
+            f"{claimed:,} bytes, and it has {size:,}."
+        )
+
+
+def _from_archive(
+    arrays: Mapping[str, NDArray[Any]], data: bytes, reading: Reading
+) -> NDArray[Any] | sparse.sparray:
     if "format" in arrays and "shape" in arrays:
         matrix = sparse.load_npz(io.BytesIO(data))
     elif all(f"adj_{part}" in arrays for part in _COMPRESSED):
@@ -72,12 +99,12 @@ def _named(ties: Ties, shape: tuple[int, ...], reading: Reading) -> Ties:
     return on_two_sets(ties, numbered(shape[1], reading, start=0))
 
 
-def _check_numeric(array: Any, reading: Reading) -> None:
+def _check_numeric(array: NDArray[np.generic] | sparse.sparray, reading: Reading) -> None:
     if array.dtype.kind not in "biuf":
         raise reading.error(f"a matrix must hold real numbers, not {array.dtype}.")
 
 
-def from_sparse(matrix: Any, reading: Reading) -> Ties:
+def from_sparse(matrix: sparse.sparray, reading: Reading) -> Ties:
     if matrix.ndim != 2:
         raise reading.error("a sparse array must have two dimensions.")
     _check_numeric(matrix, reading)

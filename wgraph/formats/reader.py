@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import sys
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, TypeGuard
 
-from wgraph.core.errors import UsageError
+from wgraph.core.errors import LimitError, UsageError
 from wgraph.core.network import Network, Provenance
 from wgraph.formats import examples
 from wgraph.formats.cleaning import simplify
@@ -46,7 +47,8 @@ def read_network(
             graph, a SciPy, NumPy or pandas matrix or edge list, a list of pairs, or a Network.
         name: What results call the network. Default: the file's name without its suffixes.
         format: `edgelist`, `bipartite`, `matrix`, `biadjacency`, `adjlist`, `sif`, `mtx`, `pajek`,
-            `dl`, `gml`, `graphml`, `gexf`, `json`, `graph6` or `sparse6`. Default: by the content.
+            `dl`, `gml`, `graphml`, `gexf`, `json`, `jsonl`, `dot`, `tgf`, `graph6` or `sparse6`.
+            Default: by the content.
         delimiter: One character, `tab`, or `space` for any run of spaces and tabs.
         header: Whether a table's first row names its columns.
         source: The column of an edge's first node: its name, or its position counted from 1.
@@ -59,7 +61,8 @@ def read_network(
 
     Raises:
         InputError: The input is damaged, or is ambiguous and needs one of these options.
-        LimitError: It is past the limits on nodes, edges or unpacked size.
+        LimitError: It is past the limits on nodes, edges or unpacked size, or does not fit in
+            memory.
     """
     options = Options(format, delimiter, header, source, target, weight, threshold, encoding)
     if name is not None and not str(name).strip():
@@ -73,11 +76,9 @@ def read_network(
 
     origin, found_name = _origin(data)
     reading = Reading(origin or f"the {type(data).__name__}", options)
-    ties = _read(data, reading)
+    network = _simple_graph(data, nodes, found_name if name is None else str(name), reading)
     if nodes is not None:
-        ties = with_nodes(ties, node_list(nodes, ties.names, encoding), reading)
         given["nodes"] = _described(nodes)
-    network = simplify(ties, found_name if name is None else str(name), reading)
     n_unobserved = len(network.mask.listed)
     reading.count("unobserved", n_unobserved, f"Left {counted(n_unobserved, 'pair')} unobserved.")
     provenance = Provenance(
@@ -87,7 +88,22 @@ def read_network(
     return network if unobserved is None else _hide(network, unobserved, encoding)
 
 
-def _origin(data: Any) -> tuple[str | None, str]:
+def _simple_graph(data: object, nodes: object, name: str, reading: Reading) -> Network:
+    with suppress(MemoryError):  # leaving the block frees what was read, before the error is made
+        return simplify(_with_listed(_read(data, reading), nodes, reading), name, reading)
+    raise LimitError(
+        f"{reading.label}: it is too large for the memory that this process may use. Allow it "
+        "more, or read a smaller network."
+    )
+
+
+def _with_listed(ties: Ties, nodes: object, reading: Reading) -> Ties:
+    if nodes is None:
+        return ties
+    return with_nodes(ties, node_list(nodes, ties.names, reading.options.encoding), reading)
+
+
+def _origin(data: object) -> tuple[str | None, str]:
     """Where the input comes from, and the name that this suggests."""
     if isinstance(data, str) and data.startswith(examples.PREFIX):
         return data, data.removeprefix(examples.PREFIX).lower()
@@ -100,17 +116,17 @@ def _origin(data: Any) -> tuple[str | None, str]:
     return None, own if isinstance(own, str) and own.strip() else "network"
 
 
-def _is_stream(data: Any) -> bool:
+def _is_stream(data: object) -> TypeGuard[IO[bytes] | IO[str]]:
     return hasattr(type(data), "read")
 
 
-def _described(listing: Any) -> str:
+def _described(listing: object) -> str:
     if isinstance(listing, str | os.PathLike):
         return os.fspath(listing).encode(errors="backslashreplace").decode()
     return f"<{type(listing).__name__}>"
 
 
-def _read(data: Any, reading: Reading) -> Ties:
+def _read(data: object, reading: Reading) -> Ties:
     if isinstance(data, str) and data.startswith(examples.PREFIX):
         return from_object(examples.example_graph(data), reading)
     if isinstance(data, str) and data == "-":
@@ -132,7 +148,7 @@ def _read(data: Any, reading: Reading) -> Ties:
     return with_nodes(ties, listed, reading)
 
 
-def _hide(network: Network, unobserved: Any, encoding: str | None) -> Network:
+def _hide(network: Network, unobserved: object, encoding: str | None) -> Network:
     hidden = network.with_unobserved(read_pairs(unobserved, network, encoding=encoding))
     before = network.provenance
     n_pairs = len(hidden.mask.listed) - len(network.mask.listed)

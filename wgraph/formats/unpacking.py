@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING
 
 from wgraph.core.errors import WgraphError
 from wgraph.formats.paths import format_suffix, is_companion
@@ -40,7 +40,7 @@ def decoding_errors(what: str, reading: Reading) -> Iterator[None]:
     """Turn whatever a library raises on a broken file into one plain error."""
     try:
         yield
-    except (WgraphError, KeyboardInterrupt, SystemExit):
+    except (WgraphError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in a Rust library is no Exception
         detail = " ".join(str(error).split())[:120] or type(error).__name__
@@ -63,7 +63,7 @@ def read_path(path: Path, reading: Reading) -> bytes:
         raise reading.error(f"it cannot be read ({error.strerror}).") from None
 
 
-def read_stream(stream: IO[Any], reading: Reading) -> bytes:
+def read_stream(stream: IO[bytes] | IO[str] | io.BufferedIOBase, reading: Reading) -> bytes:
     """All of a binary or text stream, unless it grows past the limit."""
     gathered = io.BytesIO()
     while chunk := stream.read(_CHUNK):
@@ -79,7 +79,7 @@ def unpack(data: bytes, reading: Reading) -> Content:
         kind = next((name for name, magic in _COMPRESSIONS.items() if magic.match(data)), None)
         if kind is not None:
             with decoding_errors(f"{kind} file", reading):
-                data = read_stream(_decompressor(kind)(io.BytesIO(data)), reading)
+                data = read_stream(_decompressed(kind, io.BytesIO(data)), reading)
             reading.detected["compression"] = kind
         elif zip_kind(data, reading) == "zip":
             with decoding_errors("zip archive", reading):
@@ -100,13 +100,14 @@ def unpack(data: bytes, reading: Reading) -> Content:
     raise reading.error("it is packed too many times over. Unpack it first.")
 
 
-def _decompressor(kind: str) -> Callable[..., Any]:
+def _decompressed(kind: str, packed: io.BytesIO) -> io.BufferedIOBase:
     import bz2
     import gzip
     import lzma
 
-    openers: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bz2": bz2.open, "xz": lzma.open}
-    return openers[kind]
+    if kind == "gzip":
+        return gzip.open(packed)
+    return bz2.open(packed) if kind == "bz2" else lzma.open(packed)
 
 
 def open_zip(data: bytes, reading: Reading) -> ZipFile:
@@ -129,7 +130,7 @@ def zip_kind(data: bytes, reading: Reading) -> str | None:
 
 
 def _take(
-    names: list[str], open_member: Callable[[str], Any], reading: Reading
+    names: list[str], open_member: Callable[[str], IO[bytes] | None], reading: Reading
 ) -> tuple[bytes, bytes | None]:
     """An archive's one network, and the table of nodes beside it."""
     base = {name: PurePosixPath(name).name for name in names}
@@ -149,5 +150,8 @@ def _take(
         reading.note(f"Read {quoted(member)} from the archive.")
     beside = str(PurePosixPath(member).with_name(_NODE_TABLE))
     has_nodes = base[member] == "edges.csv" and beside in base
-    node_table = read_stream(open_member(beside), reading) if has_nodes else None
-    return read_stream(open_member(member), reading), node_table
+
+    def content(name: str) -> bytes:
+        return read_stream(open_member(name) or io.BytesIO(), reading)
+
+    return content(member), content(beside) if has_nodes else None

@@ -7,22 +7,20 @@ import io
 import re
 from functools import partial
 
-from wgraph.core.errors import InputError, LimitError
-from wgraph.formats import limits
+from wgraph.core.errors import InputError
 from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables import read_table
+from wgraph.formats.tables.sheet_limits import OLD_EXCEL, check_sheets
 from wgraph.formats.tables.table import Table, cell_text
 from wgraph.formats.ties import Ties
-from wgraph.formats.unpacking import decoding_errors, open_zip, zip_kind
+from wgraph.formats.unpacking import decoding_errors, zip_kind
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,7})([0-9]{1,10})"[^>]*(?<!/)>')
 _EDGE_SHEET = re.compile(r"edge|link|ties|interaction|adjacency|matrix", re.IGNORECASE)
 _OTHER_SHEET = re.compile(r"node|vert|attribute|read ?me|note|info|about|legend", re.IGNORECASE)
 
 
 def is_workbook(data: bytes, reading: Reading) -> bool:
-    return data.startswith(_OLD_EXCEL) or zip_kind(data, reading) == "workbook"
+    return data.startswith(OLD_EXCEL) or zip_kind(data, reading) == "workbook"
 
 
 def sheets(data: bytes, reading: Reading) -> dict[str, Table]:
@@ -31,8 +29,7 @@ def sheets(data: bytes, reading: Reading) -> dict[str, Table]:
 
     tables = {}
     with decoding_errors("workbook", reading):
-        if not data.startswith(_OLD_EXCEL):
-            _check_extent(data, reading)
+        check_sheets(data, reading)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in book.sheet_names:
             sheet = book.get_sheet_by_name(name)
@@ -43,25 +40,6 @@ def sheets(data: bytes, reading: Reading) -> dict[str, Table]:
     if not tables:
         raise reading.error("the workbook is empty.")
     return tables
-
-
-def _check_extent(data: bytes, reading: Reading) -> None:
-    """One stray cell in the far corner would make the library allocate the whole sheet."""
-    archive = open_zip(data, reading)
-    for name in archive.namelist():
-        if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-            continue
-        letters, height = set(), 0
-        for cell in _FILLED_CELL.finditer(archive.read(name)):
-            letters.add(cell[1])
-            height = max(height, int(cell[2]))
-        last = max(letters, key=lambda column: (len(column), column), default=b"")
-        width = sum((letter - ord("A") + 1) * 26**at for at, letter in enumerate(last[::-1]))
-        if width * height > limits.MAX_SHEET_CELLS:
-            raise LimitError(
-                f"{reading.label}: a sheet reaches cell {last.decode()}{height}, past the limit "
-                f"of {limits.MAX_SHEET_CELLS:,} cells. Clear stray cells, or save it as CSV."
-            )
 
 
 def read_workbook(data: bytes, reading: Reading) -> Ties:
