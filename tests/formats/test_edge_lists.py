@@ -197,7 +197,6 @@ REFUSED = {
     "no targets": ("Source,Type,Weight\n" + beside("{a},Undirected,1"), "may be missing"),
     "friends in one cell": ('name,friends\na,"b, c"\nb,a\nc,"a, b"\n', "several nodes"),
     "edges in columns": ("a,a,c,d,e,f,f\nb,c,d,e,f,g,h\n", "two long rows"),
-    "TGF": ("1 ann\n2 bob\n3 cy\n#\n1 2\n2 3\n", "TGF"),
     "a table of nodes": ("Id,Label,Size\n1,a,4\n2,b,7\n", "--nodes"),
     "SIF or not": ("a x b\nc x d\n", "--format sif"),
     "a multi-line adjacency list": ("a 2\nb {}\nc {}\n", "multi-line"),

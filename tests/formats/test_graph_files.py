@@ -191,6 +191,43 @@ FILES = {
     "sparse6": (":Cd\n", "0-1 1-2 3"),
 }
 
+FILES |= {
+    "dot plain": ("graph G {\n  a -- b;\n  b -- c;\n  d;\n}\n", NAMED),
+    "dot chain": ("/* x\ny */ // z\nstrict digraph{a->b->c d rankdir=LR}", NAMED),
+    "dot groups": ('graph "my graph" { b -- {a c}; subgraph s { node [shape=box] d } }', NAMED),
+    "dot clusters": ("graph { subgraph cluster_0 { label=x; a -- b } b:p:n -- c:s; d }", NAMED),
+    "dot lists": ("graph { a, c -- b; d }", NAMED),
+    "dot labels": (
+        'graph { 0 [label="a"]; 1 [label=b, color=red]; 2 [label=<c>]; 3 [label="d"]; 0--1--2 }',
+        NAMED,
+    ),
+    "dot weights": ("graph { a -- b; edge [weight=0]; a -- d; b -- c [weight=2.5] }", NAMED),
+    "dot strings": (r'graph { "x y" -- "no" + "de"; "node" -- "\"#é" }', 'x_y-node node-"#é'),
+    "tgf plain": ("1 a\n2 b\n3 c\n4 d\n#\n1 2\n2 3 works with\n", NAMED),
+    "tgf with no labels": ("a\nb\nc\nd\n#\na b\nb c\n", NAMED),
+    "tgf with ids of text": ("a Ann Lee\nb Bob\nc Cy\nd Di\n\n#\na b 2\nb c 1\na d 0\n", NAMED),
+    "jsonl links": ('{"source": "a", "target": "b"}\n\n{"source": "b", "target": "c"}', "a-b b-c"),
+    "jsonl with one link": ('{"from": "a", "to": "b"}\n', "a-b"),
+    "jsonl with twin keys": ('{"user_a": 1, "user_b": 2}\n{"user_a": 2, "user_b": 3}', "1-2 2-3"),
+    "jsonl pairs": ("[0, 1]\n[1, 2]\n", "0-1 1-2"),
+    "jsonl nodes and links": (
+        "\n".join(map(json.dumps, nodes("id") + links("ab", "bc", keys=("u", "v")))),
+        NAMED,
+    ),
+    "jsonl neighbours": (
+        '{"node": "b", "neighbors": ["a", "c"]}\n{"node": "d", "neighbors": []}\n',
+        NAMED,
+    ),
+}
+
+
+def test_a_lone_hash_in_an_edge_list_is_a_comment(read):
+    assert content(read("1 2\n2 3\n3 4\n4 1\n#\n1 3\n")) == graph("1-2 2-3 3-4 1-4 1-3")
+
+
+def test_arrows_in_dot_are_directions(read):
+    assert read("digraph { a -> b -> a }").provenance.cleaning == {"directions": 2, "reciprocal": 1}
+
 
 @pytest.mark.parametrize("case", FILES)
 def test_known_by_content(read, case):
@@ -232,7 +269,12 @@ REFUSED = {
         "version https://git-lfs.github.com/spec/v1\noid sha256:4d\nsize 12\n",
         "Git LFS",
     ),
-    "DOT": ("digraph G {\na -> b\n}\n", "DOT"),
+    "dot cut short": ("digraph G {\na -> b\n", "cut short"),
+    "dot with a bare hyphen": ("graph {\na -- b\nb -- Jo-Ann\n}", "line 3"),
+    "dot too deep": ("graph " + "{" * 5000, "nested"),
+    "jsonl cut short": ('{"from": 1, "to": 2}\n{"from": 2, "to": 3}\n{"from": 3', "line 3"),
+    "jsonl with other keys": ('{"p": 1, "q": 2}\n{"p": 2, "q": 3}\n', "--source"),
+    "tgf with half an edge": ("1 a\n2 b\n3 c\n#\n1 2\n2 3\n1\n", "line 7"),
     "DIMACS": ("c x\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
 }
 

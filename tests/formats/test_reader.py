@@ -186,7 +186,7 @@ def test_limits(refusal, monkeypatch):
 @pytest.mark.parametrize(
     "options",
     [
-        {"format": "dot"},
+        {"format": "dimacs"},
         {"delimiter": "::"},
         {"encoding": "klingon"},
         {"encoding": "hex"},
@@ -215,7 +215,7 @@ def test_inspect(cli, tmp_path):
     shown = cli("inspect", "g.csv").out
     assert "Dropped 1 self-loop." in shown
     assert "\x1b" not in shown
-    assert cli("inspect", "g.csv", "--format", "dot").status == 2
+    assert cli("inspect", "g.csv", "--format", "dimacs").status == 2
     missing = cli("inspect", "h.csv")
     assert (missing.status, missing.err) == (1, "Error: h.csv: there is no such file.\n")
 

@@ -20,7 +20,7 @@ class ReaderOptions:
             "--format",
             "NAME",
             "edgelist, bipartite, matrix, biadjacency, adjlist, sif, mtx, pajek, dl, gml, "
-            "graphml, gexf, json, graph6 or sparse6. Default: go by the content.",
+            "graphml, gexf, json, jsonl, dot, tgf, graph6 or sparse6. Default: go by the content.",
         ),
     ] = None
     delimiter: Annotated[

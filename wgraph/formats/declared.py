@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
 
 from wgraph.formats.naming import display_names, tidy
 from wgraph.formats.numerals import is_word, weight_of
@@ -14,7 +13,7 @@ _WEIGHT_ATTRIBUTES = ("weight", "value")
 LABEL_ATTRIBUTES = ("name", "label", "shared name")
 
 
-def weight_attribute(attributes: Collection[Any], reading: Reading) -> Any:
+def weight_attribute(attributes: Collection[str], reading: Reading) -> str | None:
     """Which of the edges' attributes holds the weights, if any."""
     options = reading.options
     if options.unweighted:
@@ -31,7 +30,7 @@ def weight_attribute(attributes: Collection[Any], reading: Reading) -> Any:
     return None
 
 
-def weights_from(values: Iterable[Any], reading: Reading) -> list[float] | None:
+def weights_from(values: Iterable[object], reading: Reading) -> list[float] | None:
     """The weights in one attribute's values. An attribute that nobody named may hold words."""
     values = list(values)
     given = (value for value in values if value is not None)
@@ -50,11 +49,11 @@ class Declared:
         self._ends: list[str] = []
         self._directed: list[bool] = []
         self._attributes: dict[str, None] = {}
-        self._values: dict[str, dict[int, Any]] = {}
+        self._values: dict[str, dict[int, object]] = {}
         wanted = reading.options.weight_name
         self._kept = _WEIGHT_ATTRIBUTES if wanted is None else (wanted.casefold(),)
 
-    def node(self, id_: Any, label: Any = None, line: int | None = None) -> None:
+    def node(self, id_: object, label: object = None, line: int | None = None) -> None:
         if id_ is None:
             raise self._reading.error("a node has no id.", line)
         if str(id_) in self._labels:
@@ -63,9 +62,9 @@ class Declared:
 
     def edge(
         self,
-        source: Any,
-        target: Any,
-        attributes: Mapping[str, Any],
+        source: object,
+        target: object,
+        attributes: Mapping[str, object],
         directed: bool,
         line: int | None = None,
     ) -> None:
@@ -100,7 +99,7 @@ class Declared:
         return from_lists(names, ends[::2], ends[1::2], weights, self._directed)
 
 
-def label_in(attributes: Mapping[str, Any], order: Iterable[str] = LABEL_ATTRIBUTES) -> Any:
+def label_in(attributes: Mapping[str, object], order: Iterable[str] = LABEL_ATTRIBUTES) -> object:
     """The attribute that names a node for people."""
     lowered = {key.casefold(): value for key, value in attributes.items()}
     found = (lowered.get(key) for key in order)

@@ -4,7 +4,18 @@ from __future__ import annotations
 
 import re
 
-from wgraph.formats import arrays, dl, gml, graph6, markup, matrix_market, node_link, pajek
+from wgraph.formats import (
+    arrays,
+    dl,
+    dot,
+    gml,
+    graph6,
+    markup,
+    matrix_market,
+    node_link,
+    pajek,
+    tgf,
+)
 from wgraph.formats.decoding import as_utf8
 from wgraph.formats.reading import Reading
 from wgraph.formats.tables import read_table
@@ -21,12 +32,17 @@ _READERS = {
     "graphml": markup.read,
     "gexf": markup.read,
     "json": node_link.read,
+    "jsonl": node_link.read,
+    "dot": dot.read,
+    "tgf": tgf.read,
     "graph6": graph6.read,
     "sparse6": graph6.read,
 }
 # Atomic and possessive, so that no file can make these patterns backtrack.
 _COMMENTS = r"(?:\s*+(?:[%#]|/\*|//)[^\n]*+)*+\s*+"
 _GML_PAIRS = r'(?:(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[^\s\[\]]++)' + _COMMENTS + ")*+"
+_DOT_GAP = r"(?:\s++|(?:#|//)[^\n]*+|/\*(?s:.*?)\*/)*+"
+_DOT_OPENING = (r"(?:strict\b)?", r"(?:di)?graph\b", r'(?:"[^"]*+"|[^\s{,;]++)?', r"\{")
 _SIGNATURES = {
     "mtx": r"\s*+%++\s*+matrix ?market",
     "pajek": _COMMENTS + r"\*(?:network|arcs|edges)|(?:[^\n]*+\n)*?[ \t]*+\* ?vertices\s++\d",
@@ -34,14 +50,14 @@ _SIGNATURES = {
     "gml": _COMMENTS + _GML_PAIRS + r"graph\s*+\[",
     "graphml": r"\s*+<(?:\?xml|!--|!doctype|(?:\w+:)?(?:graphml|gexf|graph|html)[\s>])",
     "json": _COMMENTS + r'(?:\{\s*+["}]|\[\s*+[\[{\]])',
+    "jsonl": r'\s*+(?:\[ *+["\d][^\n,]*+,[^\n\]]*+\][ \t]*+(?:\n\s*+|$)){2}',
+    "dot": _DOT_GAP.join(["", *_DOT_OPENING]),
     "sparse6": r"\s*+(?:>>sparse6<<|:[?-~]++\s*+(?:\n:|$))",
 }
 _FOREIGN = {
-    _COMMENTS + r"(?:strict\s++)?(?:di)?graph\b[^\n{]*+\s*+\{": "Graphviz DOT",
     r"(?:c\b[^\n]*+\n\s*+)*+p (?:edge|col|sp|max|tw)s? ++\d++ ++\d": "DIMACS",
     _COMMENTS + r"leda\.graph": "LEDA",
     r"(?:# \S++\n(?:[^#\s]++(?: [-+.e\d]++)?\n)++){3}": "LGL",
-    r"(?:\d++ [^\d\s][^\n]*+\n){2,}+#\s*+\d++ \d": "TGF",
     r"\s*+nodedef>": "GDF",
     r"\s*+\(tlp\b": "Tulip",
     r"\s*+\*(?:node|tie) data": "VNA",
@@ -78,6 +94,8 @@ def _text_format(data: bytes, reading: Reading) -> str | None:
                 f"this looks like {name}, which wgraph does not read. Save the network as an "
                 "edge list or as GraphML, or give --format if it is one."
             )
+    if tgf.is_tgf(data, reading.suffix):
+        return "tgf"
     if graph6.is_graph6(data) or (reading.suffix == ".g6" and len(head.split()) == 1):
         return "graph6"
     return None

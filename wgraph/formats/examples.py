@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from wgraph.core.errors import InputError
+
+if TYPE_CHECKING:
+    from networkx import Graph
 
 PREFIX = "example:"
 _MAKERS = {
@@ -14,7 +17,7 @@ _MAKERS = {
 }
 
 
-def example_graph(argument: str) -> Any:
+def example_graph(argument: str) -> Graph:
     maker = _MAKERS.get(argument.removeprefix(PREFIX).lower())
     if maker is None:
         known = ", ".join(PREFIX + name for name in _MAKERS)

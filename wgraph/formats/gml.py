@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 import re
-from typing import Any
 
 from wgraph.formats.declared import Declared, label_in
 from wgraph.formats.reading import Reading, quoted
@@ -22,9 +21,9 @@ def _unescaped(string: str) -> str:
 def read(data: bytes, reading: Reading) -> Ties:
     text = data.decode()
     graph, n_graphs, directed = Declared(reading), 0, False
-    edges: list[tuple[dict[str, Any], int]] = []
+    edges: list[tuple[dict[str, str], int]] = []
     path: list[str] = []
-    lists: list[dict[str, Any]] = [{}]
+    lists: list[dict[str, str]] = [{}]
     key, line, counted_to = None, 1, 0
     for token in _TOKEN.finditer(text):
         string, comment, bare = token.groups()

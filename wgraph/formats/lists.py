@@ -40,7 +40,7 @@ def _table(data: bytes, reading: Reading) -> Table:
     return text_table(as_utf8(data, reading), reading)
 
 
-def node_list(nodes: Any, known: Sequence[str], encoding: str | None) -> list[str]:
+def node_list(nodes: object, known: Sequence[str], encoding: str | None) -> list[str]:
     """The names in a file or a list of nodes. `known` are those that the edges have."""
     if isinstance(nodes, str | os.PathLike):
         return names_in_file(*_open(nodes, encoding), known)

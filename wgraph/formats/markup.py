@@ -7,7 +7,6 @@ streamed through expat, and a document that declares an entity is refused.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 from xml.parsers import expat
 
 from wgraph.formats.declared import Declared, label_in
@@ -27,7 +26,7 @@ class _Element:
 
 
 class _Handler:
-    def __init__(self, parser: Any, reading: Reading) -> None:
+    def __init__(self, parser: expat.XMLParserType, reading: Reading) -> None:
         self.graph = Declared(reading)
         self.n_graphs = 0
         self._parser, self._reading = parser, reading

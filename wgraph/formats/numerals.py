@@ -77,7 +77,7 @@ def weight_of(value: Any, reading: Reading, line: int | None = None) -> float:
     return weight
 
 
-def bad_weight(value: Any, reading: Reading, line: int | None) -> Exception:
+def bad_weight(value: object, reading: Reading, line: int | None) -> Exception:
     return reading.error(
         f"the weight {quoted(value)} is not a number. Mend it, name the weights with --weight, "
         "or ignore them with --weight none.",

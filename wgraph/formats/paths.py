@@ -13,7 +13,7 @@ _PACKING = re.compile(r"(?<=.)(\.(gz|bz2|xz|zip|tar|tgz))+$", re.IGNORECASE)
 _FORMAT = re.compile(
     r"(?<=.)\.(txt|csv|tsv|tab|dat|edges|edgelist|el|ncol|lst|adj|adjlist|spm|sif|mtx|mm|mat|net"
     r"|paj|pajek|dl|gml|graphml|gexf|xgmml|xml|json|cyjs|g6|s6|graph6|sparse6|npy|npz|xlsx|xlsm"
-    r"|xls|ods)$",
+    r"|xls|xlsb|ods|jsonl|ndjson|dot|gv|tgf)$",
     re.IGNORECASE,
 )
 _COMPANION = re.compile(

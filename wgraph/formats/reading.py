@@ -14,7 +14,10 @@ from wgraph.core.errors import InputError, LimitError, UsageError
 from wgraph.formats import limits
 
 TABLE_FORMATS = ("edgelist", "bipartite", "matrix", "biadjacency", "adjlist", "sif")
-_OTHER_FORMATS = ("mtx", "pajek", "dl", "gml", "graphml", "gexf", "json", "graph6", "sparse6")
+_OTHER_FORMATS = (
+    *("mtx", "pajek", "dl", "gml", "graphml", "gexf", "json", "jsonl", "dot", "tgf"),
+    *("graph6", "sparse6"),
+)
 FORMATS = TABLE_FORMATS + _OTHER_FORMATS
 #: As a delimiter, any run of spaces and tabs.
 SPACE = " "

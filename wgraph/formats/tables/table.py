@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 from wgraph.formats.numerals import could_be_thousands, has_comma
 
@@ -82,7 +81,7 @@ def column(rows: Sequence[list[str]], at: int) -> list[str]:
     return [cells[at] for cells in rows if at < len(cells) and cells[at]]
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: object) -> str:
     """A value from a sheet, a frame or an array, as a cell of text."""
     if isinstance(value, str):
         return value.strip()
