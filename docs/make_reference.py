@@ -44,9 +44,18 @@ asked to, and sends its notes to the logger `wgraph`.
 GROUPS = {"Model options": PlanOptions, "Reader options": ReaderOptions}
 #: Members that other parts of wgraph need, and users do not.
 INTERNAL = {
+    "Draws": {"reordered"},
     "Graphon": {"leading"},
-    "Network": {"links", "mask", "with_hidden_groups"},
-    "Posterior": {"degree_order", "edge_chance", "model", "parameters", "reordered"},
+    "Network": {"excluded", "fewest_blocks", "links", "mask", "with_hidden_groups"},
+    "Posterior": {
+        "cells",
+        "degree_order",
+        "edge_chance",
+        "model",
+        "parameters",
+        "reordered",
+        "side_totals",
+    },
     "Store": {
         "check_writable",
         "find",

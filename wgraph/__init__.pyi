@@ -1,3 +1,4 @@
+from .core.draws import Draws as Draws
 from .core.errors import InputError as InputError
 from .core.errors import LimitError as LimitError
 from .core.errors import PluginError as PluginError

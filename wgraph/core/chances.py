@@ -7,22 +7,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import Fit
+from wgraph.core.fit import LEAST_WEIGHT, Fit
 
-#: A fit with less weight changes no digit that anyone reads, and is left out of predictions.
-LEAST_WEIGHT = 1e-14
 _CHUNK = 16_384
 
 
 def edge_probabilities(fit: Fit, first: Ints, second: Ints) -> Floats:
     """The posterior predictive chance of an edge at each dyad (first[k], second[k])."""
-    towards = fit.memberships @ fit.posterior.edge_chance
+    if fit.draws is None:
+        chances = _between_blocks(fit, fit.posterior.edge_chance, first, second)
+    else:
+        from wgraph.core.draw_kernels import mean_chances
+
+        chances = mean_chances(fit.draws, first, second)
+    return np.clip(chances, np.finfo(float).tiny, 1 - np.finfo(float).eps, out=chances)
+
+
+def _between_blocks(fit: Fit, cells: Floats, first: Ints, second: Ints) -> Floats:
+    """The mean at each dyad of a (Q, Q) matrix, over its nodes' memberships."""
+    towards = fit.memberships @ cells
     chances = np.empty(len(first))
     for start in range(0, len(first), _CHUNK):
         part = slice(start, start + _CHUNK)
         ends = towards.take(first[part], axis=0), fit.memberships.take(second[part], axis=0)
         chances[part] = np.einsum("dq,dq->d", *ends)
-    return np.clip(chances, np.finfo(float).tiny, 1 - np.finfo(float).eps, out=chances)
+    return chances
 
 
 def mixed_probabilities(fits: Sequence[Fit], weights: Floats, first: Ints, second: Ints) -> Floats:

@@ -3,7 +3,9 @@
 DEFAULT_FITTERS = ("vbem",)
 DEFAULT_WEIGHTINGS = ("map", "bma")
 DEFAULT_ESTIMATORS = ("posterior", "conditional")
-#: The weighting that summaries and pictures show, if the run has it.
-DEFAULT_WEIGHTING = "bma"
+#: Summaries and pictures show the first of these that the run has.
+SHOWN_WEIGHTINGS = ("sampled", "bma")
 #: Without `q_max`, the range of Q is extended through these ends until the bound has peaked.
 Q_STAGES = (10, 20, 32, 50)
+#: Without `q_max`, the most blocks that a fitter may visit if it samples their number.
+MOST_SAMPLED_BLOCKS = 200

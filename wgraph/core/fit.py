@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wgraph.core.arrays import ArrayValue, Floats, Ints
+from wgraph.core.draws import Draws
 from wgraph.core.network import Network
 from wgraph.core.posterior import Posterior, elbo, update_posterior
 from wgraph.core.prior import Prior
@@ -17,6 +18,8 @@ from wgraph.core.prior import Prior
 #: Memberships are whole multiples of 1 / MEMBERSHIP_STEPS, so that they are stored compactly and
 #: exactly. The posterior and the bound are computed after the rounding, and so stay valid.
 MEMBERSHIP_STEPS = 2**24
+#: A fit with less weight changes no digit that anyone reads, and is left out of predictions.
+LEAST_WEIGHT = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,8 @@ class Partition:
     iterations: int = 0
     #: Any numbers worth keeping with the fit, such as a sampler's mixing.
     diagnostics: Mapping[str, float] = field(default_factory=dict)
+    #: From a fitter that samples the number of blocks: its draws that have Q of them.
+    draws: Draws | None = None
 
     @classmethod
     def from_labels(cls, labels: ArrayLike, q: int, **ending: Any) -> Partition:
@@ -49,6 +54,9 @@ class Fit(ArrayValue):
     converged: bool = True
     iterations: int = 0
     diagnostics: Mapping[str, float] = field(default_factory=dict)
+    #: A sampler's draws with `q` blocks. Graphons, predictions and motifs then rest on these, and
+    #: `posterior` and `elbo` describe the plain block model with the same memberships.
+    draws: Draws | None = None
 
     def __post_init__(self) -> None:
         self._freeze("memberships")
@@ -79,13 +87,24 @@ def make_fit(network: Network, partition: Partition, prior: Prior, fitter: str) 
     order = posterior.degree_order()
     return Fit(
         fitter=fitter,
-        elbo=elbo(posterior, memberships, prior),
+        elbo=elbo(posterior, memberships, prior) + posterior.model.log_constant(network),
         posterior=posterior.reordered(order),
         memberships=memberships.take(order, axis=1),
         converged=bool(partition.converged),
         iterations=int(partition.iterations),
         diagnostics={str(name): float(value) for name, value in partition.diagnostics.items()},
+        draws=partition.draws and partition.draws.reordered(order),
     )
+
+
+def weighted_draws(fits: Sequence[Fit], weights: Floats) -> list[tuple[Draws, float]]:
+    """The draws that an average of fits stands for, each set with the weight of one of its draws.
+
+    The list is empty unless every fit that has weight has draws.
+    """
+    weighed = [(fit.draws, w) for fit, w in zip(fits, weights, strict=True) if w > LEAST_WEIGHT]
+    found = [(draws, float(weight) / len(draws)) for draws, weight in weighed if draws is not None]
+    return found if len(found) == len(weighed) else []
 
 
 def _rounded(memberships: Floats) -> Floats:

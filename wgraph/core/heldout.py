@@ -41,7 +41,7 @@ class Fold:
     """
 
     training: Network
-    first: Ints  #: (D,) node indices, with first < second
+    first: Ints  #: (D,) node indices, with first < second unless the network is directed
     second: Ints  #: (D,)
     is_edge: NDArray[np.bool_]  #: (D,)
     multiplicity: Floats  #: (D,) how many hidden dyads each sampled one stands for
@@ -109,7 +109,9 @@ def _fold(
         weights = np.ones(len(dyads))
     else:
         dyads, weights = _sample_dyads(blocks, training.degrees, share, rng)
-    keep = ~(network.links.contains(*dyads.T) | network.mask.contains(*dyads.T))
+    if network.directed:  # a pair is hidden both ways, or an arc would give its reverse away
+        dyads, weights = np.concatenate([dyads, dyads[:, ::-1]]), np.tile(weights, 2)
+    keep = ~(network.links.contains(*dyads.T) | network.excluded.contains(*dyads.T))
     dyads, weights = dyads[keep], weights[keep]
 
     first, second = np.concatenate([edges, dyads]).T.copy()

@@ -54,7 +54,8 @@ class Request:
 class FitRequest(Request):
     """What a fitter is given."""
 
-    #: The numbers of blocks to fit: 1, 2, … up to at most the number of nodes.
+    #: The numbers of blocks to fit: 1, 2, … up to at most the number of nodes. For a two-mode
+    #: network they start at 2, and count the blocks of both sides.
     q_values: Sequence[int]
     #: This fitter's fits from a shorter range of Q, when the range is being extended.
     previous: Sequence[Fit] = ()
@@ -99,7 +100,10 @@ class Fitter(Protocol):
     name: str
 
     def fit(self, request: FitRequest) -> Iterable[Partition]:
-        """One partition for each of `request.q_values`, in that order."""
+        """One partition for each of `request.q_values`, in that order.
+
+        A fitter that sets `samples_q = True` leaves out those that it did not visit.
+        """
 
 
 class Weighting(Protocol):

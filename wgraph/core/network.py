@@ -1,4 +1,4 @@
-"""A simple undirected graph, held sparsely, some of whose dyads may be unobserved."""
+"""What was observed: a graph, held sparsely, some of whose dyads may be unobserved."""
 
 from __future__ import annotations
 
@@ -15,16 +15,22 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from wgraph.core.arrays import ArrayValue, Floats, Ints, frozen
+from wgraph.core.dyads import Dyads as Dyads
+from wgraph.core.dyads import Mask as Mask
+from wgraph.core.dyads import entries, index_pairs
+from wgraph.core.dyads import merge_arcs as merge_arcs
 from wgraph.core.errors import InputError
 
 #: The words for kinds of network. A network has one of the first three, and one of the last two.
 NETWORK_KINDS = ("undirected", "directed", "bipartite", "binary", "counts")
 PLAIN_KIND = ("undirected", "binary")
+#: Sums of counts stay exact in floating point far beyond this.
+LARGEST_COUNT = 2**31 - 1
 
 
 @dataclass(frozen=True)
 class Provenance:
-    """Where a network came from, and what was done to make it simple and undirected."""
+    """Where a network came from, and what was done to clean it."""
 
     source: str | None = None
     format: str | None = None
@@ -38,98 +44,9 @@ class Provenance:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class Dyads(ArrayValue):
-    """A set of unordered node pairs in symmetric CSR form, each row sorted, with no diagonal."""
-
-    indptr: NDArray[np.int64]
-    indices: NDArray[np.int32]
-
-    def __post_init__(self) -> None:
-        self._freeze("indptr", np.int64)
-        self._freeze("indices", np.int32)
-
-    @classmethod
-    def from_pairs(cls, pairs: ArrayLike, n_nodes: int) -> Dyads:
-        """From (m, 2) node indices. Order and repeats are ignored, and loops dropped."""
-        ends = _index_pairs(pairs)
-        if ends.size and (ends.min() < 0 or ends.max() >= n_nodes):
-            raise InputError(f"node indices must lie between 0 and {n_nodes - 1}")
-        first, second = ends[:, 0].astype(np.int32), ends[:, 1].astype(np.int32)
-        keep = first != second
-        return merge_arcs(first[keep], second[keep], n_nodes)[0]
-
-    def __len__(self) -> int:
-        return self.indices.size // 2
-
-    def pairs(self) -> Ints:
-        """The (m, 2) pairs with i < j, in lexicographic order."""
-        rows = np.repeat(np.arange(self.indptr.size - 1, dtype=np.int32), np.diff(self.indptr))
-        upper = rows < self.indices
-        return np.column_stack([rows[upper], self.indices[upper]])
-
-    def contains(self, first: Ints, second: Ints) -> NDArray[np.bool_]:
-        """Whether each pair (first[k], second[k]) is in the set."""
-        if not len(self) or not len(first):
-            return np.zeros(len(first), dtype=np.bool_)
-        return np.asarray(self.matrix[first, second]).ravel() != 0
-
-    @cached_property
-    def matrix(self) -> sparse.csr_array:
-        """The set as a read-only symmetric 0/1 matrix of floats."""
-        n_nodes = self.indptr.size - 1
-        parts = (np.ones(self.indices.size), self.indices, self.indptr.astype(np.int32))
-        matrix = sparse.csr_array(parts, shape=(n_nodes, n_nodes))
-        matrix.has_canonical_format = True
-        for part in (matrix.data, matrix.indices, matrix.indptr):
-            part.flags.writeable = False
-        return matrix
-
-
-def merge_arcs(first: Ints, second: Ints, n_nodes: int) -> tuple[Dyads, int]:
-    """The pairs that these arcs join, and how many of the arcs are distinct. None may be a loop."""
-    ends = first.astype(np.int32, copy=False), second.astype(np.int32, copy=False)
-    arcs = sparse.csr_array((np.ones(len(first), np.bool_), ends), shape=(n_nodes, n_nodes))
-    both_ways = arcs + arcs.T
-    both_ways.sort_indices()
-    return Dyads(both_ways.indptr, both_ways.indices), arcs.nnz
-
-
-def _index_pairs(pairs: ArrayLike) -> Ints:
-    ends = np.asarray(pairs)
-    if ends.size == 0:
-        return np.empty((0, 2), dtype=np.int32)
-    if ends.ndim != 2 or ends.shape[1] != 2 or ends.dtype.kind not in "iu":
-        raise InputError("pairs of nodes must be an (m, 2) array of integer indices")
-    return ends
-
-
-@dataclass(frozen=True, eq=False)
-class Mask(ArrayValue):
-    """The unobserved dyads: those listed, and all those between groups marked as hidden.
-
-    Groups let cross-validation hide a fifth of all n² dyads in O(n) memory. Without them there is
-    one group, which sees itself. No listed dyad lies between hidden groups, so the two parts can
-    be subtracted one after the other.
-    """
-
-    listed: Dyads
-    groups: NDArray[np.int32]  #: (n,) each node's group
-    hidden: NDArray[np.bool_]  #: (G, G), symmetric
-
-    def __post_init__(self) -> None:
-        self._freeze("groups", np.int32)
-        self._freeze("hidden", np.bool_)
-
-    def contains(self, first: Ints, second: Ints) -> NDArray[np.bool_]:
-        """Whether each dyad (first[k], second[k]) is unobserved."""
-        by_group = self.hidden[self.groups[first], self.groups[second]]
-        return by_group | self.listed.contains(first, second)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Network(ArrayValue):
-    """A simple undirected graph. Make one with `wgraph.read_network` or `Network.from_edges`.
+    """A graph without loops. Make one with `wgraph.read_network` or `Network.from_edges`.
 
     Nodes are numbered from 0 in the order of `node_names`. An unobserved dyad is neither an edge
     nor a non-edge: it is absent from `edges` and `adjacency`, and left out of every likelihood.
@@ -140,6 +57,16 @@ class Network(ArrayValue):
     links: Dyads
     mask: Mask
     provenance: Provenance = field(default_factory=Provenance)
+    #: (n,) 0 or 1 for each node of a two-mode network, else None. Only pairs across are dyads.
+    sides: NDArray[np.int8] | None = None
+    #: (n_edges,) the count on each of `edges`, at least 1; None for a binary network.
+    values: NDArray[np.int64] | None = None
+
+    def __post_init__(self) -> None:
+        if self.sides is not None:
+            self._freeze("sides", np.int8)
+        if self.values is not None:
+            self._freeze("values", np.int64)
 
     @classmethod
     def from_edges(
@@ -151,36 +78,49 @@ class Network(ArrayValue):
         name: str = "network",
         unobserved: ArrayLike = (),
         provenance: Provenance | None = None,
+        directed: bool = False,
+        sides: ArrayLike | None = None,
+        values: ArrayLike | None = None,
     ) -> Network:
         """Build a network from (m, 2) node indices. Repeats are merged and loops dropped.
 
-        The node count comes from `node_names`, else `n_nodes`, else the largest index.
+        The node count comes from `node_names`, else `n_nodes`, else `sides`, else the largest
+        index. With `directed`, edges and unobserved dyads run from the first node to the second.
+        `sides` has 0 or 1 for each node, and makes the network two-mode. `values` has a count for
+        each edge: repeats add up, and a count of 0 is no edge.
         """
-        ends = _index_pairs(edges)
-        if node_names is None:
-            count = int(ends.max(initial=-1)) + 1 if n_nodes is None else n_nodes
-            names = tuple(map(str, range(count)))
-        else:
-            names = tuple(map(str, node_names))
-            if n_nodes not in (None, len(names)):
-                raise InputError(f"there are {len(names)} node names for {n_nodes} nodes")
-            if len(set(names)) != len(names):
-                raise InputError("two nodes have the same name")
-        count = len(names)
-        mask = Mask(
-            Dyads.from_pairs((), count), np.zeros(count, np.int32), np.zeros((1, 1), np.bool_)
-        )
-        links = Dyads.from_pairs(ends, count)
-        network = cls(name, names, links, mask, provenance or Provenance())
+        ends = index_pairs(edges)
+        if n_nodes is None and node_names is None:
+            n_nodes = int(ends.max(initial=-1)) + 1 if sides is None else np.size(sides)
+        names = _names(node_names, n_nodes)
+        count, directed = len(names), bool(directed)
+        links, totals = Dyads.from_pairs(ends, count, directed), None
+        if values is not None:
+            links, totals = _added_up(ends, _counts(values, len(ends)), count, directed)
+        nothing = Dyads.from_pairs((), count, directed)
+        mask = Mask(nothing, np.zeros(count, np.int32), np.zeros((1, 1), np.bool_))
+        two_modes = None if sides is None else _sides(sides, names, links)
+        network = cls(name, names, links, mask, provenance or Provenance(), two_modes, totals)
         return network.with_unobserved(unobserved) if np.size(unobserved) else network
 
     def __repr__(self) -> str:
-        return f"<Network {self.name!r}: {self.n_nodes} nodes, {self.n_edges} edges>"
+        special = "".join(f", {word}" for word in self.kind if word not in PLAIN_KIND)
+        return f"<Network {self.name!r}: {self.n_nodes} nodes, {self.n_edges} edges{special}>"
 
     @property
     def kind(self) -> tuple[str, str]:
-        """How its dyads are arranged, and what each holds, as in `("undirected", "binary")`."""
-        return PLAIN_KIND
+        """`undirected`, `directed` or `bipartite`, and then `binary` or `counts`."""
+        pairs = "directed" if self.directed else "undirected" if self.sides is None else "bipartite"
+        return pairs, "binary" if self.values is None else "counts"
+
+    @property
+    def directed(self) -> bool:
+        return self.links.ordered
+
+    @property
+    def fewest_blocks(self) -> int:
+        """The smallest Q: a two-mode network has a block on each side."""
+        return 1 if self.sides is None else 2
 
     @property
     def n_nodes(self) -> int:
@@ -192,78 +132,179 @@ class Network(ArrayValue):
 
     @property
     def edges(self) -> Ints:
-        """(n_edges, 2) node indices with i < j."""
+        """(n_edges, 2) node indices: source and target if directed, else with i < j."""
         return self.links.pairs()
 
     @property
     def adjacency(self) -> sparse.csr_array:
-        """The symmetric 0/1 adjacency matrix, sparse and read-only."""
+        """The 0/1 adjacency matrix, sparse and read-only. If directed, rows are sources."""
         return copy.copy(self.links.matrix)  # SciPy edits by rebinding arrays, read-only or not
+
+    @property
+    def value_matrix(self) -> sparse.csr_array:
+        """Like `adjacency`, with each edge's count where the network has counts."""
+        return copy.copy(self._value_matrix)
+
+    @cached_property
+    def _value_matrix(self) -> sparse.csr_array:
+        if self.values is None:
+            return self.links.matrix
+        summed = _summed(self.edges, self.values, self.n_nodes, self.directed)
+        return self.links.holding(summed.data)
 
     @cached_property
     def degrees(self) -> Ints:
-        """(n,) the number of observed edges at each node."""
-        return frozen(np.diff(self.links.indptr), np.int64)
+        """(n,) the number of observed edges at each node, outgoing and incoming together."""
+        degrees = np.diff(self.links.indptr)
+        if self.directed:
+            degrees += np.bincount(self.links.indices, minlength=self.n_nodes)
+        return frozen(degrees, np.int64)
+
+    @property
+    def n_dyads(self) -> int:
+        """The number of pairs that could be edges, observed or not."""
+        if self.sides is not None:
+            return int(self.sides.sum()) * (self.n_nodes - int(self.sides.sum()))
+        return self.n_nodes * (self.n_nodes - 1) // (1 if self.directed else 2)
 
     @cached_property
     def n_observed(self) -> int:
         """The number of observed dyads, edges and non-edges together."""
-        return int(self.observed_sums(np.ones((self.n_nodes, 1))).sum()) // 2
+        ordered = int(self.observed_sums(np.ones((self.n_nodes, 1))).sum())
+        return ordered // (1 if self.directed else 2)
 
     @property
     def n_unobserved(self) -> int:
-        return self.n_nodes * (self.n_nodes - 1) // 2 - self.n_observed
+        return self.n_dyads - self.n_observed
 
     @property
     def density(self) -> float:
         """The share of observed dyads that are edges."""
         return self.n_edges / max(self.n_observed, 1)
 
+    def is_dyad(self, first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
+        """Whether these pairs of node indices could be edges. Arguments broadcast."""
+        i, j = np.broadcast_arrays(first, second)
+        return i != j if self.sides is None else self.sides[i] != self.sides[j]
+
     def is_unobserved(self, first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
         """Whether the dyads between these node indices are unobserved. Arguments broadcast."""
         i, j = np.broadcast_arrays(first, second)
-        return self.mask.contains(i.ravel(), j.ravel()).reshape(i.shape) & (i != j)
+        return self.mask.contains(i.ravel(), j.ravel()).reshape(i.shape) & self.is_dyad(i, j)
 
-    def observed_sums(self, values: Floats) -> Floats:
-        """For (n, k) `values`, row i sums the rows j ≠ i for which dyad (i, j) is observed."""
-        groups, visible = self.mask.groups, ~self.mask.hidden
+    @cached_property
+    def excluded(self) -> Mask:
+        """The pairs that no likelihood holds: the unobserved dyads, and pairs within a side."""
+        if self.sides is None:
+            return self.mask
+        return self.mask.crossed(self.sides, np.eye(2, dtype=np.bool_))
+
+    def observed_sums(self, values: Floats, incoming: bool = False) -> Floats:
+        """For (n, k) `values`, row i sums the rows j ≠ i for which dyad (i, j) is observed.
+
+        With `incoming`, it is dyad (j, i) that must be observed.
+        """
+        groups, visible, listed = self.excluded.groups, ~self.excluded.hidden, self.mask.listed
         indicator = sparse.csc_array(
             (np.ones(self.n_nodes), groups, np.arange(self.n_nodes + 1)),
             shape=(len(visible), self.n_nodes),
         )
         sums = (visible @ (indicator @ values))[groups]
         np.subtract(sums, values, out=sums, where=visible.diagonal()[groups, None])
-        if len(self.mask.listed):
-            sums -= self.mask.listed.matrix @ values
+        if len(listed):
+            sums -= (listed.matrix.T if incoming else listed.matrix) @ values
         return sums
 
     def with_unobserved(self, pairs: ArrayLike) -> Network:
         """A copy in which these (m, 2) pairs of node indices are unobserved too."""
-        listed = np.concatenate([self.mask.listed.pairs(), _index_pairs(pairs)])
-        return self._masked(Dyads.from_pairs(listed, self.n_nodes), self.mask)
+        listed = np.concatenate([self.mask.listed.pairs(), index_pairs(pairs)])
+        return self._masked(replace(self.mask, listed=self._dyads(listed)))
 
     def with_hidden_groups(self, groups: Ints, hidden: NDArray[np.bool_]) -> Network:
         """A copy in which dyad (i, j) is unobserved too wherever `hidden[groups[i], groups[j]]`."""
-        old = self.mask
-        old_of, new_of = np.divmod(np.arange(len(old.hidden) * len(hidden)), len(hidden))
-        crossed = old.hidden[np.ix_(old_of, old_of)] | hidden[np.ix_(new_of, new_of)]
-        crossed_groups = (old.groups * len(hidden) + groups).astype(np.int32)
-        return self._masked(old.listed, Mask(old.listed, crossed_groups, crossed))
+        return self._masked(self.mask.crossed(groups, hidden))
 
-    def _masked(self, listed: Dyads, grouping: Mask) -> Network:
-        pairs = listed.pairs()
-        by_group = grouping.hidden[grouping.groups[pairs[:, 0]], grouping.groups[pairs[:, 1]]]
-        mask = replace(grouping, listed=Dyads.from_pairs(pairs[~by_group], self.n_nodes))
+    def _dyads(self, pairs: Ints) -> Dyads:
+        return Dyads.from_pairs(pairs, self.n_nodes, self.directed)
+
+    def _masked(self, mask: Mask) -> Network:
+        pairs = mask.listed.pairs()
+        by_group = mask.hidden[mask.groups[pairs[:, 0]], mask.groups[pairs[:, 1]]]
+        mask = replace(mask, listed=self._dyads(pairs[~by_group & self.is_dyad(*pairs.T)]))
         edges = self.edges
-        kept = edges[~mask.contains(edges[:, 0], edges[:, 1])]
-        return replace(self, links=Dyads.from_pairs(kept, self.n_nodes), mask=mask)
+        kept = ~mask.contains(edges[:, 0], edges[:, 1])
+        values = None if self.values is None else self.values[kept]
+        return replace(self, links=self._dyads(edges[kept]), mask=mask, values=values)
 
     @cached_property
     def fingerprint(self) -> str:
-        """SHA-256 of the content: node names in order, edges and unobserved dyads."""
+        """SHA-256 of the content: node names in order, edges, unobserved dyads, and its kind."""
         digest = hashlib.sha256(json.dumps(self.node_names).encode())
         mask = self.mask
-        for part in (self.edges, mask.listed.pairs(), mask.groups, mask.hidden):
-            digest.update(part.size.to_bytes(8, "little"))
-            digest.update(part.astype("<i4").tobytes())
+        plain = [self.edges, mask.listed.pairs(), mask.groups, mask.hidden]
+        tagged = {
+            b"directed": np.empty(0) if self.directed else None,
+            b"sides": self.sides,
+            b"values": self.values,
+        }
+        for tag, part in [*((b"", part) for part in plain), *tagged.items()]:
+            if part is not None:
+                digest.update(tag + part.size.to_bytes(8, "little"))
+                digest.update(part.astype("<i4").tobytes())
         return digest.hexdigest()
+
+
+def _names(given: Iterable[str] | None, n_nodes: int | None) -> tuple[str, ...]:
+    names = tuple(map(str, range(n_nodes or 0) if given is None else given))
+    if n_nodes not in (None, len(names)):
+        raise InputError(f"there are {len(names)} node names for {n_nodes} nodes")
+    if given is not None and len(set(names)) != len(names):
+        raise InputError("two nodes have the same name")
+    return names
+
+
+def _sides(given: ArrayLike, names: tuple[str, ...], links: Dyads) -> NDArray[np.int8]:
+    sides = np.asarray(given)
+    if links.ordered:
+        raise InputError("a network is directed or two-mode, not both: leave out one of them")
+    if sides.shape != (len(names),) or not np.isin(sides, (0, 1)).all():
+        raise InputError(f"sides must hold 0 or 1 for each of the {len(names)} nodes")
+    if sides.all() or not sides.any():
+        raise InputError("a two-mode network needs nodes on both sides")
+    pairs = links.pairs()
+    if len(within := pairs[sides[pairs[:, 0]] == sides[pairs[:, 1]]]):
+        one, other = (names[node] for node in within[0])
+        raise InputError(f"an edge joins {one!r} and {other!r}, which are on the same side")
+    return sides.astype(np.int8)
+
+
+def _counts(given: ArrayLike, n_edges: int) -> Floats:
+    values = np.asarray(given)
+    if values.shape != (n_edges,) or values.dtype.kind not in "biuf":
+        raise InputError(f"values must hold a number for each of the {n_edges} edges")
+    values = values.astype(np.float64)
+    if (wrong := ~((values >= 0) & (values == np.floor(values)))).any():
+        raise InputError(
+            f"values[{wrong.argmax()}] is {values[wrong.argmax()]:g}, and a count is a whole "
+            "number of at least 0. Round the values, or leave them out."
+        )
+    return values
+
+
+def _summed(ends: Ints, values: ArrayLike, n_nodes: int, directed: bool) -> sparse.csr_array:
+    parts = (np.asarray(values, np.float64), tuple(ends.T))
+    matrix = sparse.csr_array(parts, shape=(n_nodes, n_nodes))
+    matrix = matrix if directed else matrix + matrix.T
+    matrix.sort_indices()
+    return matrix
+
+
+def _added_up(
+    ends: Ints, values: Floats, n_nodes: int, directed: bool
+) -> tuple[Dyads, NDArray[np.int64]]:
+    kept = (values > 0) & (ends[:, 0] != ends[:, 1])
+    matrix = _summed(ends[kept], values[kept], n_nodes, directed)
+    if matrix.data.max(initial=0) > LARGEST_COUNT:
+        raise InputError(f"a pair's count is {matrix.data.max():g}, above {LARGEST_COUNT:,}")
+    links = Dyads(matrix.indptr, matrix.indices, directed)
+    return links, entries(matrix, *links.pairs().T).astype(np.int64)

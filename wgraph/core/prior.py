@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from wgraph.core.errors import UsageError
 
 if TYPE_CHECKING:
+    from wgraph.core.arrays import Ints
     from wgraph.core.network import Network
 
 # Outside this range the bound is a small difference of huge terms, and loses its digits.
@@ -21,7 +22,10 @@ _EMPIRICAL_STRENGTH = 0.25
 
 @dataclass(frozen=True)
 class Prior:
-    """Block proportions are Dirichlet(a, …, a), and each connectivity is Beta(eta, zeta)."""
+    """Block proportions are Dirichlet(a, …, a), and each connectivity is Beta(eta, zeta).
+
+    For counts, each is Gamma with shape eta and rate zeta.
+    """
 
     a: float = 1.0
     eta: float = 1.0
@@ -47,7 +51,9 @@ def prior_spelling(prior: str | Prior) -> str:
 
 
 def resolve_prior(spelling: str, network: Network) -> Prior:
-    """The numbers that a spelling stands for. Only `empirical` looks at the network."""
+    """The numbers that a spelling stands for. Only `empirical` looks at a binary network."""
+    if network.values is not None and spelling in _NAMES:
+        return _for_counts(spelling, network.values, network.n_observed)
     if spelling == "uniform":
         return Prior()
     if spelling == "jeffreys":
@@ -62,6 +68,21 @@ def _empirical(network: Network) -> Prior:
     edges, non_edges = network.n_edges + 1, network.n_observed - network.n_edges + 1
     scale = _EMPIRICAL_STRENGTH / min(edges, non_edges)
     return Prior(1.0, min(edges * scale, _LARGEST), min(non_edges * scale, _LARGEST))
+
+
+def _for_counts(spelling: str, values: Ints, n_dyads: int) -> Prior:
+    """Rates have no natural scale, so each named prior takes its mean from the counts.
+
+    For `empirical` that is a dyad's mean count. For the others it is half an edge's mean count,
+    as their Beta laws have a mean of half an edge.
+    """
+    total = float(values.sum()) + 1
+    if spelling == "empirical":
+        a, shape, mean = 1.0, _EMPIRICAL_STRENGTH, total / (n_dyads + 1)
+    else:
+        a = shape = 1.0 if spelling == "uniform" else 0.5
+        mean = total / (values.size + 1) / 2
+    return Prior(a, shape, min(max(shape / mean, _SMALLEST), _LARGEST))
 
 
 def _parse(text: str) -> Prior:

@@ -33,6 +33,16 @@ class Plan:
     def plugins(self) -> tuple[Plugin, ...]:
         return (*self.fitters, *self.weightings, *self.estimators)
 
+    def fitters_for(self, weighting: Plugin) -> list[str]:
+        """The labels of the fitters whose fits a weighting is shown.
+
+        One that brings a fitter sees that alone. The others see the fitters that sweep over Q, if
+        there are any, so that adding a sampler to a run leaves their results as they were.
+        """
+        own = [p for p in self.fitters if p.name == weighting.brings("fitter")]
+        sweeping = [p for p in self.fitters if not p.samples_q]
+        return [plugin.label for plugin in own or sweeping or self.fitters]
+
     @property
     def records(self) -> tuple[PluginRecord, ...]:
         return tuple(
@@ -57,11 +67,9 @@ def make_plan(
     if effort not in get_args(Effort):
         raise UsageError(f"effort must be one of {', '.join(get_args(Effort))}, not {effort!r}")
     registry = registry or Registry()
-    chosen_fitters = _resolve(registry, "fitter", fitters, DEFAULT_FITTERS)
-    chosen_weightings = _resolve(registry, "weighting", weightings, DEFAULT_WEIGHTINGS)
-    chosen_estimators = _resolve(registry, "estimator", estimators, DEFAULT_ESTIMATORS)
-    if not chosen_fitters or not chosen_weightings:
-        raise UsageError("a run needs at least one fitter and one weighting")
+    chosen_fitters, chosen_weightings = _fitters_and_weightings(registry, fitters, weightings)
+    usual = (*DEFAULT_ESTIMATORS, *_brought("estimator", chosen_weightings))
+    chosen_estimators = _resolve(registry, "estimator", estimators, usual)
     chosen_motifs = parse_motifs(motifs)
     settings = Settings(
         q_max=None if q_max is None else whole_number("q_max", q_max, 1),
@@ -74,6 +82,25 @@ def make_plan(
         motifs=tuple(motif.name for motif in chosen_motifs),
     )
     return Plan(settings, chosen_fitters, chosen_weightings, chosen_estimators, chosen_motifs)
+
+
+def _fitters_and_weightings(
+    registry: Registry, fitters: PluginChoice, weightings: PluginChoice
+) -> tuple[tuple[Plugin, ...], tuple[Plugin, ...]]:
+    """A weighting may bring a fitter of its own, and such a fitter brings that weighting."""
+    named = _resolve(registry, "fitter", fitters, ())
+    usual = DEFAULT_WEIGHTINGS if not named or not all(p.samples_q for p in named) else ()
+    chosen = _resolve(registry, "weighting", weightings, (*usual, *_brought("weighting", named)))
+    if not chosen or (fitters is not None and not named):
+        raise UsageError("a run needs at least one fitter and one weighting")
+    if fitters is None and not all(plugin.brings("fitter") for plugin in chosen):
+        named = _resolve(registry, "fitter", None, DEFAULT_FITTERS)
+    missing = [name for name in _brought("fitter", chosen) if name not in (p.name for p in named)]
+    return registry.resolve_all("fitter", [*named, *missing]), chosen
+
+
+def _brought(kind: str, plugins: Iterable[Plugin]) -> list[str]:
+    return [name for plugin in plugins if (name := plugin.brings(kind))]
 
 
 def _resolve(

@@ -9,10 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from wgraph.core.arrays import Floats
+import numpy as np
+
+from wgraph.core.arrays import Floats, frozen
 from wgraph.core.blas import one_blas_thread
 from wgraph.core.cautions import cautions, has_peaked
-from wgraph.core.defaults import Q_STAGES
+from wgraph.core.defaults import MOST_SAMPLED_BLOCKS, Q_STAGES
 from wgraph.core.errors import InputError
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import FitRequest, HeldOut, MotifRequest, WeightRequest
@@ -80,28 +82,32 @@ class Steps:
         self.prior = resolve_prior(self.plan.settings.prior, self.network)
 
     def fit(self) -> tuple[Fit, ...]:
-        """Every fitter's fits. Without `q_max`, the range grows until the bound has peaked."""
-        q_max, n_nodes = self.plan.settings.q_max, self.network.n_nodes
-        ends = sorted({min(end, n_nodes) for end in (Q_STAGES if q_max is None else [q_max])})
-        require_memory(self.network, ends[0], len(self.plan.fitters))
-        affordable = largest_q(self.network, len(self.plan.fitters))
+        """Every fitter's fits, in the plan's order of fitters."""
+        sweeping = [plugin for plugin in self.plan.fitters if not plugin.samples_q]
         with self._step("fit"):
-            fits = self._fit_up_to(ends[0], ())
-            for end in ends[1:]:
-                if has_peaked(fits) or end > affordable:
-                    break
-                fits = self._fit_up_to(end, fits)
-        return fits
+            fits = self._sweep(sweeping) if sweeping else []
+            for plugin in self.plan.fitters:
+                if plugin.samples_q:
+                    fits += self._sample(plugin)
+        return tuple(sorted(fits, key=lambda fit: self.plan.settings.fitters.index(fit.fitter)))
 
     def weigh(self, fits: Sequence[Fit]) -> dict[str, Floats]:
-        held_out = functools.cache(lambda: self._cross_validate(fits))
+        """Each weighting's weights. A fit that a weighting is not shown gets none."""
+        held_out = functools.cache(lambda shown: self._cross_validate([fits[i] for i in shown]))
+        weights = {}
         with self._step("weights"):
-            return {
-                plugin.label: call_weighting(
-                    plugin, WeightRequest(fits=fits, held_out=held_out, **self._shared(plugin))
+            for plugin in self.plan.weightings:
+                fitters = self.plan.fitters_for(plugin)
+                shown = tuple(i for i, fit in enumerate(fits) if fit.fitter in fitters)
+                request = WeightRequest(
+                    fits=tuple(fits[i] for i in shown),
+                    held_out=functools.partial(held_out, shown),
+                    **self._shared(plugin),
                 )
-                for plugin in self.plan.weightings
-            }
+                values = np.zeros(len(fits))
+                values[list(shown)] = call_weighting(plugin, request)
+                weights[plugin.label] = frozen(values)
+        return weights
 
     def estimate(
         self, fits: Sequence[Fit], weights: Mapping[str, Floats]
@@ -129,25 +135,59 @@ class Steps:
                     )
         return tuple(results)
 
-    def _fit_up_to(self, q_max: int, earlier: Sequence[Fit]) -> tuple[Fit, ...]:
-        fits: list[Fit] = []
-        for plugin in self.plan.fitters:
+    def _sweep(self, fitters: Sequence[Plugin]) -> list[Fit]:
+        """A fit for every Q. Without `q_max`, the range grows until the bound has peaked."""
+        q_max = self.plan.settings.q_max
+        ends = sorted({self._within_reach(end) for end in (Q_STAGES if q_max is None else [q_max])})
+        require_memory(self.network, ends[0], len(fitters))
+        affordable = largest_q(self.network, len(fitters))
+        fits = self._fit_up_to(fitters, ends[0], [])
+        for end in ends[1:]:
+            if has_peaked(fits) or end > affordable:
+                break
+            fits = self._fit_up_to(fitters, end, fits)
+        return fits
+
+    def _sample(self, fitter: Plugin) -> list[Fit]:
+        """A fit for each Q that this fitter visits."""
+        end = self._within_reach(self.plan.settings.q_max or MOST_SAMPLED_BLOCKS)
+        return self._fit_up_to([fitter], end, [])
+
+    def _within_reach(self, q: int) -> int:
+        return max(min(q, self.network.n_nodes), self.network.fewest_blocks)
+
+    def _fit_up_to(self, fitters: Sequence[Plugin], q_max: int, earlier: list[Fit]) -> list[Fit]:
+        fits, q_min = list[Fit](), self.network.fewest_blocks
+        for plugin in fitters:
             request = FitRequest(
-                q_values=range(1, q_max + 1),
+                q_values=range(q_min, q_max + 1),
                 previous=tuple(fit for fit in earlier if fit.fitter == plugin.label),
-                **self._shared(plugin, f", Q = 1 to {q_max}"),
+                **self._shared(plugin, "" if plugin.samples_q else f", Q = {q_min} to {q_max}"),
             )
             fits += call_fitter(plugin, request)
-        return tuple(fits)
+        return fits
 
     def _cross_validate(self, fits: Sequence[Fit]) -> HeldOut:
         from wgraph.core.heldout import cross_validate
 
-        settings = self.plan.settings
-        plan = replace(self.plan, settings=replace(settings, q_max=max(fit.q for fit in fits)))
+        settings, used = self.plan.settings, {fit.fitter for fit in fits}
+        plan = replace(
+            self.plan,
+            settings=replace(settings, q_max=max(fit.q for fit in fits)),
+            fitters=tuple(plugin for plugin in self.plan.fitters if plugin.label in used),
+        )
+
+        def refit(training: Network) -> list[Fit]:
+            # A fitter that samples Q may not visit the same ones, so the nearest stands in.
+            found = Steps(training, plan, self.threads).fit()
+            return [
+                min((f for f in found if f.fitter == fit.fitter), key=lambda f: abs(f.q - fit.q))
+                for fit in fits
+            ]
+
         return cross_validate(
             self.network,
-            refit=lambda training: Steps(training, plan, self.threads).fit(),
+            refit,
             seed=derive_seed(settings.seed, "weighting folds"),
             progress=functools.partial(self._report, "Cross-validating"),
         )

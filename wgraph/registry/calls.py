@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from wgraph.core.arrays import Floats, frozen
+from wgraph.core.draws import Draws
 from wgraph.core.errors import InputError, LimitError, PluginError, WgraphError
 from wgraph.core.fit import Fit, Partition, make_fit
 from wgraph.core.interfaces import FitRequest, MotifEstimate, MotifRequest, WeightRequest
+from wgraph.core.network import Network
 from wgraph.registry.foreign import BUILT_IN, describe_failure, printing_to_stderr
 from wgraph.registry.plugin import Plugin
 
@@ -34,19 +36,55 @@ def call_fitter(plugin: Plugin, request: FitRequest) -> list[Fit]:
     """Fit, and finish each partition as it comes, so that a generator holds one at a time."""
     network, fits = request.network, []
     with _blaming(plugin):
-        partitions = _iterate(plugin, plugin.instance.fit(request))
-        for q in request.q_values:
-            partition = next(partitions, None)
-            if not isinstance(partition, Partition):
-                raise _invalid(plugin, f"{_kind_of(partition)} for Q = {q}, not a Partition")
-            what = f"memberships for Q = {q}"
-            _check_shares(plugin, what, partition.memberships, (network.n_nodes, q))
-            for name, value in partition.diagnostics.items():
-                _check_number(plugin, f"diagnostic {name!r}", value, least=-math.inf)
+        returned = _iterate(plugin, plugin.instance.fit(request))
+        numbered = _some_q if plugin.samples_q else _every_q
+        for q, partition in numbered(plugin, returned, request.q_values):
+            _check_partition(plugin, network, partition, q)
             fits.append(make_fit(network, partition, request.prior, plugin.label))
-        if next(partitions, None) is not None:
-            raise _invalid(plugin, f"more partitions than the {len(fits)} asked for")
     return fits
+
+
+def _every_q(
+    plugin: Plugin, returned: Iterator[Any], q_values: Sequence[int]
+) -> Iterator[tuple[int, Partition]]:
+    for q in q_values:
+        partition = next(returned, None)
+        if not isinstance(partition, Partition):
+            raise _invalid(plugin, f"{_kind_of(partition)} for Q = {q}, not a Partition")
+        yield q, partition
+    if next(returned, None) is not None:
+        raise _invalid(plugin, f"more partitions than the {len(q_values)} asked for")
+
+
+def _some_q(
+    plugin: Plugin, returned: Iterator[Any], q_values: Sequence[int]
+) -> Iterator[tuple[int, Partition]]:
+    last = 0
+    for partition in returned:
+        if not isinstance(partition, Partition):
+            raise _invalid(plugin, f"{_kind_of(partition)}, not a Partition")
+        q = (0, *np.shape(partition.memberships))[-1]
+        if q <= last or q not in q_values:
+            raise _invalid(plugin, f"Q = {q}, which is not the next of those asked for")
+        yield (last := q), partition
+    if not last:
+        raise _invalid(plugin, "no partition")
+
+
+def _check_partition(plugin: Plugin, network: Network, partition: Partition, q: int) -> None:
+    what = f"memberships for Q = {q}"
+    shares = _check_shares(plugin, what, partition.memberships, (network.n_nodes, q))
+    if network.sides is not None and np.any(
+        (network.sides @ shares) * ((1 - network.sides) @ shares)
+    ):
+        raise _invalid(plugin, f"{what} with a block that holds nodes of both sides", "range")
+    for name, value in partition.diagnostics.items():
+        _check_number(plugin, f"diagnostic {name!r}", value, least=-math.inf)
+    if (draws := partition.draws) is None:
+        return
+    fitting = (1 + network.directed, network.n_nodes), q
+    if not isinstance(draws, Draws) or (draws.activities.shape[1:], draws.n_blocks) != fitting:
+        raise _invalid(plugin, f"draws for Q = {q} that do not fit the network and that Q")
 
 
 def call_weighting(plugin: Plugin, request: WeightRequest) -> Floats:

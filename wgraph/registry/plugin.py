@@ -41,6 +41,15 @@ class Plugin:
         """The words of `Network.kind` that it declares. Without any, the plain kind."""
         return tuple(getattr(self.instance, "network_kinds", PLAIN_KIND))
 
+    @property
+    def samples_q(self) -> bool:
+        """Whether this fitter chooses the numbers of blocks itself."""
+        return bool(getattr(self.instance, "samples_q", False))
+
+    def brings(self, kind: str) -> str | None:
+        """The name of the plugin of this kind that goes with this one, if any does."""
+        return getattr(self.instance, f"brings_{kind}", None)
+
     def check_handles(self, network: Network) -> None:
         if missing := [word for word in network.kind if word not in self.handles]:
             raise InputError(

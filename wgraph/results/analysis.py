@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wgraph.core.arrays import ArrayValue, Floats, frozen
-from wgraph.core.defaults import DEFAULT_WEIGHTING
+from wgraph.core.defaults import SHOWN_WEIGHTINGS
 from wgraph.core.display import Displayed
 from wgraph.core.errors import UsageError
 from wgraph.core.fit import Fit
@@ -82,10 +82,10 @@ class Analysis(ArrayValue, Displayed):
         )
 
     def weighting(self, name: str | None = None) -> str:
-        """The label of a weighting in this analysis. The default is `bma`, else the last one."""
+        """The label of a weighting in this analysis. Default: `sampled`, `bma`, else the last."""
         labels = list(self.fit_weights)
         if name is None:
-            return DEFAULT_WEIGHTING if DEFAULT_WEIGHTING in labels else labels[-1]
+            return next((label for label in SHOWN_WEIGHTINGS if label in labels), labels[-1])
         return _find_label("weighting", name, labels)
 
     def best_fit(self, weighting: str | None = None) -> Fit:

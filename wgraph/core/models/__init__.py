@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from wgraph.core.models.bernoulli import BernoulliBeta
 from wgraph.core.models.model import Model
+from wgraph.core.models.poisson import PoissonGamma
 from wgraph.core.network import Network
 
-__all__ = ["BERNOULLI", "Model", "model_of"]
+__all__ = ["BERNOULLI", "POISSON", "Model", "model_of"]
 
 BERNOULLI: Model = BernoulliBeta()
+POISSON: Model = PoissonGamma()
 
 
 def model_of(network: Network) -> Model:
     """The model for what was observed at this network's dyads."""
-    return next(model for model in (BERNOULLI,) if model.observes in network.kind)
+    return next(model for model in (BERNOULLI, POISSON) if model.observes in network.kind)

@@ -8,17 +8,22 @@ import numpy as np
 from scipy.special import betainc, betaincinv, betaln, xlog1py, xlogy
 
 from wgraph.core.arrays import Floats
+from wgraph.core.network import Network
 
 
 @dataclass(frozen=True)
 class BernoulliBeta:
     observes = "binary"
+    largest = 1.0
 
     def statistics(self, total: Floats, dyads: Floats) -> tuple[Floats, Floats]:
         return total, np.maximum(dyads - total, 0.0)
 
     def log_normaliser(self, eta: Floats | float, zeta: Floats | float) -> Floats:
         return betaln(eta, zeta)
+
+    def log_constant(self, network: Network) -> float:
+        return 0.0
 
     def edge_chance(self, eta: Floats, zeta: Floats) -> Floats:
         return self.mean(eta, zeta)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Protocol
 
 from wgraph.core.arrays import Floats
+from wgraph.core.network import Network
 
 
 class Model(Protocol):
@@ -17,11 +18,18 @@ class Model(Protocol):
     def observes(self) -> str:
         """The word of `Network.kind` for the networks that this model is for."""
 
+    @property
+    def largest(self) -> float:
+        """The largest connectivity. The smallest is 0."""
+
     def statistics(self, total: Floats, dyads: Floats) -> tuple[Floats, Floats]:
         """What so many observed dyads, whose values add up to `total`, add to eta and to zeta."""
 
     def log_normaliser(self, eta: Floats | float, zeta: Floats | float) -> Floats:
         """The evidence of some dyads is this at their posterior, less this at the prior."""
+
+    def log_constant(self, network: Network) -> float:
+        """The part of a network's evidence that no block or connectivity changes."""
 
     def edge_chance(self, eta: Floats, zeta: Floats) -> Floats:
         """The predictive chance that a new dyad is an edge."""

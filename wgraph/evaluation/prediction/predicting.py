@@ -9,8 +9,9 @@ import numpy as np
 from wgraph.core.arguments import whole_number
 from wgraph.core.arrays import Ints
 from wgraph.core.blas import one_blas_thread
-from wgraph.core.chances import LEAST_WEIGHT, mixed_probabilities
+from wgraph.core.chances import mixed_probabilities
 from wgraph.core.errors import InputError, LimitError, UsageError
+from wgraph.core.fit import LEAST_WEIGHT
 from wgraph.evaluation.prediction.search import likeliest_non_edges
 from wgraph.formats import read_pairs
 from wgraph.pipeline.memory import memory_limit

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from wgraph.core.defaults import DEFAULT_WEIGHTING
+from wgraph.core.defaults import SHOWN_WEIGHTINGS
 from wgraph.core.errors import UsageError
 from wgraph.report.plots import style
 
@@ -52,7 +52,7 @@ def plot_study(
     if weighting is not None:
         style.check_choice("weighting", weighting, weightings)
     elif kind == "q":
-        weighting = DEFAULT_WEIGHTING if DEFAULT_WEIGHTING in weightings else weightings[-1]
+        weighting = next((name for name in SHOWN_WEIGHTINGS if name in weightings), weightings[-1])
     table = table[table["rho"] == rho]
     if weighting is not None:
         table = table[table["weighting"] == weighting]
