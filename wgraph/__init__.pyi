@@ -17,6 +17,7 @@ from .core.interfaces import MotifRequest as MotifRequest
 from .core.interfaces import Weighting as Weighting
 from .core.interfaces import WeightRequest as WeightRequest
 from .core.motifs.motif import Motif as Motif
+from .core.motifs.result import Excess as Excess
 from .core.motifs.result import MotifEstimate as MotifEstimate
 from .core.network import Network as Network
 from .core.posterior import Posterior as Posterior

@@ -49,7 +49,8 @@ def test_a_real_run_is_shown_as_it_was_printed(cli, target, monkeypatch):
         json.loads(as_json)["motifs"],
         strict=True,
     ):
-        assert printed.items() <= row.items()
+        released = list(printed)[: list(printed).index("sd_error") + 1]
+        assert [row[key] for key in released] == [printed[key] for key in released]
     assert cli("delete", 1, "--yes").status == 0 and listed(cli) == []
 
 

@@ -15,6 +15,7 @@ from wgraph.core.draws import Draws
 from wgraph.core.errors import InputError, LimitError, PluginError, WgraphError
 from wgraph.core.fit import Fit, Partition, make_fit
 from wgraph.core.interfaces import FitRequest, MotifEstimate, MotifRequest, WeightRequest
+from wgraph.core.motifs.result import Excess
 from wgraph.core.network import Network
 from wgraph.registry.foreign import BUILT_IN, describe_failure, printing_to_stderr
 from wgraph.registry.plugin import Plugin
@@ -22,6 +23,7 @@ from wgraph.registry.plugin import Plugin
 #: The errors with which a plugin turns down a network or a motif on purpose.
 REFUSALS = (InputError, LimitError)
 _SUM_TOLERANCE = 1e-6
+_LARGEST = {"sd": math.inf, "sd_error": math.inf, "probability": 1, "p_value": 1, "p_error": 1}
 
 
 class InvalidResult(PluginError):
@@ -104,11 +106,24 @@ def call_estimator(plugin: Plugin, request: MotifRequest) -> list[MotifEstimate]
             raise _invalid(plugin, f"{_kind_of(estimate)} for {motif.name}, not a MotifEstimate")
         if estimate.expected is not None:
             _check_number(plugin, f"expected count of {motif.name}", estimate.expected)
-        limits = {"sd": math.inf, "sd_error": math.inf, "probability": 1.0, "p_value": 1.0}
-        for name, most in limits.items():
+        for name, most in _LARGEST.items():
             if (value := getattr(estimate, name)) is not None:
                 _check_number(plugin, f"{name} of {motif.name}", value, most=most)
+        if not isinstance(estimate.note, str | None):
+            raise _invalid(plugin, f"{_kind_of(estimate.note)} as {motif.name}'s note, not text")
+        _check_excess(plugin, f"excess of {motif.name}", estimate.excess)
     return estimates
+
+
+def _check_excess(plugin: Plugin, what: str, places: Any) -> None:
+    if not isinstance(places, tuple | list) or not all(isinstance(p, Excess) for p in places):
+        raise _invalid(plugin, f"{_kind_of(places)} as the {what}, not a tuple of Excess records")
+    for place in places:
+        kinds = tuple(type(value) for value in (place.node, place.block, place.other_block))
+        if kinds not in ((str, int, type(None)), (type(None), int, int)):
+            raise _invalid(plugin, f"an {what} that names neither a node nor a pair of blocks")
+        for value in (place.observed, place.expected):
+            _check_number(plugin, what, value)
 
 
 @contextmanager

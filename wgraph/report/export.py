@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import astuple, fields
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TextIO
 from xml.sax.saxutils import escape, quoteattr
@@ -15,7 +15,7 @@ import numpy as np
 
 from wgraph.core.errors import WgraphError
 from wgraph.core.fit import Fit
-from wgraph.core.motifs.result import MotifResult
+from wgraph.core.motifs.result import RESULT_COLUMNS
 from wgraph.core.network import Dyads, Network
 from wgraph.report.files import replacing
 from wgraph.report.spreadsheet import write_csv
@@ -106,8 +106,8 @@ def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
             itertools.chain.from_iterable(map(_connectivity_rows, analysis.fits)),
         ),
         "motif_results": (
-            [field.name for field in fields(MotifResult)],
-            map(astuple, analysis.motif_results),
+            RESULT_COLUMNS,
+            map(attrgetter(*RESULT_COLUMNS), analysis.motif_results),
         ),
     }
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -124,18 +124,20 @@ class Analysis(ArrayValue, Displayed):
     @property
     def motifs(self) -> pd.DataFrame:
         """A row per motif, weighting and estimator. An undefined number is missing."""
-        import pandas as pd
+        from wgraph.results.motif_tables import motif_table
 
-        columns: dict[str, Any] = {}
-        for name in (column.name for column in fields(MotifResult)):
-            values = [getattr(result, name) for result in self.motif_results]
-            if name == "observed":  # exact at any size, so past 64 bits they stay Python integers
-                fits_int64 = all(value is None or value < 2**63 for value in values)
-                columns[name] = pd.Series(values, dtype="Int64" if fits_int64 else object)
-            else:
-                is_text = name in ("motif", "weighting", "estimator")
-                columns[name] = pd.Series(values, dtype=str if is_text else float)
-        return pd.DataFrame(columns)
+        return motif_table(self.motif_results)
+
+    @property
+    def motif_excess(self) -> pd.DataFrame:
+        """Where surprising counts arise: a row per motif, test, and node or pair of blocks.
+
+        `observed` and `expected` are the place's share of the copies, `excess` their difference,
+        and `share` its part of the motif's whole excess. Blocks are numbered as in `blocks()`.
+        """
+        from wgraph.results.motif_tables import excess_table
+
+        return excess_table(self.motif_results)
 
     def blocks(self, weighting: str | None = None) -> pd.DataFrame:
         """A row per node: its likeliest block in the fit with most weight, and that probability."""
@@ -173,7 +175,10 @@ class Analysis(ArrayValue, Displayed):
                 }
                 for index, fit in enumerate(self.fits)
             ],
-            "motifs": [asdict(result) for result in self.motif_results],
+            "motifs": [
+                {**asdict(result), "excess": [asdict(place) for place in result.excess]}
+                for result in self.motif_results
+            ],
             "seconds": dict(self.seconds),
             "warnings": list(self.warnings),
             "version": self.version,

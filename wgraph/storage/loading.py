@@ -16,7 +16,7 @@ from wgraph.core.arrays import Floats
 from wgraph.core.errors import StoreError
 from wgraph.core.fit import Fit
 from wgraph.core.models import model_of
-from wgraph.core.motifs.result import MotifResult
+from wgraph.core.motifs.result import RESULT_COLUMNS, MotifResult
 from wgraph.core.network import Dyads, Mask, Network, Provenance
 from wgraph.core.posterior import Posterior
 from wgraph.core.prior import Prior
@@ -82,7 +82,7 @@ def _fields(kind: type, row: Any) -> dict[str, Any]:
 
 
 def _motif_result(row: Any) -> MotifResult:
-    values = _fields(MotifResult, row)
+    values = {name: getattr(row, name) for name in RESULT_COLUMNS if hasattr(row, name)}
     values["observed"] = None if row.observed is None else int(row.observed)
     return MotifResult(**values)
 

@@ -2,7 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+
+
+@dataclass(frozen=True)
+class Excess:
+    """A node or a pair of blocks that holds much of a motif's excess, or of its shortfall.
+
+    Each copy of the motif is shared equally among its nodes, and likewise among its edges' block
+    pairs. So over all nodes, or over all block pairs, the shares add up to the motif's count.
+    Blocks are those of the weighting's heaviest fit.
+    """
+
+    node: str | None  #: the node's name; None for a pair of blocks
+    block: int  #: the node's block, or the first of the pair: the source, if edges are directed
+    other_block: int | None  #: the second of the pair; None for a node
+    observed: float  #: its share of the copies in the network
+    expected: float  #: its mean share under the test's null
 
 
 @dataclass(frozen=True)
@@ -21,6 +37,14 @@ class MotifEstimate:
     sd_error: float | None = None
     #: False if this describes the observed count, so that no z or p-value should be derived.
     is_test: bool = True
+    #: The Monte Carlo standard error of `p_value`, if it was simulated.
+    p_error: float | None = None
+    #: True if the null hypothesis fixes the count, which leaves nothing to test.
+    fixed: bool = False
+    #: A sentence on anything that limits this answer.
+    note: str | None = None
+    #: Where the count departs most from what is expected.
+    excess: tuple[Excess, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,3 +66,19 @@ class MotifResult:
     p_adjusted: float | None  #: Holm, across the motifs of this weighting and estimator
     ratio: float | None  #: observed / expected
     sd_error: float | None  #: the standard error of `sd`; None if `sd` is exact
+    p_error: float | None = None  #: the Monte Carlo error of `p_value`; None if not simulated
+    fixed: bool = False  #: True if the null hypothesis fixes the count, so that nothing is tested
+    note: str | None = None  #: anything that limits this result
+    induced: int | None = None  #: the copies with no further edge among their nodes
+    induced_expected: float | None = None
+    excess: tuple[Excess, ...] = ()  #: where the count departs most from what is expected
+
+    def share_of(self, place: Excess) -> float | None:
+        """The part of the motif's whole excess, or shortfall, that lies in this place."""
+        if self.observed is None or self.expected is None or self.observed == self.expected:
+            return None
+        return (place.observed - place.expected) / (self.observed - self.expected)
+
+
+#: The fields of a result that hold one value each, and so are the columns of its tables.
+RESULT_COLUMNS = tuple(field.name for field in fields(MotifResult) if field.name != "excess")

@@ -55,7 +55,7 @@ def _row(
     z = p_value = ratio = None
     if observed is not None and placements and expected:
         ratio = _finite(observed / expected)
-    if observed is not None and placements and estimate.is_test:
+    if observed is not None and placements and estimate.is_test and not estimate.fixed:
         p_value = _finite(estimate.p_value)
         if expected is not None and sd and 0 < sd * sd < math.inf:
             z = _finite((observed - expected) / sd)
@@ -74,6 +74,13 @@ def _row(
         p_adjusted=None,
         ratio=ratio,
         sd_error=_finite(estimate.sd_error),
+        p_error=None if p_value is None else _finite(estimate.p_error),
+        fixed=bool(estimate.fixed),
+        note=estimate.note,
+        excess=tuple(
+            replace(place, observed=float(place.observed), expected=float(place.expected))
+            for place in estimate.excess
+        ),
     )
 
 
