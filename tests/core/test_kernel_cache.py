@@ -27,13 +27,20 @@ from numba.extending import intrinsic
 def thousand(typing):
     return types.int64(), lambda context, *_: context.get_constant(types.int64, 1000)
 """,
-    "inner": """
+    "steps": """
 from toy.constants import STEP
+from wgraph.core.jit import subroutine
+@subroutine
+def step():
+    return STEP
+""",
+    "inner": """
 from toy.intrinsics import thousand
+from toy.steps import step
 from wgraph.core.jit import kernel
 @kernel
 def inner(x):
-    return x + STEP + thousand()
+    return x + step() + thousand()
 """,
     "outer": """
 from toy import settings, unrelated
@@ -103,7 +110,8 @@ def warnings_in(caplog):
         ("base", "1", "2", 1121),
         ("settings", "100", "200", 1211),
         ("intrinsics", "1000", "2000", 2111),
-        ("inner", "x + STEP", "x - STEP", 1091),
+        ("inner", "x + step()", "x - step()", 1091),
+        ("steps", "return STEP", "return 3 * STEP", 1131),
         ("shapes", "x: int; y: int", "y: int; x: int", 1112),
     ],
 )
@@ -175,7 +183,7 @@ def test_a_full_quota_neither_stops_the_run_nor_revives_old_code(toy, caplog, mo
         replace(source, target)
 
     toy.edit("outer", "TABLE[0]", "TABLE[0] * 2")
-    toy.edit("inner", "x + STEP", "x - STEP")
+    toy.edit("inner", "x + step()", "x - step()")
     with monkeypatch.context() as full:
         full.setattr(os, "replace", room_for_the_index_only)
         assert toy.run() == (1191, False)

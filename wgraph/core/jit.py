@@ -12,12 +12,14 @@ from typing import Any, TypeVar, cast, overload
 
 import numba
 from numba.core import event
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
 
 from wgraph.core import kernel_cache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("wgraph")
+# No kernel is passed as a value, so none needs a C wrapper, which takes time to compile.
+_SETTINGS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _Announcer(event.Listener):
@@ -48,12 +50,20 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit` with this project's settings. Use it bare, or with more options."""
 
     def compiled(plain: _Function) -> _Function:
-        dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(plain)
+        dispatcher = numba.njit(**{**_SETTINGS, "nogil": True, **options})(plain)
         if is_jitted(dispatcher):  # not under NUMBA_DISABLE_JIT
             _cache(dispatcher)
         return cast(_Function, dispatcher)
 
     return compiled if function is None else compiled(function)
+
+
+def subroutine(function: _Function) -> _Function:
+    """A step of a kernel, compiled into its callers at no cost per call.
+
+    It counts no references, so it cannot make or return an array. Python runs it uncompiled.
+    """
+    return cast(_Function, register_jitable(**_SETTINGS, _nrt=False, forceinline=True)(function))
 
 
 def _cache(dispatcher: object) -> None:
