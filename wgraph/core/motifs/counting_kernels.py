@@ -10,8 +10,7 @@ Kernels compile when first called: those for five nodes cost nothing until they 
 
 from __future__ import annotations
 
-from typing import Any
-
+from numba import types
 from numba.extending import intrinsic
 
 from wgraph.core.arrays import Floats, Ints
@@ -22,7 +21,7 @@ _DIGIT = (1 << DIGIT_BITS) - 1
 
 
 @intrinsic
-def _popcount(typing_context: Any, word: Any) -> Any:
+def _popcount(typing_context: object, word: types.Integer) -> tuple[object, object]:
     return word(word), lambda context, builder, signature, values: builder.ctpop(values[0])
 
 
@@ -48,7 +47,7 @@ def _add(totals: Ints, row: int, large: int, small: int) -> None:
 
 
 @kernel
-def _add_each(totals: Ints, values: Any) -> None:
+def _add_each(totals: Ints, values: tuple[int, ...]) -> None:
     """Add a tuple of values to the first rows."""
     for row in range(len(values)):
         _add(totals, row, values[row], 1)
