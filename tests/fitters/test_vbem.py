@@ -139,7 +139,7 @@ def test_planted_blocks_are_found(n, blocks, degree, inside, shift):
 
 
 def test_blocks_are_found_close_to_the_limit_of_detection():
-    """No single split pays here: only a start with all the blocks at once finds them."""
+    """No single split gains here: only a start with all the blocks at once finds them."""
     network, truth = planted(10_000, 10, 20, 0.3)
     best = max(fit(network, 12, effort="quick"), key=lambda one: one.elbo)
     assert best.q == 10

@@ -2,6 +2,7 @@
 
 import itertools
 
+import numba
 import numpy as np
 import pytest
 from scipy.special import betaln, digamma, gammaln, softmax
@@ -9,11 +10,14 @@ from scipy.special import betaln, digamma, gammaln, softmax
 from wgraph.core.network import Network
 from wgraph.core.posterior import elbo, update_posterior
 from wgraph.core.prior import Prior
-from wgraph.plugins.fitters.vbem import annealing, ascent, spectral, splitting
+from wgraph.plugins.fitters.log_beta import log_beta
+from wgraph.plugins.fitters.spectral import embedding
+from wgraph.plugins.fitters.vbem import annealing, ascent, splitting
 from wgraph.plugins.fitters.vbem.moves import Moves
 from wgraph.plugins.fitters.vbem.state import Problem, State
 
 PRIORS = [Prior(), Prior(0.5, 0.5, 0.5), Prior(2, 1, 1000)]
+compiled_log_beta = numba.njit(log_beta)
 
 
 def random_network(n, masked=False, seed=0):
@@ -65,7 +69,7 @@ def test_a_sweep_is_the_variational_update(masked, q, prior):
     network = random_network(20, masked)
     state = random_state(network, prior, q)
     expected = plain_sweep(network, memberships(state), prior)
-    state.sweep(state.problem.nodes, state.weigh())
+    state.sweep(state.problem.nodes, state.update_parameters())
     np.testing.assert_allclose(memberships(state), expected, atol=2e-6)
     assert np.all(state.tau.sum(axis=1, dtype=float) == 1)
 
@@ -78,7 +82,7 @@ def test_the_bound_never_falls_in_a_sweep(masked, prior, q):
     state = random_state(network, prior, q)
     bounds = [plain_bound(network, memberships(state), prior)]
     for _ in range(15):
-        state.sweep(state.problem.nodes, state.weigh())
+        state.sweep(state.problem.nodes, state.update_parameters())
         bounds.append(plain_bound(network, memberships(state), prior))
     assert np.diff(bounds).min() > -1e-6
     assert bounds[-1] > bounds[0] + 1
@@ -101,7 +105,7 @@ def test_counts_follow_every_move(masked, prior):
     for q, step in steps:
         before = memberships(state)
         moved = step(state)
-        moved.weigh()
+        moved.update_parameters()
         np.testing.assert_array_equal(memberships(state), before)
         assert moved.q == q
         assert moved.bound == pytest.approx(
@@ -130,9 +134,10 @@ def test_merge_gains(masked):
 @pytest.mark.parametrize(
     ("edges", "pairs"), [(0, 0), (3, 10), (3, 10**5), (10**5, 10**5), (10**5, 10**9)]
 )
-def test_log_beta_in_and_beyond_its_table(edges, pairs):
+@pytest.mark.parametrize("exact", [False, True])
+def test_log_beta_in_and_beyond_its_table(edges, pairs, exact):
     problem = Problem(Network.from_edges([], n_nodes=1000), Prior(1, 0.5, 2))
-    value = annealing.log_beta(edges, pairs, problem.prior, problem.log_gammas)
+    value = compiled_log_beta(edges, pairs, problem.prior, problem.log_gammas, exact)
     assert value == pytest.approx(betaln(0.5 + edges, 2 + pairs - edges), abs=1e-5)
 
 
@@ -179,9 +184,9 @@ def test_the_cut_lies_midway_between_two_clusters():
 
 @pytest.mark.parametrize("entries_at_once", [100, 10**6])
 def test_the_embedding_holds_the_leading_eigenvectors(monkeypatch, entries_at_once):
-    monkeypatch.setattr(spectral, "_ENTRIES_AT_ONCE", entries_at_once)
+    monkeypatch.setattr(embedding, "_ENTRIES_AT_ONCE", entries_at_once)
     network = random_network(80)
-    points, shown = spectral.embed(network, 5, np.random.default_rng(0), lambda share: None)
+    points, shown = embedding.rough_embed(network, 5, np.random.default_rng(0), lambda share: None)
     scale = (network.degrees + network.degrees.mean()) ** -0.5
     vectors = np.linalg.eigh(scale[:, None] * network.adjacency.toarray() * scale)[1][:, :-3:-1]
     found = points[:, :2] / np.linalg.norm(points[:, :2], axis=0)

@@ -11,7 +11,8 @@ import numpy as np
 from wgraph.core.fit import Partition
 from wgraph.core.interfaces import FitRequest
 from wgraph.core.seeds import derive_seed
-from wgraph.plugins.fitters.spectral import cluster, embed
+from wgraph.plugins.fitters.spectral.embedding import embed
+from wgraph.plugins.fitters.spectral.kmeans import cluster
 
 _SWEEPS = {"quick": 60, "default": 300, "thorough": 2000}
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
-from scipy.special import gammaln
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.fit import Partition
@@ -16,6 +15,8 @@ from wgraph.core.posterior import Posterior, block_counts, complete_log_evidence
 from wgraph.core.prior import Prior
 from wgraph.plugins.fitters.gibbs.kernels import resample
 from wgraph.plugins.fitters.gibbs.mixing import effective_samples, split_r_hat
+from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters
+from wgraph.plugins.fitters.log_beta import log_gamma_table
 
 _MIXED = 1.1  # the largest R-hat of chains that agree
 _TABLE_SIZE = 2**18
@@ -36,15 +37,13 @@ class Chain:
         rng: np.random.Generator,
     ) -> None:
         self.prior, self.sweeps, self.rng = prior, sweeps, rng
-        links, mask = network.links, network.mask
-        listed = (mask.listed.indptr, mask.listed.indices)
-        self.graph = (links.indptr, links.indices, *listed, mask.groups, mask.hidden)
-        counts = np.arange(min(network.n_observed + 1, _TABLE_SIZE))
-        self.tables = gammaln(np.add.outer([prior.eta, prior.zeta, prior.eta + prior.zeta], counts))
+        self.graph = Graph.of(network)
+        self.hyperparameters = Hyperparameters(prior.a, prior.eta, prior.zeta)
+        self.table = log_gamma_table(self.hyperparameters, min(network.n_observed + 1, _TABLE_SIZE))
 
         self.labels = labels.astype(np.int32)
-        self.members = np.zeros((len(mask.hidden), q), np.int64)
-        np.add.at(self.members, (mask.groups, labels), 1)
+        self.members = np.zeros((len(self.graph.hidden), q), np.int64)
+        np.add.at(self.members, (self.graph.groups, labels), 1)
         edges, non_edges = block_counts(network, np.eye(q)[labels])
         self.edges, self.pairs = np.rint([edges, edges + non_edges]).astype(np.int64)
         self.updates = 0
@@ -59,13 +58,12 @@ class Chain:
         """Do one step of work. Returns the share of the chain that is done."""
         n_nodes, q = self.visits.shape
         end = min(self.updates + max(_STEP_WORK // (q * q), 1), self.sweeps * n_nodes)
-        prior = (self.prior.a, self.prior.eta, self.prior.zeta)
         state = (self.labels, self.members, self.edges, self.pairs)
         while self.updates < end:
             sweep, first = divmod(self.updates, n_nodes)
             uniforms = self.rng.random(min(n_nodes - first, end - self.updates))
             power = min(_FIRST_POWER + (1 - _FIRST_POWER) * 4 * sweep / self.sweeps, 1.0)
-            resample(self.graph, prior, self.tables, state, first, uniforms, power)
+            resample(self.graph, self.hyperparameters, self.table, state, first, uniforms, power)
             self.updates += uniforms.size
             if self.updates % n_nodes == 0 and sweep >= self.sweeps // 2:
                 self._record()

@@ -7,26 +7,16 @@ import math
 import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import kernel
-
-
-@kernel(inline="always")
-def _log_beta(tables: Floats, eta: float, zeta: float, edges: int, pairs: int) -> float:
-    """log B(eta + edges, zeta + non-edges). Rows of `tables` hold its three log-gamma terms."""
-    if pairs < tables.shape[1]:
-        return tables[0, edges] + tables[1, pairs - edges] - tables[2, pairs]
-    return (
-        math.lgamma(eta + edges)
-        + math.lgamma(zeta + pairs - edges)
-        - math.lgamma(eta + zeta + pairs)
-    )
+from wgraph.core.jit import kernel, subroutine
+from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters
+from wgraph.plugins.fitters.log_beta import log_beta
 
 
 @kernel
 def resample(
-    graph: tuple[Ints, Ints, Ints, Ints, Ints, np.ndarray],
-    prior: tuple[float, float, float],
-    tables: Floats,
+    graph: Graph,
+    prior: Hyperparameters,
+    table: Floats,
     state: tuple[Ints, Ints, Ints, Ints],
     first: int,
     uniforms: Floats,
@@ -35,10 +25,9 @@ def resample(
     """Redraw the labels of nodes `first`, `first + 1`, …, one per uniform, updating `state`.
 
     `state` is the labels, the (groups, Q) node counts, and the (Q, Q) counts of edges and of
-    observed pairs. The target is the posterior raised to `power`.
+    observed pairs. The target is the posterior raised to `power`. `table` is a `log_gamma_table`.
     """
     indptr, indices, listed_indptr, listed_indices, groups, hidden = graph
-    a, eta, zeta = prior
     labels, members, edges, pairs = state
     n_blocks = len(edges)
     linked, seen = np.empty(n_blocks, np.int64), np.empty(n_blocks, np.int64)
@@ -61,11 +50,11 @@ def resample(
 
         best = -np.inf
         for block in range(n_blocks):
-            score = math.log(a + sizes[block])
+            score = math.log(prior.a + sizes[block])
             for other in range(n_blocks):
                 e, p = edges[block, other], pairs[block, other]
-                score += _log_beta(tables, eta, zeta, e + linked[other], p + seen[other])
-                score -= _log_beta(tables, eta, zeta, e, p)
+                score += log_beta(e + linked[other], p + seen[other], prior, table, True)
+                score -= log_beta(e, p, prior, table, True)
             scores[block], best = score, max(best, score)
         total = 0.0
         for block in range(n_blocks):
@@ -81,7 +70,7 @@ def resample(
         _shift(pairs, block, seen, 1)
 
 
-@kernel(inline="always")
+@subroutine
 def _shift(counts: Ints, block: int, by_block: Ints, sign: int) -> None:
     for other in range(len(counts)):
         counts[block, other] += sign * by_block[other]

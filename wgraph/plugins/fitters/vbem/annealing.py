@@ -8,147 +8,203 @@ starts, not an exact sampler: it passes over moves that are very unlikely.
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from wgraph.core.jit import kernel
-from wgraph.plugins.fitters.vbem.lanes import LANES, add, load, spread, store
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.jit import kernel, subroutine
+from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters, Singles
+from wgraph.plugins.fitters.log_beta import log_beta
+from wgraph.plugins.fitters.simd import VECTOR_SIZE, add, broadcast, load, store
 
-# A block is priced exactly only if a first-order estimate puts it within _MARGIN temperatures of
+# A block is scored exactly only if a first-order estimate puts it within _MARGIN temperatures of
 # the node's own. That estimate is too low for small blocks, which get _SLACK / size more.
 _MARGIN, _SLACK = 5.0, 20.0
-#: A node with no block within _MARGIN temperatures of its own sits out this many sweeps.
-_REST = 4
-#: The estimates for a block larger than this are renewed once a sweep, not after every move.
-_STEADY = 12
-_HALF_LOG_TAU = 0.5 * math.log(math.tau)
+#: A node with no block within _MARGIN temperatures of its own is skipped for this many sweeps.
+_SKIPPED_SWEEPS = 4
+#: The weights of a block larger than this are renewed once a sweep, not after every move.
+_SMALL_BLOCK = 12
+# Knuth's linear congruential generator.
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
-@kernel
-def _stirling(x: float) -> float:
-    return (x - 0.5) * math.log(x) - x + _HALF_LOG_TAU + 1 / (12 * x)
+class _Counts(NamedTuple):
+    """The sufficient statistics of the labels."""
+
+    links: Ints  #: (n, q) each node's edges to each block
+    unseen: Ints  #: (n, q) its listed unobserved dyads with each block
+    seen: Ints  #: (G + 1, q) block sizes among the groups that each group sees, then among all
+    edges: Ints  #: (q, q)
+    pairs: Ints  #: (q, q) observed pairs
 
 
-@kernel(forceinline=True)
-def log_beta(edges: int, pairs: int, prior: Any, table: Any) -> float:
-    """log B(η, ζ) for a pair of blocks. `table` holds log Γ for the smaller counts."""
-    gaps, rows = pairs - edges, len(table)
-    if pairs < rows:
-        return table[np.uint64(edges), 0] + table[np.uint64(gaps), 1] - table[np.uint64(pairs), 2]
-    value = table[edges, 0] if edges < rows else _stirling(prior[1] + edges)
-    value += table[gaps, 1] if gaps < rows else _stirling(prior[2] + gaps)
-    return value - _stirling(prior[1] + prior[2] + pairs)
+class _Terms(NamedTuple):
+    """What scores are made of."""
+
+    prior: Hyperparameters
+    table: Floats  #: a `log_gamma_table`
+    log_betas: Floats  #: (q, q) log B of each pair of blocks
+    weights: Floats  #: (2q + 1, W) first-order gains per edge, per observed pair, and from size
 
 
 @kernel
 def anneal(
-    graph: Any, prior: Any, table: Any, labels: Any, q: int, temperatures: Any, seed: int,
-    tally: Any, tally_below: float,
+    graph: Graph, prior: Hyperparameters, table: Floats, labels: Ints, q: int,
+    temperatures: Floats, seed: int, tally: Singles, tally_below: float,
 ) -> int:  # fmt: skip
-    """Sweep once at each temperature, changing `labels`. Returns how many blocks it priced.
+    """Sweep once at each temperature, changing `labels`. Returns how many blocks it scored.
 
     After each sweep at or below `tally_below`, the labels are counted in the (n, W) `tally`.
     """
-    indptr, indices, listed_indptr, listed, groups, hidden = graph
     n, width = tally.shape
-    # By node and block: edges, and listed unobserved dyads. By group and block: visible nodes.
-    links, unseen = np.zeros((n, q), np.int64), np.zeros((n, q), np.int64)
-    seen = np.zeros((len(hidden) + 1, q), np.int64)
-    # By pair of blocks: edges, observed pairs, their log B, and the first-order weights.
-    edges, pairs = np.zeros((q, q), np.int64), np.zeros((q, q), np.int64)
-    value, weights = np.zeros((q, q)), np.zeros((2 * q + 1, width))
-    # For the node in hand: its observed pairs, its estimates, and its block's log B without it.
-    observed, estimate = np.zeros((1, q), np.int64)[0], np.zeros((1, width))
-    without = np.zeros((1, q))[0]
-    wakes = np.zeros((1, n), np.int64)[0]
-    random, priced = np.uint64(seed), 0
+    counts = _Counts(
+        np.zeros((n, q), np.int64), np.zeros((n, q), np.int64),
+        np.zeros((len(graph.hidden) + 1, q), np.int64),
+        np.zeros((q, q), np.int64), np.zeros((q, q), np.int64),
+    )  # fmt: skip
+    terms = _Terms(prior, table, np.zeros((q, q)), np.zeros((2 * q + 1, width)))
+    # Vectors are rows of matrices, since each other form of `np.zeros` takes long to compile.
+    observed, estimates = np.zeros((1, q), np.int64)[0], np.zeros((1, width))
+    without, next_sweep = np.zeros((1, q))[0], np.zeros((1, n), np.int64)[0]
+    random, scored = np.uint64(seed), 0
 
-    # Sweep -1 only places the nodes, one after another, in the blocks that they were given.
+    # Sweep -1 only counts the nodes in, one after another, under the labels that they were given.
     for sweep in range(-1, len(temperatures)):
         for i in range(n):
-            if sweep >= 0 and wakes[i] > sweep and i < n - 1:
+            last = i == n - 1
+            if sweep >= 0 and next_sweep[i] > sweep and not last:
                 continue
-            old, new, group = labels[i], labels[i], groups[i]
-            for k in range(q):
-                observed[k] = seen[group, k] - unseen[i, k]
-
+            old = labels[i] if sweep >= 0 else -1
+            _count_observed(graph, counts, i, old, observed)
             if sweep >= 0:
                 heat = temperatures[sweep]
-                observed[old] -= 0 if hidden[group, group] else 1
-                for c in range(0, width, LANES):
-                    by_edges, by_pairs = spread(0.0), load(weights, 2 * q, c)
-                    for k in range(q):
-                        by_edges = add(by_edges, links[i, k], load(weights, k, c))
-                        by_pairs = add(by_pairs, observed[k], load(weights, q + k, c))
-                    store(estimate, 0, c, add(by_edges, 1.0, by_pairs))
-                stay = math.log(prior[0] + (seen[-1, old] - 1))
-                for k in range(q):
-                    e, p = edges[old, k] - links[i, k], pairs[old, k] - observed[k]
-                    without[k] = log_beta(e, p, prior, table)
-                    stay += value[old, k] - without[k]
-                priced += 1
-
-                # Draw a block in one pass: each replaces the choice so far by its share of `mass`.
-                mass, top, rival = 1.0, stay, -math.inf
-                for block in range(q):
-                    size = seen[-1, block]
-                    if block == old or (stay - estimate[0, block] - _MARGIN * heat) * size > _SLACK:
-                        continue
-                    priced += 1
-                    score = math.log(prior[0] + size)
-                    for k in range(q):
-                        e, p = edges[block, k] + links[i, k], pairs[block, k] + observed[k]
-                        before = value[block, k]
-                        if k == old:
-                            e, p, before = e - links[i, block], p - observed[block], without[block]
-                        score += log_beta(e, p, prior, table) - before
-                    rival = max(rival, score)
-                    if score < top - 2 * _MARGIN * heat:
-                        continue
-                    share = math.exp(-abs(score - top) / heat)
-                    if score > top:
-                        mass, top, share = mass * share, score, 1.0
-                    mass += share
-                    random *= np.uint64(6364136223846793005)
-                    random += np.uint64(1442695040888963407)
-                    if random * 2.0**-64 * mass < share:
-                        new = block
-                if rival < stay - _MARGIN * heat:
-                    wakes[i] = sweep + 1 + _REST
-
-            if sweep < 0 or new != old:
-                labels[i] = new
-                for step in range(1 if sweep < 0 else 0, 2):
-                    block, sign = (new, 1) if step else (old, -1)
-                    for k in range(q):
-                        edges[block, k] += sign * links[i, k]
-                        pairs[block, k] += sign * observed[k]
-                        edges[k, block], pairs[k, block] = edges[block, k], pairs[block, k]
-                    for g in range(len(seen)):
-                        if g == len(hidden) or not hidden[group, g]:
-                            seen[g, block] += sign
-                    for e in range(indptr[i], indptr[i + 1]):
-                        links[indices[e], block] += sign
-                    for e in range(listed_indptr[i], listed_indptr[i + 1]):
-                        unseen[listed[e], block] += sign
-
-            last = i == n - 1
-            for block in range(q if last or new != old else 0):
-                if last or block in (old, new):
-                    renew = last or seen[-1, block] <= _STEADY
-                    priced += 3 if renew else 1
-                    weights[2 * q, block] = math.log(prior[0] + seen[-1, block])
-                    for k in range(block + 1 if last else q):
-                        e, p = edges[block, k], pairs[block, k]
-                        value[block, k] = value[k, block] = log_beta(e, p, prior, table)
-                        if renew:
-                            eta, zeta = prior[1] + e, prior[2] + (p - e)
-                            weights[block, k] = weights[k, block] = math.log(eta / zeta)
-                            per_pair = math.log(zeta / (eta + zeta))
-                            weights[q + block, k] = weights[q + k, block] = per_pair
-
+                _estimate_scores(counts, terms, i, observed, estimates)
+                stay = _score_staying(counts, terms, i, old, observed, without)
+                labels[i], runner_up, n_scored, random = _draw_block(
+                    counts, terms, i, old, observed, without, estimates, stay, heat, random
+                )
+                scored += 1 + n_scored
+                if runner_up < stay - _MARGIN * heat:
+                    next_sweep[i] = sweep + 1 + _SKIPPED_SWEEPS
+            if labels[i] != old:
+                _move(graph, counts, i, old, labels[i], observed)
+            if last or (sweep >= 0 and labels[i] != old):
+                scored += _renew_terms(counts, terms, old, labels[i], last)
         if sweep >= 0 and temperatures[sweep] <= tally_below:
             for i in range(n):
                 tally[i, labels[i]] += 1
-    return priced
+    return scored
+
+
+@subroutine
+def _count_observed(graph: Graph, counts: _Counts, i: int, own: int, observed: Ints) -> None:
+    """Fill in node i's observed pairs with each block. `own` is its block, or -1 for none yet."""
+    group = graph.groups[i]
+    for k in range(len(observed)):
+        observed[k] = counts.seen[group, k] - counts.unseen[i, k]
+    if own >= 0 and not graph.hidden[group, group]:
+        observed[own] -= 1
+
+
+@subroutine
+def _estimate_scores(
+    counts: _Counts, terms: _Terms, i: int, observed: Ints, estimates: Floats
+) -> None:
+    """Fill the (1, W) `estimates` with node i's score in each block, to first order."""
+    q, weights = len(observed), terms.weights
+    for c in range(0, weights.shape[1], VECTOR_SIZE):
+        by_edges, by_pairs = broadcast(0.0), load(weights, 2 * q, c)
+        for k in range(q):
+            by_edges = add(by_edges, counts.links[i, k], load(weights, k, c))
+            by_pairs = add(by_pairs, observed[k], load(weights, q + k, c))
+        store(estimates, 0, c, add(by_edges, 1.0, by_pairs))
+
+
+@subroutine
+def _score_staying(
+    counts: _Counts, terms: _Terms, i: int, own: int, observed: Ints, without: Floats
+) -> float:
+    """Node i's score in its `own` block. Fills `without` with that block's log B without it."""
+    score = math.log(terms.prior.a + (counts.seen[-1, own] - 1))
+    for k in range(len(observed)):
+        e, p = counts.edges[own, k] - counts.links[i, k], counts.pairs[own, k] - observed[k]
+        without[k] = log_beta(e, p, terms.prior, terms.table, False)
+        score += terms.log_betas[own, k] - without[k]
+    return score
+
+
+@subroutine
+def _draw_block(
+    counts: _Counts, terms: _Terms, i: int, own: int, observed: Ints, without: Floats,
+    estimates: Floats, stay: float, heat: float, random: np.uint64,
+) -> tuple[int, float, int, np.uint64]:  # fmt: skip
+    """Draw node i's block in one pass: each replaces the choice so far by its share of the mass.
+
+    Returns the block, the best score of any but its `own`, how many others were scored, and the
+    next state of `random`.
+    """
+    q, drawn, scored = len(observed), own, 0
+    mass, top, runner_up = 1.0, stay, -math.inf
+    for block in range(q):
+        size = counts.seen[-1, block]
+        if block == own or (stay - estimates[0, block] - _MARGIN * heat) * size > _SLACK:
+            continue
+        scored += 1
+        score = math.log(terms.prior.a + size)
+        for k in range(q):
+            e, p = counts.edges[block, k] + counts.links[i, k], counts.pairs[block, k] + observed[k]
+            before = terms.log_betas[block, k]
+            if k == own:
+                e, p, before = e - counts.links[i, block], p - observed[block], without[block]
+            score += log_beta(e, p, terms.prior, terms.table, False) - before
+        runner_up = score if score > runner_up else runner_up
+        if score < top - 2 * _MARGIN * heat:
+            continue
+        share = math.exp(-abs(score - top) / heat)
+        if score > top:
+            mass, top, share = mass * share, score, 1.0
+        mass += share
+        random = random * _MULTIPLIER + _INCREMENT
+        if random * 2.0**-64 * mass < share:
+            drawn = block
+    return drawn, runner_up, scored, random
+
+
+@subroutine
+def _move(graph: Graph, counts: _Counts, i: int, old: int, new: int, observed: Ints) -> None:
+    """Count node i out of block `old`, unless that is -1, and into block `new`."""
+    links, unseen, seen, edges, pairs = counts
+    for sign in range(-1 if old >= 0 else 1, 2, 2):
+        block = old if sign < 0 else new
+        for k in range(len(observed)):
+            edges[block, k] += sign * links[i, k]
+            pairs[block, k] += sign * observed[k]
+            edges[k, block], pairs[k, block] = edges[block, k], pairs[block, k]
+        for g in range(len(seen)):
+            if g == len(graph.hidden) or not graph.hidden[graph.groups[i], g]:
+                seen[g, block] += sign
+        for e in range(graph.indptr[i], graph.indptr[i + 1]):
+            links[graph.indices[e], block] += sign
+        for e in range(graph.listed_indptr[i], graph.listed_indptr[i + 1]):
+            unseen[graph.listed[e], block] += sign
+
+
+@subroutine
+def _renew_terms(counts: _Counts, terms: _Terms, old: int, new: int, all_blocks: bool) -> int:
+    """Bring the terms of two blocks, or of all, up to date. Returns the work in blocks scored."""
+    prior, table, log_betas, weights = terms
+    q, work = len(log_betas), 0
+    for block in range(q):
+        if all_blocks or block in (old, new):
+            with_weights = all_blocks or counts.seen[-1, block] <= _SMALL_BLOCK
+            work += 3 if with_weights else 1
+            weights[2 * q, block] = math.log(prior.a + counts.seen[-1, block])
+            for k in range(block + 1 if all_blocks else q):
+                e, p = counts.edges[block, k], counts.pairs[block, k]
+                log_betas[block, k] = log_betas[k, block] = log_beta(e, p, prior, table, False)
+                if with_weights:
+                    eta, zeta = prior.eta + e, prior.zeta + (p - e)
+                    weights[block, k] = weights[k, block] = math.log(eta / zeta)
+                    weights[q + block, k] = weights[q + k, block] = math.log(zeta / (eta + zeta))
+    return work

@@ -8,33 +8,34 @@ from collections.abc import Iterable
 from wgraph.plugins.fitters.vbem.state import Problem, State
 
 
-class Ladder:
-    """A state on the ladder is never changed, so copies of the ladder can share it."""
+class BestByQ:
+    """A state is never changed once it is offered, so copies can share it."""
 
     def __init__(self, problem: Problem, states: Iterable[State] = ()) -> None:
         self.problem = problem
-        self.rungs = {state.q: state for state in states}
+        self.states = {state.q: state for state in states}
 
-    def copy(self) -> Ladder:
-        return Ladder(self.problem, self.rungs.values())
+    def copy(self) -> BestByQ:
+        return BestByQ(self.problem, self.states.values())
 
     def offer(self, state: State) -> None:
-        if state.q not in self.rungs or state.bound > self.rungs[state.q].bound:
-            self.rungs[state.q] = state
+        if state.q not in self.states or state.bound > self.states[state.q].bound:
+            self.states[state.q] = state
 
-    def record(self, q: int) -> float:
+    def to_beat(self, q: int) -> float:
         """The bound to beat at `q`, counting smaller fits padded with empty blocks."""
-        merits = (self._merit(k) for k in self.rungs if k <= q)
-        return max(merits, default=-math.inf) + self.problem.block_charge(q)
+        bounds = (self._unpenalised(k) for k in self.states if k <= q)
+        return max(bounds, default=-math.inf) + self.problem.q_penalty(q)
 
-    def peak(self, q_max: int) -> int:
+    def best_q(self, q_max: int) -> int:
         """The number of blocks with the highest bound, up to `q_max`."""
-        return max((q for q in self.rungs if q <= q_max), key=lambda q: self.rungs[q].bound)
+        return max((q for q in self.states if q <= q_max), key=lambda q: self.states[q].bound)
 
-    def frontier(self) -> int:
+    def largest_useful_q(self) -> int:
         """The number of blocks beyond which nothing yet does clearly better than empty ones."""
-        enough = max(map(self._merit, self.rungs)) - 0.5
-        return min(q for q in self.rungs if self._merit(q) >= enough)
+        enough = max(map(self._unpenalised, self.states)) - 0.5
+        return min(q for q in self.states if self._unpenalised(q) >= enough)
 
-    def _merit(self, q: int) -> float:
-        return self.rungs[q].bound - self.problem.block_charge(q)
+    def _unpenalised(self, q: int) -> float:
+        """The part of the bound that empty blocks do not change."""
+        return self.states[q].bound - self.problem.q_penalty(q)

@@ -10,17 +10,19 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.plugins.fitters.vbem import annealing, ascent, spectral, splitting
-from wgraph.plugins.fitters.vbem.lanes import padded
+from wgraph.plugins.fitters.simd import padded
+from wgraph.plugins.fitters.spectral.embedding import rough_embed
+from wgraph.plugins.fitters.spectral.kmeans import rough_cluster
+from wgraph.plugins.fitters.vbem import annealing, ascent, splitting
 from wgraph.plugins.fitters.vbem.state import Problem, State
 
 #: A split or a merge concerns the nodes with more than this share in the block.
-_CONCERNED = 0.1
+_LEAST_SHARE = 0.1
 _LOCAL_SWEEPS = 3
 #: Annealing ends at the first temperature. Its result is the mean of the labels below the second.
-_COLD, _TALLIED = 0.7, 0.9
+_FINAL_TEMPERATURE, _TALLY_BELOW = 0.7, 0.9
 # In units of work: the cost of calling kernels, and the most that one call may take.
-_CALL, _LONGEST_CALL = 10_000, 2e8
+_CALL_COST, _LONGEST_CALL = 10_000, 2e8
 _BETWEEN_CHECKPOINTS = 2e6
 
 
@@ -29,7 +31,7 @@ def rough_tolerance(bound: float) -> float:
     return 0.02 + 2e-5 * abs(bound)
 
 
-def _weighing_cost(q: int) -> float:
+def _update_cost(q: int) -> float:
     return 1000 + 25 * q * q
 
 
@@ -50,7 +52,7 @@ class Moves:
     def start(self, shares: np.ndarray) -> State:
         """A state from (n, q) memberships."""
         state = State.of(self.problem, shares)
-        state.weigh()
+        state.update_parameters()
         self._spend(state.q, 1.5)
         return state
 
@@ -58,9 +60,9 @@ class Moves:
         """A state with the number of blocks that the spectrum shows, then one with `q_max`."""
         rng = np.random.default_rng(self.random.getrandbits(63))
         spend = functools.partial(self._spend, q_max)
-        points, shown = spectral.embed(self.problem.network, q_max, rng, spend)
+        points, shown = rough_embed(self.problem.network, q_max, rng, spend)
         for q, tries in [(shown, 4), (q_max, 1)] if 1 < shown < q_max else [(q_max, 1)]:
-            labels = spectral.cluster(points[:, :q], q, tries, rng)
+            labels = rough_cluster(points[:, :q], q, rng, tries)
             yield self.start(np.eye(q, dtype=np.float32)[labels])
 
     def ascend(
@@ -84,7 +86,7 @@ class Moves:
             )  # fmt: skip
             max_sweeps -= sweeps
             state.sweeps += sweeps if whole else 0
-            self.work += sweeps * _weighing_cost(q)
+            self.work += sweeps * _update_cost(q)
             self._spend(q, sweeps * len(nodes) / problem.n)
         return streak == ascent.CONVERGED
 
@@ -92,12 +94,12 @@ class Moves:
         """The best of several states with one block more, each tried on that block's nodes only."""
         blocks = [block for block, size in enumerate(state.sizes.tolist()) if size > 1.5]
         self.random.shuffle(blocks)
-        keys = (self._by_degree, self._by_links, self._by_likeness, self._by_spectrum)
+        keys = (self._by_degree, self._by_links, self._by_shared_neighbours, self._by_spectrum)
         first_key, best = self.random.randrange(len(keys)), None
         for attempt in range(tries if blocks else 0):
             lap, place = divmod(attempt, len(blocks))
             block = blocks[place]
-            nodes = state.members(block, _CONCERNED)
+            nodes = state.members(block, _LEAST_SHARE)
             if len(nodes) < 2:
                 continue
             key = keys[(first_key + lap + place) % len(keys)](state, block, nodes)
@@ -109,7 +111,7 @@ class Moves:
                 best = self._better(best, trial, nodes, _LOCAL_SWEEPS)
         if best is None:
             best = state.resized(state.q + 1)
-            best.weigh()
+            best.update_parameters()
             self._spend(best.q, 0.1)
         return best
 
@@ -127,18 +129,18 @@ class Moves:
             trial.transfer(moved, dropped, kept)
             trial = trial.without(dropped)
             self._spend(q, 0.1 + 2 * len(moved) / self.problem.n, calls=3)
-            best = self._better(best, trial, trial.members(kept, _CONCERNED), _LOCAL_SWEEPS - 1)
+            best = self._better(best, trial, trial.members(kept, _LEAST_SHARE), _LOCAL_SWEEPS - 1)
             if best.bound > state.bound:
                 break
         assert best is not None, "one block cannot be merged"
         return best
 
     def dissolve(self, state: State, tries: int) -> State:
-        """The best of several states with one block fewer, whose nodes each went their own way."""
+        """The best of several states with one block fewer, its nodes reassigned one by one."""
         best = None
         for block in self.random.sample(range(state.q), min(tries, state.q)):
             trial, nodes = state.resized(state.q), state.members(block)
-            concerned = state.members(block, _CONCERNED)
+            concerned = state.members(block, _LEAST_SHARE)
             trial.evict(nodes, block)
             trial = trial.without(block)
             self._spend(state.q, 0.1 + 2 * len(nodes) / self.problem.n, calls=3)
@@ -150,13 +152,14 @@ class Moves:
         """A state made by cooling this one's likeliest labels from the temperature `heat`."""
         problem, q = self.problem, state.q
         labels, tally = state.tau.argmax(axis=1), np.zeros((problem.n, padded(q)), np.float32)
-        temperatures = heat * (_COLD / heat) ** (np.arange(1, sweeps + 1) / sweeps)
-        price = 20 + 4 * q
-        at_once = max(1, int(_LONGEST_CALL / (problem.n * q * price + problem.sweep_cost(q))))
+        temperatures = heat * (_FINAL_TEMPERATURE / heat) ** (np.arange(1, sweeps + 1) / sweeps)
+        score_cost = 20 + 4 * q
+        at_once = max(1, int(_LONGEST_CALL / (problem.n * q * score_cost + problem.sweep_cost(q))))
         for first in range(0, sweeps, at_once):
-            self.work += price * annealing.anneal(
+            self.work += score_cost * annealing.anneal(
                 problem.graph, problem.prior, problem.log_gammas, labels, q,
-                temperatures[first : first + at_once], self.random.getrandbits(63), tally, _TALLIED,
+                temperatures[first : first + at_once], self.random.getrandbits(63),
+                tally, _TALLY_BELOW,
             )  # fmt: skip
             self._spend(q, 1.0, calls=2)
         return self.start(tally[:, :q])
@@ -177,7 +180,7 @@ class Moves:
         self._spend(1, len(nodes) / self.problem.n)
         return key
 
-    def _by_likeness(self, state: State, block: int, nodes: Ints) -> Floats:
+    def _by_shared_neighbours(self, state: State, block: int, nodes: Ints) -> Floats:
         """Neighbours shared with one node."""
         key = np.zeros(len(nodes))
         key[self.random.randrange(len(nodes))] = 1
@@ -195,7 +198,7 @@ class Moves:
         return key
 
     def _spend(self, q: int, sweeps: float, calls: float = 1) -> None:
-        self.work += calls * _CALL + _weighing_cost(q) + sweeps * self._sweep_cost(q)
+        self.work += calls * _CALL_COST + _update_cost(q) + sweeps * self._sweep_cost(q)
         if self.work >= self._next_checkpoint:
             self._next_checkpoint = self.work + _BETWEEN_CHECKPOINTS
             self._checkpoint()

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from wgraph.core.arrays import Floats, Ints
 from wgraph.core.jit import kernel
+from wgraph.plugins.fitters.kernel_inputs import Graph, Singles
 
 
 @kernel
-def diffuse(graph: Any, nodes: Any, key: Any, heard: Any) -> None:
+def diffuse(graph: Graph, nodes: Ints, key: Floats, sums: Floats) -> None:
     """A step of power iteration: each of `nodes` takes the keys of those it shares neighbours with.
 
     Keys tend to the leading singular vector of the block's centred rows of the adjacency matrix,
-    damped so that hubs do not take it over. `heard` is n zeros, to work in.
+    damped so that hubs do not take it over. `sums` is n zeros, to work in.
     """
-    indptr, indices = graph[0], graph[1]
-    damping = len(indices) / len(heard) + 1e-9
+    indptr, indices = graph.indptr, graph.indices
+    damping = len(indices) / len(sums) + 1e-9
     weighted, stubs, largest = 0.0, 1e-300, 1e-300
     for p in range(len(nodes)):
         degree = indptr[nodes[p] + 1] - indptr[nodes[p]]
@@ -27,26 +27,26 @@ def diffuse(graph: Any, nodes: Any, key: Any, heard: Any) -> None:
     for p in range(len(nodes)):
         key[p] = (key[p] - weighted / stubs) / largest
         for e in range(indptr[nodes[p]], indptr[nodes[p] + 1]):
-            heard[indices[e]] += key[p]
+            sums[indices[e]] += key[p]
     for p in range(len(nodes)):
-        first, last, told = indptr[nodes[p]], indptr[nodes[p] + 1], 0.0
+        first, last, shared = indptr[nodes[p]], indptr[nodes[p] + 1], 0.0
         for e in range(first, last):
             j = indices[e]
-            told += (heard[j] - 0.5 * key[p]) / (indptr[j + 1] - indptr[j] + damping)
-        key[p] = told / (last - first + damping)
+            shared += (sums[j] - 0.5 * key[p]) / (indptr[j + 1] - indptr[j] + damping)
+        key[p] = shared / (last - first + damping)
 
 
 @kernel
-def count_links(graph: Any, tau: Any, nodes: Any, block: int, key: Any) -> None:
+def count_links(graph: Graph, tau: Singles, nodes: Ints, block: int, key: Floats) -> None:
     """Add to the key of each of `nodes` its expected number of edges to `block`."""
-    indptr, indices = graph[0], graph[1]
+    indptr, indices = graph.indptr, graph.indices
     for p in range(len(nodes)):
         for e in range(indptr[nodes[p]], indptr[nodes[p] + 1]):
             key[p] += tau[indices[e], block]
 
 
 @kernel
-def cut(key: Any) -> float:
+def cut(key: Floats) -> float:
     """A threshold between two clusters of keys, by two-means."""
     threshold = -np.inf
     for _ in range(4):

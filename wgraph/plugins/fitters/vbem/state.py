@@ -8,13 +8,14 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
+from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters, Singles
+from wgraph.plugins.fitters.log_beta import log_gamma_table
+from wgraph.plugins.fitters.simd import FITS_IN_CACHE, VECTOR_SIZE, padded, zero_rows
 from wgraph.plugins.fitters.vbem import ascent
-from wgraph.plugins.fitters.vbem.lanes import CACHED, LANES, padded, zero_rows
 
 _TABLE_ROWS = 2**14
 _NO_ROWS = np.zeros((0, 0), np.float32)
@@ -25,34 +26,28 @@ class Problem:
     """A network and a prior, in the form that kernels take."""
 
     def __init__(self, network: Network, prior: Prior) -> None:
-        links, mask, listed = network.links, network.mask, network.mask.listed
         self.network = network
-        self.graph = (
-            links.indptr, links.indices, listed.indptr, listed.indices, mask.groups, mask.hidden
-        )  # fmt: skip
-        self.prior = (prior.a, prior.eta, prior.zeta)
+        self.graph = Graph.of(network)
+        self.prior = Hyperparameters(prior.a, prior.eta, prior.zeta)
         self.n = network.n_nodes
         self.nodes = np.arange(self.n)
         self.degrees = network.degrees.astype(np.float64)
-        self._stubs = links.indices.size + listed.indices.size
+        self._stubs = self.graph.indices.size + self.graph.listed.size
 
     @cached_property
     def log_gammas(self) -> Floats:
-        """log Γ of each count of dyads plus the prior's eta, its zeta, and their sum."""
-        _, eta, zeta = self.prior
-        counts = np.arange(min(self.n**2 // 2 + 1, _TABLE_ROWS))
-        return gammaln(counts[:, None] + np.array([eta, zeta, eta + zeta]))
+        return log_gamma_table(self.prior, min(self.n**2 // 2 + 1, _TABLE_ROWS))
 
     def sweep_cost(self, q: int) -> float:
         """The work of one sweep over all nodes. A unit of work is roughly a nanosecond."""
-        vectors = padded(q) / LANES
+        vectors = padded(q) / VECTOR_SIZE
         size = self.n * padded(q)
-        slowness = 1.0 if size <= CACHED else 1.6 if size <= 16 * CACHED else 3.0
+        slowness = 1.0 if size <= FITS_IN_CACHE else 1.6 if size <= 16 * FITS_IN_CACHE else 3.0
         return slowness * (self.n * (40 + q * (5 + vectors)) + self._stubs * vectors)
 
-    def block_charge(self, q: int) -> float:
+    def q_penalty(self, q: int) -> float:
         """The one term of the bound that changes when empty blocks are added."""
-        a = self.prior[0]
+        a = self.prior.a
         return math.lgamma(q * a) - math.lgamma(self.n + q * a)
 
 
@@ -62,11 +57,11 @@ class State:
 
     problem: Problem
     q: int
-    tau: NDArray[np.float32]
+    tau: Singles
     entropy: Floats
     cells: Floats
     seen: Floats
-    bound: float = -math.inf  #: as of the last `weigh` or ascent
+    bound: float = -math.inf  #: as of the last `update_parameters` or ascent
     sweeps: int = 0  #: over all nodes, since the blocks were last split, merged or annealed
 
     @classmethod
@@ -116,8 +111,8 @@ class State:
 
     def evict(self, nodes: Ints, block: int) -> None:
         """Give `nodes` their best memberships outside `block`."""
-        weights = self.weigh()
-        weights[-1, block] = ascent.NEVER
+        weights = self.update_parameters()
+        weights[-1, block] = ascent.EXCLUDED
         self.sweep(nodes, weights)
 
     def without(self, block: int) -> State:
@@ -133,10 +128,10 @@ class State:
     def blank_weights(self) -> Floats:
         return np.zeros((2 * len(self.cells) + 1, len(self.cells)))
 
-    def weigh(self) -> Floats:
+    def update_parameters(self) -> Floats:
         """Update the parameters and the bound. Returns the weights for the next `sweep`."""
         weights = self.blank_weights()
-        rest = ascent.weigh(self.problem.prior, self.cells, self.seen, self.q, weights)
+        rest = ascent.update_parameters(self.problem.prior, self.cells, self.seen, self.q, weights)
         self.bound = rest + self.entropy.item(-1)
         return weights
 
@@ -145,6 +140,6 @@ class State:
         arrays = self.tau, self.entropy, self.cells, self.seen
         ascent.visit(self.problem.graph, *arrays, self.q, nodes, weights, _NO_ROWS)
 
-    def _assign(self, nodes: Ints, rows: NDArray[np.float32]) -> None:
+    def _assign(self, nodes: Ints, rows: Singles) -> None:
         arrays = self.tau, self.entropy, self.cells, self.seen
         ascent.visit(self.problem.graph, *arrays, self.q, nodes, _NO_WEIGHTS, rows)

@@ -1,0 +1,41 @@
+"""The log-Beta function of whole counts, which samplers of hard labels evaluate at every move."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.special import gammaln
+
+from wgraph.core.arrays import Floats
+from wgraph.core.jit import subroutine
+from wgraph.plugins.fitters.kernel_inputs import Hyperparameters
+
+HALF_LOG_TWO_PI = 0.5 * math.log(math.tau)
+
+
+def log_gamma_table(prior: Hyperparameters, rows: int) -> Floats:
+    """(rows, 3): log Γ of each count from 0 plus the prior's eta, its zeta, and their sum."""
+    return gammaln(np.add.outer(np.arange(rows), [prior.eta, prior.zeta, prior.eta + prior.zeta]))
+
+
+@subroutine
+def log_beta(edges: int, pairs: int, prior: Hyperparameters, table: Floats, exact: bool) -> float:
+    """log B(eta + edges, zeta + non-edges), from a `log_gamma_table` as far as that goes.
+
+    Beyond it, Stirling's series is quicker than `exact`, and needs a table of hundreds of rows.
+    """
+    gaps, rows = pairs - edges, len(table)
+    if pairs < rows:
+        return table[np.uint64(edges), 0] + table[np.uint64(gaps), 1] - table[np.uint64(pairs), 2]
+    if exact:
+        value = math.lgamma(prior.eta + edges) + math.lgamma(prior.zeta + pairs - edges)
+        return value - math.lgamma(prior.eta + prior.zeta + pairs)
+    value = table[edges, 0] if edges < rows else _stirling(prior.eta + edges)
+    value += table[gaps, 1] if gaps < rows else _stirling(prior.zeta + gaps)
+    return value - _stirling(prior.eta + prior.zeta + pairs)
+
+
+@subroutine
+def _stirling(x: float) -> float:
+    return (x - 0.5) * math.log(x) - x + HALF_LOG_TWO_PI + 1 / (12 * x)
