@@ -17,7 +17,8 @@ SHARED = {
     "fitter": "The fitter's label.",
     "q": "The number of blocks, empty ones included.",
     "weighting": "The weighting's label, with any options: `tempered:t=2`.",
-    "block": "From 0 to q − 1, by increasing mean degree.",
+    "block": "From 0 to q − 1, by side and then by increasing mean degree.",
+    "side": "In a two-mode network, 0 for rows and 1 for columns. Otherwise null.",
     "study": "The study's id.",
 }
 FIT = {
@@ -26,8 +27,13 @@ FIT = {
 }
 NODE = {
     "node": "The node's name. It is text, even if it looks like a number.",
-    "degree": "Its number of observed edges.",
+    "degree": "Its number of observed edges, outgoing and incoming together.",
     "probability": "The probability that it is in the block.",
+}
+DRAW = {
+    "draw": "From 0 within the fit.",
+    "chain": "The chain that made it.",
+    "sweep": "After how many sweeps of that chain.",
 }
 GRAPH = {
     "nodes": "The simulated graph's size.",
@@ -42,14 +48,14 @@ VIEWS = {
             "nodes": "The number of nodes.",
             "edges": "The number of edges.",
             "unobserved": "The number of unobserved dyads.",
-            "weighting": "The weighting that `show` uses: `bma`, else the run's last.",
+            "weighting": "The weighting that `show` uses: `sampled`, `bma`, else the run's last.",
             "best_q": "The Q of the fit with most weight under it.",
             "q_max": "As asked for. Null if Q was to grow until the bound peaked.",
             "seed": "The seed.",
             "prior": "The prior as asked for.",
             "prior_a": "The Dirichlet parameter that it stood for.",
-            "prior_eta": "Its first Beta parameter.",
-            "prior_zeta": "Its second Beta parameter.",
+            "prior_eta": "Its first Beta parameter. For counts, its Gamma shape.",
+            "prior_zeta": "Its second Beta parameter. For counts, its Gamma rate.",
             "effort": "`quick`, `default` or `thorough`.",
             "version": "The release of wgraph that made the run.",
             "created_at": "When it was saved, as text in UTC: `2026-03-31T14:00:00Z`.",
@@ -61,7 +67,21 @@ VIEWS = {
             "reader_options": "The reader's options that were given (JSON).",
             "cleaning": "How many entries each cleaning step touched (JSON).",
             "command": "The command that made the run, with no password.",
-            "fingerprint": "SHA-256 of the node names in order, edges and unobserved dyads.",
+            "fingerprint": "SHA-256 of the node names in order, edges, unobserved dyads and kind.",
+            "directed": "Whether the network is directed.",
+            "bipartite": "Whether it is two-mode.",
+            "counts": "Whether its edges have counts.",
+            "short_of_memory": "Whether lack of memory ended the search over Q early.",
+        },
+    ),
+    "run_weightings": (
+        "A row per run and weighting.",
+        {
+            "shown": "True for the weighting that `show` uses.",
+            "best_q": "The Q of the fit with most weight.",
+            "mean_q": "The expected Q, to nine decimals.",
+            "mean_occupied": "The expected number of occupied blocks, likewise. It averages "
+            "`occupied` of `fit_draws` where a fit has draws, and otherwise of `fits`.",
         },
     ),
     "tags": ("A row per run and tag.", {"tag": "The tag."}),
@@ -91,6 +111,25 @@ VIEWS = {
             "ratio": "observed / expected.",
             "sd_error": "The standard error of `sd`. Null if `sd` is exact.",
             "observed_exact": "The count as text, exact at any size.",
+            "p_error": "The Monte Carlo error of `p_value`, if it was simulated.",
+            "fixed": "True if the null holds this count fixed, so that there is nothing to test.",
+            "note": "What the estimator has to say about this result.",
+            "induced": "The induced count, where it is given. Rounded like `observed`.",
+            "induced_exact": "The same as text.",
+            "induced_expected": "The expected induced count.",
+        },
+    ),
+    "motif_excess": (
+        "A row per node or pair of blocks that holds much of a motif result's excess or shortfall. "
+        "Blocks are those of the weighting's best fit.",
+        {
+            "motif": "The motif's name.",
+            "estimator": "The estimator's label.",
+            "node": "The node's name. Null for a pair of blocks.",
+            "block": "The node's block, or the first of the pair.",
+            "other_block": "The second of the pair. Null for a node.",
+            "observed": "Its share of the motif's copies.",
+            "expected": "Its mean share under the test's null.",
         },
     ),
     "fits": (
@@ -114,22 +153,36 @@ VIEWS = {
         "A row per number that a fitter kept with a fit.",
         {"diagnostic": "Its name.", "value": "Its value."},
     ),
+    "fit_draws": (
+        "A row per posterior draw. A sampler's fit holds its draws that have `q` blocks.",
+        {**DRAW, "occupied": "The number of blocks that hold a node in this draw."},
+    ),
+    "draw_summaries": (
+        "A row per draw and number that the sampler kept with it.",
+        {
+            **DRAW,
+            "summary": "Its name, such as `log_likelihood`, or `degree_corrected` (1 or 0).",
+            "value": "Its value.",
+        },
+    ),
     "block_proportions": (
         "A row per fit and block. The proportions' posterior is Dirichlet(`a`).",
         {
-            "proportion": "The posterior mean share of the nodes in the block.",
+            "proportion": "The posterior mean share of the nodes, or of its side's, in the block.",
             "sd": "Its posterior standard deviation.",
             "a": "The block's Dirichlet parameter.",
             "nodes": "The number of nodes whose likeliest block this is.",
         },
     ),
     "block_connectivities": (
-        "A row per fit and unordered pair of blocks. The posterior is Beta(`eta`, `zeta`).",
+        "A row per fit and pair of blocks: unordered, or ordered if the network is directed, or a "
+        "row block and a column block if it is two-mode. The posterior is Beta(`eta`, `zeta`). For "
+        "counts it is Gamma with shape `eta` and rate `zeta`.",
         {
-            "other_block": "At least `block`.",
-            "connectivity": "The posterior mean probability of an edge between the two.",
+            "other_block": "At least `block`. If directed, any block: edges run to it.",
+            "connectivity": "The posterior mean probability of an edge, or the mean count.",
             "sd": "Its posterior standard deviation.",
-            "eta": "The first Beta parameter.",
+            "eta": "The posterior's first parameter.",
             "zeta": "The second.",
         },
     ),
@@ -220,8 +273,9 @@ def table(header: tuple[str, str], rows: dict[str, str]) -> Iterator[str]:
 def lines(store: Store) -> Iterator[str]:
     yield OPENING
     yield from table(("Column", "Meaning"), SHARED)
-    for view in store.query("select name from sqlite_master where type = 'view'")["name"]:
-        about, described = VIEWS[view]
+    views = store.query("select name from sqlite_master where type = 'view'")["name"]
+    assert set(views) == set(VIEWS)
+    for view, (about, described) in VIEWS.items():
         columns = list(store.query(f"select * from {view}").columns)
         shared = [name for name in columns if name not in described]
         assert set(shared) <= set(SHARED) and set(described) <= set(columns), view

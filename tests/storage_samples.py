@@ -1,9 +1,13 @@
 """Analyses made without fitting, so that the store's tests are quick and can hold any value."""
 
+import zlib
+from dataclasses import replace
+
 import numpy as np
 
+from wgraph.core.draws import Draws, rounded
 from wgraph.core.fit import Partition, make_fit
-from wgraph.core.motifs.result import MotifResult
+from wgraph.core.motifs.result import Excess, MotifResult
 from wgraph.core.network import Network, Provenance
 from wgraph.core.prior import Prior
 from wgraph.results import Analysis, PluginRecord, Settings
@@ -19,17 +23,111 @@ def sample_network(seed=0, n_nodes=12, name="sample", node_names=None):
     )
 
 
+KINDS = [(p, v) for p in ("undirected", "directed", "bipartite") for v in ("binary", "counts")]
+
+
+def network_of_kind(kind, n_nodes=12):
+    """With unobserved dyads. The sides of a two-mode network are interleaved."""
+    rng, sides = np.random.default_rng(0), (np.arange(n_nodes) % 3 == 0).astype(int)
+    edges = rng.integers(n_nodes, size=(5 * n_nodes, 2))
+    if "bipartite" in kind:
+        edges = edges[sides[edges[:, 0]] != sides[edges[:, 1]]]
+    return Network.from_edges(
+        edges,
+        n_nodes=n_nodes,
+        name=" ".join(kind),
+        unobserved=[(4, 0), (3, 5)],
+        directed="directed" in kind,
+        sides=sides if "bipartite" in kind else None,
+        values=rng.integers(1, 500, len(edges)) if "counts" in kind else None,
+    )
+
+
+def sample_memberships(network, q, rng):
+    memberships = rng.dirichlet(np.full(q, 0.3), network.n_nodes)
+    if network.sides is None:
+        return memberships
+    memberships = (memberships + 1e-3) * (network.sides[:, None] == np.arange(q) % 2)
+    return memberships / memberships.sum(axis=1, keepdims=True)
+
+
+def sample_draws(network, q, size, rng):
+    """A tenth of the nodes stray from their blocks, and activities vary as for a degree of 10."""
+    shape = (size, network.n_nodes)
+    usual = np.arange(network.n_nodes) % q
+    activities = rng.gamma(10, 0.1, (size, 1 + network.directed, network.n_nodes))
+    shapes, rates = rng.poisson(0.5, (size, q, q)) + 0.3, rng.gamma(50, 2, (size, q, q))
+    if not network.directed:
+        shapes, rates = (x + x.swapaxes(1, 2) for x in (shapes, rates))
+    return Draws(
+        labels=np.where(rng.random(shape) < 0.1, rng.integers(q, size=shape), usual),
+        activities=rounded(activities * rng.lognormal(size=network.n_nodes)),
+        shapes=shapes,
+        rates=rounded(rates),
+        chain=np.arange(size) % 4,
+        sweep=100 * q + np.arange(size) // 4,
+        summaries={
+            "log_likelihood": rng.normal(size=size),
+            "degree_corrected": np.arange(size) < 3,
+        },
+    )
+
+
+def with_draws(analysis, each=4):
+    """Adds a sampler's fits, with `each` × Q draws for every Q, and the weighting `sampled`."""
+    rng, network = np.random.default_rng(0), analysis.network
+    sampled = [
+        replace(fit, fitter="sampler", draws=sample_draws(network, fit.q, each * fit.q, rng))
+        for fit in analysis.fits
+    ]
+    sizes = np.array([len(fit.draws) for fit in sampled])
+    weights = {label: np.r_[w, 0 * sizes] for label, w in analysis.fit_weights.items()}
+    weights["sampled"] = np.r_[0 * sizes, sizes / sizes.sum()]
+    settings = replace(analysis.settings, fitters=("vbem", "sampler"), weightings=tuple(weights))
+    places = Excess(network.node_names[1], 0, None, 2.5, 0.1), Excess(None, 0, 1, 1 / 3, 0.2)
+    tested = MotifResult(
+        *("0>1,1>2", "sampled", "calibrated", 5, *rng.random(9).tolist()),
+        *(True, "A 'note'.", 2**70 + 1, 0.5, places),
+    )
+    return replace(
+        analysis,
+        settings=settings,
+        fits=(*analysis.fits, *sampled),
+        fit_weights=weights,
+        motif_results=(*analysis.motif_results, tested),
+    )
+
+
+def digest(analysis):
+    """A few exact JSON values that depend on each stored part of a run."""
+
+    def checksum(*arrays):
+        return zlib.crc32(b"".join(np.asarray(array, "<f8").tobytes() for array in arrays))
+
+    drawn = [fit.draws for fit in analysis.fits if fit.draws]
+    last = analysis.motif_results[-1]
+    return {
+        "network": [*analysis.network.kind, analysis.network.fingerprint],
+        "posteriors": checksum(*(fit.posterior.parameters for fit in analysis.fits)),
+        "sides": checksum(*(x for f in analysis.fits if (x := f.posterior.sides) is not None)),
+        "memberships": checksum(*(fit.memberships for fit in analysis.fits)),
+        "draws": [checksum(d.labels, d.activities, d.shapes, d.rates) for d in drawn],
+        "summaries": [checksum(d.chain, d.sweep, *d.summaries.values()) for d in drawn],
+        "motif": [last.motif, last.p_error, last.induced, [x.observed for x in last.excess]],
+    }
+
+
 def sample_analysis(network=None, *, q_max=3, seed=0):
     """Random soft memberships. `map` picks the last fit, and `tempered:t=2` the first."""
     network = network or sample_network()
     rng, prior = np.random.default_rng(seed), Prior(1.0, 0.5, 2.0)
     partitions = (
-        Partition(rng.dirichlet(np.full(q, 0.3), network.n_nodes), q != 2, q, {"mixing": 1 / q})
-        for q in range(1, q_max + 1)
+        Partition(sample_memberships(network, q, rng), q != 2, q, {"mixing": 1 / q})
+        for q in range(network.fewest_blocks, q_max + 1)
     )
     fits = tuple(make_fit(network, partition, prior, "vbem") for partition in partitions)
-    falling = 0.01 ** np.arange(q_max)
-    weights = {"map": np.eye(q_max)[-1], "tempered:t=2": falling / falling.sum()}
+    falling = 0.01 ** np.arange(len(fits))
+    weights = {"map": np.eye(len(fits))[-1], "tempered:t=2": falling / falling.sum()}
     counts = {"edge": network.n_edges, "triangle": 7, "star4": 2**70 + 1}
     results = [
         MotifResult(motif, weighting, "posterior", count, *rng.random(7).tolist(), None)

@@ -1,5 +1,6 @@
 """Stores as each released schema wrote them must stay readable for good."""
 
+import json
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from storage_samples import digest
 
 from wgraph import migrations
 from wgraph.storage import Store
@@ -14,11 +16,11 @@ from wgraph.storage import Store
 RELEASED = Path(__file__).with_name("released")
 
 
-def restored(revision, folder):
+def restored(revision, folder, **options):
     with closing(sqlite3.connect(folder / "old.db")) as connection:
         connection.execute("pragma synchronous = off")
         connection.executescript((RELEASED / f"{revision}.sql").read_text("utf-8"))
-    return Store(folder / "old.db")
+    return Store(folder / "old.db", **options)
 
 
 @pytest.mark.parametrize("revision", migrations.revisions())
@@ -29,6 +31,20 @@ def test_once_upgraded_it_has_the_schema_of_a_new_store(revision, tmp_path):
 
     with restored(revision, tmp_path) as old, Store(tmp_path / "new.db") as new:
         assert schema(old) == schema(new)
+
+
+@pytest.mark.parametrize("revision", migrations.revisions())
+def test_it_loads_the_same_before_its_upgrade(revision, tmp_path):
+    with restored(revision, tmp_path, read_only=True) as old:
+        before = [old.load(run) for run in old.run_ids()]
+    with Store(tmp_path / "old.db") as new:
+        assert before and [new.load(run) for run in new.run_ids()] == before
+
+
+def test_schema_0002_keeps_its_results(tmp_path):
+    with restored("0002", tmp_path) as store:
+        found = [digest(store.load(run)) for run in store.run_ids()]
+    assert found == json.loads((RELEASED / "0002.json").read_text("utf-8"))
 
 
 def test_schema_0001_keeps_its_results(tmp_path):

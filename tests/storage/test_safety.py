@@ -1,17 +1,15 @@
 """Crashes, full disks, crowds, and files that are not ours to write."""
 
-import os
 import shutil
 import signal
 import sqlite3
-import subprocess
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
 import pytest
+from storage_processes import python, unprivileged
 from storage_samples import sample_analysis, sample_network
 from storage_targets import outside_connection
 
@@ -23,20 +21,6 @@ NEVER_CREATING = [
     *(["runs"], ["show", "1"], ["export", "1"], ["query", "select 1"], ["db", "status"]),
     *(["db", "upgrade"], ["tag", "1", "a"], ["delete", "1", "--yes"]),
 ]
-PRELUDE = """
-import os, signal, sys
-from storage_samples import sample_analysis, sample_network
-from wgraph import Store, StoreError
-target = sys.argv[1]
-"""
-
-
-def python(script, target, *, wrapper=()):
-    """Runs a script in a process of its own."""
-    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[1])}
-    environment["OPENBLAS_NUM_THREADS"] = "1"  # some scripts fork
-    command = [*wrapper, sys.executable, "-c", PRELUDE + script, str(target)]
-    return subprocess.run(command, capture_output=True, text=True, env=environment, timeout=300)
 
 
 def files(folder):
@@ -153,10 +137,7 @@ def test_status_finds_rows_that_have_lost_their_run(cli, path):
 
 @pytest.mark.parametrize(("file_mode", "folder_mode"), [(0o444, 0o755), (0o644, 0o555)])
 def test_a_read_only_store_is_read_but_not_written(path, file_mode, folder_mode):
-    # Root is bound by permissions only once it gives up the right to override them.
-    wrapper = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
-    if wrapper and subprocess.run(" ".join([*wrapper, "true"]), shell=True).returncode:
-        pytest.skip("root cannot give up its privileges here")
+    wrapper = unprivileged()
     script = """
 from wgraph.storage.browser import Browser
 for read_only in (True, False):

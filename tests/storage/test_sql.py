@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import stats
-from storage_samples import sample_analysis, sample_network
+from storage_samples import sample_analysis, sample_network, with_draws
 from storage_targets import new_target
 
 from wgraph.core.errors import StoreError, UsageError
@@ -41,6 +41,14 @@ def filled(request, tmp_path_factory):
             for weighting, loss in (("map", 0.5), ("bma", 0.25)):
                 score = HeldOutScore(weighting, loss, 0.1, 0.75, 0.1, (loss,) * 2, (0.75,) * 2)
                 store.save_scores(run, [score])
+        yield store
+
+
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def drawn(request, tmp_path_factory):
+    with new_target(request.param, tmp_path_factory.mktemp("sql")) as place, Store(place) as store:
+        for q_max in (3, 8):
+            store.save(with_draws(sample_analysis(sample_network(2, 60), q_max=q_max)))
         yield store
 
 
@@ -100,19 +108,30 @@ def test_counts_are_numbers_in_sql_and_exact_as_text(filled):
     np.testing.assert_allclose(rows["observed"].astype(float), np.array(counts, dtype=float))
 
 
-def test_there_are_ten_queries():
-    assert len(QUERIES) == 10
+def test_there_are_thirteen_queries():
+    assert len(QUERIES) == 13
+
+
+def assert_answers(store, sql):
+    answer = store.query(sql)
+    assert len(answer)
+    if store.name.endswith(".db") and shutil.which("sqlite3"):
+        shell = ["sqlite3", "-readonly", "-json", store.name, sql]
+        rows = json.loads(subprocess.run(shell, capture_output=True, check=True).stdout)
+        assert rows == [pytest.approx(row) for row in answer.to_dict("records")]
+    return answer
 
 
 @pytest.mark.parametrize("number", range(1, 11))
 def test_a_documented_query_answers(filled, number):
-    sql = QUERIES[number - 1]
-    answer = filled.query(sql)
-    assert len(answer)
-    if filled.name.endswith(".db") and shutil.which("sqlite3"):
-        shell = ["sqlite3", "-readonly", "-json", filled.name, sql]
-        rows = json.loads(subprocess.run(shell, capture_output=True, check=True).stdout)
-        assert rows == [pytest.approx(row) for row in answer.to_dict("records")]
+    assert_answers(filled, QUERIES[number - 1])
+
+
+def test_the_documented_queries_on_draws_give_the_right_answers(drawn):
+    many, posterior, corrected = (assert_answers(drawn, sql) for sql in QUERIES[10:])
+    assert many.to_numpy().tolist() == [[2, "sample", "sampled", pytest.approx(17 / 3)]]
+    assert posterior["probability"][:3].tolist() == pytest.approx([1 / 6, 2 / 6, 3 / 6])
+    assert corrected["probability"].tolist() == pytest.approx([9 / 24, 24 / 144])
 
 
 def test_documented_queries_give_the_right_answers(filled):

@@ -37,6 +37,7 @@ def upgrade(db: options.Db = None, as_json: options.Json = False) -> None:
     with Browser(db, read_only=True) as old:
         before = old.revision
     with Browser(db, create=False) as store:
+        store.check_upgraded()
         upgraded = store.revision != before
     if as_json:
         print_json({"store": store.name, "schema": store.revision, "upgraded": upgraded})

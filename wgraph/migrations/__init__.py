@@ -4,6 +4,7 @@ A revision is a file `versions/NNNN_what.py` whose id is NNNN. It declares the t
 touches and imports nothing from wgraph, so it keeps its meaning when the models move on. Once
 released it is never edited. SQLite cannot rebuild a table that a view reads: drop such views first.
 Each revision has a small store in tests/storage/released/, which the tests upgrade and read.
+Until a revision is released, `make.py` there writes that store again.
 """
 
 from __future__ import annotations

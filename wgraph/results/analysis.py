@@ -69,6 +69,8 @@ class Analysis(ArrayValue, Displayed):
     #: Plain sentences on anything that calls for care.
     warnings: tuple[str, ...] = ()
     version: str = __version__
+    #: Whether lack of memory ended the search over Q early. Such a run is never reused.
+    short_of_memory: bool = False
 
     def __post_init__(self) -> None:
         weights = {label: frozen(values) for label, values in self.fit_weights.items()}

@@ -19,6 +19,10 @@ class Browser(Store):
     def revision(self) -> str:
         return self._revision
 
+    def check_upgraded(self) -> None:
+        """Raise if opening it could not upgrade it."""
+        self._require_open(write=True)
+
     def listing(self, chosen: selection.Filter) -> list[dict[str, Any]]:
         with self._reading() as connection:
             return selection.list_runs(connection, chosen.ids())

@@ -10,32 +10,33 @@ from dataclasses import fields
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Table, select
+from sqlalchemy import Column, Connection, select
 
 from wgraph.core.arrays import Floats
 from wgraph.core.errors import StoreError
 from wgraph.core.fit import Fit
 from wgraph.core.models import model_of
-from wgraph.core.motifs.result import RESULT_COLUMNS, MotifResult
 from wgraph.core.network import Dyads, Mask, Network, Provenance
 from wgraph.core.posterior import Posterior
 from wgraph.core.prior import Prior
 from wgraph.results import Analysis, PluginRecord, Settings
-from wgraph.storage import models, packing
+from wgraph.storage import draws, models, packing
+from wgraph.storage.motif_results import load_motif_results
+from wgraph.storage.rows import FitRows, Reader
 
 
 def load_analysis(connection: Connection, run_id: int) -> Analysis:
     try:
-        return _analysis(connection, run_id)
-    except (ValueError, IndexError, zlib.error) as error:
+        return _analysis(Reader(connection), run_id)
+    except (ValueError, IndexError, TypeError, zlib.error) as error:
         raise StoreError(f"run {run_id} is corrupt, and cannot be loaded: {error}") from error
 
 
-def _analysis(connection: Connection, run_id: int) -> Analysis:
-    run = connection.execute(select(models.runs).where(models.runs.c.id == run_id)).one()
-    network = _network(connection, run)
+def _analysis(reader: Reader, run_id: int) -> Analysis:
+    (run,) = reader.rows(models.runs, run_id)
+    network = _network(reader, run)
     weights = defaultdict(list)
-    for row in _rows(connection, models.weights, run_id):
+    for row in reader.rows(models.weights, run_id):
         weights[row.weighting].append(row.weight)
     return Analysis(
         network=network,
@@ -50,56 +51,37 @@ def _analysis(connection: Connection, run_id: int) -> Analysis:
             motifs=tuple(run.motifs),
         ),
         prior=Prior(run.prior_a, run.prior_eta, run.prior_zeta),
-        fits=tuple(_fits(connection, run_id, network)),
+        fits=tuple(_fits(reader, run_id, network)),
         fit_weights={label: np.array(values) for label, values in weights.items()},
-        motif_results=tuple(map(_motif_result, _rows(connection, models.motif_results, run_id))),
+        motif_results=tuple(load_motif_results(reader, run_id)),
         plugins=tuple(
-            PluginRecord(**_fields(PluginRecord, row))
-            for row in _rows(connection, models.plugins, run_id)
+            PluginRecord(**{field.name: getattr(row, field.name) for field in fields(PluginRecord)})
+            for row in reader.rows(models.plugins, run_id)
         ),
         seconds=run.timings,
         warnings=tuple(run.warnings),
         version=run.version,
+        short_of_memory=run.short_of_memory,
     )
 
 
-def _rows(connection: Connection, table: Table, *key: int) -> Sequence[Any]:
-    """The rows whose primary key starts with `key`, in its order."""
-    columns = list(table.primary_key)
-    matches = [column == value for column, value in zip(columns, key, strict=False)]
-    return connection.execute(select(table).where(*matches).order_by(*columns)).all()
-
-
-def _by_fit(connection: Connection, table: Table, run_id: int) -> dict[int, list[Any]]:
-    grouped = defaultdict(list)
-    for row in _rows(connection, table, run_id):
-        grouped[row.fit].append(row)
-    return grouped
-
-
-def _fields(kind: type, row: Any) -> dict[str, Any]:
-    return {field.name: getattr(row, field.name) for field in fields(kind)}
-
-
-def _motif_result(row: Any) -> MotifResult:
-    values = {name: getattr(row, name) for name in RESULT_COLUMNS if hasattr(row, name)}
-    values["observed"] = None if row.observed is None else int(row.observed)
-    return MotifResult(**values)
-
-
-def _network(connection: Connection, run: Any) -> Network:
-    (stored,) = _rows(connection, models.networks, run.network_id)
-    (arrays,) = _rows(connection, models.network_arrays, run.network_id)
+def _network(reader: Reader, run: Any) -> Network:
+    (stored,) = reader.rows(models.networks, run.network_id)
+    (arrays,) = reader.rows(models.network_arrays, run.network_id)
     nodes = models.nodes.c
-    named = select(nodes.name).where(nodes.network_id == run.network_id).order_by(nodes.position)
+
+    def of_nodes(column: Column[Any]) -> Sequence[Any]:
+        chosen = select(column).where(nodes.network_id == run.network_id).order_by(nodes.position)
+        return reader.connection.scalars(chosen).all()
 
     def dyads(data: bytes) -> Dyads:
-        return Dyads.from_pairs(packing.unpack_pairs(data, stored.nodes), stored.nodes)
+        pairs = packing.unpack_pairs(data, stored.nodes)
+        return Dyads.from_pairs(pairs, stored.nodes, stored.directed)
 
     hidden = packing.unpack(arrays.hidden_groups, "u1")
     network = Network(
         name=run.name,
-        node_names=tuple(connection.scalars(named).all()),
+        node_names=tuple(of_nodes(nodes.name)),
         links=dyads(arrays.edges),
         mask=Mask(
             listed=dyads(arrays.unobserved),
@@ -109,45 +91,55 @@ def _network(connection: Connection, run: Any) -> Network:
         provenance=Provenance(
             run.source, run.format, run.reader_options, run.detected, run.cleaning, tuple(run.notes)
         ),
+        sides=np.array(of_nodes(nodes.side), np.int8) if stored.bipartite else None,
+        values=packing.unpack(arrays.counts, "<i4") if stored.counts else None,
     )
     if network.fingerprint != stored.fingerprint:
         raise ValueError("its network does not match its fingerprint")
     return network
 
 
-def _fits(connection: Connection, run_id: int, network: Network) -> Iterator[Fit]:
-    blocks, pairs, diagnostics, pages, packed = (
-        _by_fit(connection, table, run_id)
-        for table in (
-            models.blocks,
-            models.block_pairs,
-            models.diagnostics,
-            models.membership_pages,
-            models.packed_memberships,
-        )
+def _fits(reader: Reader, run_id: int, network: Network) -> Iterator[Fit]:
+    by_fit = reader.by_fit(
+        run_id,
+        models.blocks,
+        models.block_pairs,
+        models.diagnostics,
+        models.membership_pages,
+        models.packed_memberships,
+        *draws.TABLES,
     )
-    for row in _rows(connection, models.fits, run_id):
-        memberships = _memberships(row.q, pages.pop(row.fit, []), packed.pop(row.fit, []))
+    for fit in reader.rows(models.fits, run_id):
+        rows = by_fit.pop(fit.fit, defaultdict(list))
+        memberships = _memberships(rows, fit.q)
         if len(memberships) != network.n_nodes or not np.allclose(memberships.sum(axis=1), 1):
-            raise ValueError(f"the memberships for Q = {row.q} are not whole")
-        eta, zeta = np.zeros((2, row.q, row.q))
-        for pair in pairs[row.fit]:
-            eta[pair.block, pair.other_block] = eta[pair.other_block, pair.block] = pair.eta
-            zeta[pair.block, pair.other_block] = zeta[pair.other_block, pair.block] = pair.zeta
+            raise ValueError(f"the memberships for Q = {fit.q} are not whole")
         yield Fit(
-            fitter=row.fitter,
-            elbo=row.elbo,
-            posterior=Posterior(
-                np.array([b.a for b in blocks[row.fit]]), eta, zeta, model_of(network)
-            ),
+            fitter=fit.fitter,
+            elbo=fit.elbo,
+            posterior=_posterior(rows, fit.q, network),
             memberships=memberships,
-            converged=row.converged,
-            iterations=row.iterations,
-            diagnostics={item.name: item.value for item in diagnostics[row.fit]},
+            converged=fit.converged,
+            iterations=fit.iterations,
+            diagnostics={item.name: item.value for item in rows[models.diagnostics]},
+            draws=draws.load_draws(rows, network.n_nodes, fit.q),
         )
 
 
-def _memberships(q: int, pages: list[Any], packed: list[Any]) -> Floats:
-    if packed:
+def _posterior(rows: FitRows, q: int, network: Network) -> Posterior:
+    eta, zeta = np.zeros((2, q, q))
+    for pair in rows[models.block_pairs]:
+        cell = pair.block, pair.other_block
+        eta[cell], zeta[cell] = pair.eta, pair.zeta
+        if not network.directed:
+            eta[cell[::-1]], zeta[cell[::-1]] = pair.eta, pair.zeta
+    blocks = rows[models.blocks]
+    sides = None if network.sides is None else np.array([b.side for b in blocks], np.int8)
+    a = np.array([block.a for block in blocks])
+    return Posterior(a, eta, zeta, model_of(network), network.directed, sides)
+
+
+def _memberships(rows: FitRows, q: int) -> Floats:
+    if packed := rows[models.packed_memberships]:
         return packing.unpack_memberships(packed[0].encoding, packed[0].data, q)
-    return packing.from_pages([page.words for page in pages], q)
+    return packing.from_pages([page.words for page in rows[models.membership_pages]], q)

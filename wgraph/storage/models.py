@@ -22,9 +22,14 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
 )
 
 from wgraph.storage.text import AnyText, JsonText
+
+#: Older schemas whose runs load without an upgrade. Since each of them, tables and columns have
+#: only been added, and are marked with `_since`.
+READ_AS_THEY_ARE = ("0001",)
 
 metadata = MetaData(
     naming_convention={
@@ -49,6 +54,17 @@ def _optional(kind: Any, *names: str) -> list[Column[Any]]:
     return [Column(name, kind) for name in names]
 
 
+def _flags(*names: str) -> list[Column[Any]]:
+    return [Column(name, Boolean, nullable=False, server_default=false()) for name in names]
+
+
+def _since(revision: str, *parts: Table | Column[Any]) -> tuple[Table | Column[Any], ...]:
+    """Marks tables, optional columns and flags as added by this revision."""
+    for part in parts:
+        part.info["since"] = revision
+    return parts
+
+
 def _numbered(name: str, about: str, *parts: Any) -> Table:
     """A table whose ids are never used twice."""
     identity = Column("id", Integer, primary_key=True)
@@ -70,22 +86,25 @@ networks = _numbered(
     "A network's content, once however many runs and names it has.",
     *_required(Text, "fingerprint"),
     *_required(BigInteger, "nodes", "edges", "unobserved"),
+    *_since("0002", *_flags("directed", "bipartite", "counts")),
     UniqueConstraint("fingerprint"),
 )
 network_arrays = _table(
     "wg_network_arrays",
-    "A network's edges and unobserved dyads, packed.",
+    "A network's edges, their counts and its unobserved dyads, packed.",
     _key("network_id", owner=networks),
     *_required(LargeBinary, "edges", "unobserved", "node_groups", "hidden_groups"),
+    *_since("0002", *_optional(LargeBinary, "counts")),
     large_rows=True,
 )
 nodes = _table(
     "wg_nodes",
-    "A node's name and degree.",
+    "A node's name, degree and side.",
     _key("network_id", owner=networks),
     _key("position"),
     *_required(AnyText, "name"),
     *_required(Integer, "degree"),
+    *_since("0002", *_optional(Integer, "side")),
     # PostgreSQL joins names by hashing, and could not index a very long one.
     Index("ix_wg_nodes_name", "network_id", "name").ddl_if(dialect="sqlite"),
 )
@@ -104,6 +123,7 @@ runs = _numbered(
     *_optional(AnyText, "reuse_key", "source", "format", "command"),
     *_required(JsonText, "fitters", "weightings", "estimators", "motifs"),
     *_required(JsonText, "reader_options", "detected", "cleaning", "notes", "timings", "warnings"),
+    *_since("0002", *_flags("short_of_memory")),
     Index("ix_wg_runs_network_id", "network_id"),
     Index("ix_wg_runs_name", "name", postgresql_using="hash"),
 )
@@ -163,14 +183,16 @@ blocks = _table(
     _key("block"),
     *_required(Double, "a", "proportion", "sd"),
     *_required(Integer, "nodes"),
+    *_since("0002", *_optional(Integer, "side")),
 )
 block_pairs = _table(
     "wg_block_pairs",
-    "The Beta parameters of a pair of blocks.",
+    "The Beta or Gamma parameters of a pair of blocks.",
     *_of_fit(),
     _key("block"),
     _key("other_block"),
     *_required(Double, "eta", "zeta", "sd"),
+    *_since("0002", *_flags("same_side")),
 )
 membership_pages = _table(
     "wg_membership_pages",
@@ -189,16 +211,60 @@ packed_memberships = _table(
     *_required(LargeBinary, "data"),
     large_rows=True,
 )
+draws = _table(
+    "wg_draws",
+    "A posterior draw, numbered from 0 within its fit.",
+    *_of_fit(),
+    _key("draw"),
+    *_required(Integer, "chain", "sweep", "occupied"),
+)
+draw_arrays = _table(
+    "wg_draw_arrays",
+    "The blocks, activities and Gamma parameters of all of a fit's draws, packed.",
+    *_of_fit(),
+    *_required(LargeBinary, "labels", "activities", "shapes", "rates"),
+    large_rows=True,
+)
+summaries = _table(
+    "wg_summaries",
+    "The name of a number that each of a fit's draws has.",
+    *_of_fit(),
+    _key("position"),
+    *_required(AnyText, "name"),
+)
+summary_values = _table(
+    "wg_summary_values",
+    "That number in one draw.",
+    *_of_fit(),
+    _key("position"),
+    _key("draw"),
+    *_required(Double, "value"),
+)
+_since("0002", draws, draw_arrays, summaries, summary_values)
 motif_results = _table(
     "wg_motif_results",
-    "A row of a run's motif table. The count is text, which is exact at any size.",
+    "A row of a run's motif table. Counts are text, which is exact at any size.",
     _key("run_id", owner=runs),
     _key("position"),
     *_required(AnyText, "motif", "weighting", "estimator"),
     *_optional(AnyText, "observed"),
     *_optional(Double, "probability", "expected", "sd", "z", "p_value", "p_adjusted", "ratio"),
     *_optional(Double, "sd_error"),
+    *_since("0002", *_optional(Double, "p_error"), *_flags("fixed"), *_optional(AnyText, "note")),
+    *_since("0002", *_optional(AnyText, "induced"), *_optional(Double, "induced_expected")),
 )
+motif_excess = _table(
+    "wg_motif_excess",
+    "A node or a pair of blocks that holds much of a motif result's excess.",
+    _key("run_id", owner=runs),
+    _key("position"),
+    _key("place"),
+    *_optional(AnyText, "node"),
+    *_required(Integer, "block"),
+    *_optional(Integer, "other_block"),
+    *_required(Double, "observed", "expected"),
+)
+_since("0002", motif_excess)
 scores = _table(
     "wg_scores",
     "A weighting's held-out score.",

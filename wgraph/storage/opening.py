@@ -27,15 +27,18 @@ def connect(target: str | os.PathLike[str] | None, *, read_only: bool, create: b
     return PostgresDatabase(place)
 
 
-def prepare(database: Database, *, upgrade: bool, create: bool) -> str:
-    """Check that this is a sound store, create or upgrade it if allowed, and give its revision."""
+def examine(database: Database, *, create: bool) -> str:
+    """Check that this is a sound store, create it if allowed, and give its revision."""
     with database.transaction() as connection:
         found = _revision(database, connection)
     if found is None and not create:
         raise database.missing()
     database.check_integrity(thorough=False)
-    if found is not None and (found == migrations.head() or not upgrade):
-        return found
+    return found or upgrade(database)
+
+
+def upgrade(database: Database) -> str:
+    """Bring a store or an empty database to the latest revision, in one transaction."""
     with database.migrating() as connection:
         found = _revision(database, connection)  # another process may have got here first
         if found == migrations.head():
@@ -52,11 +55,11 @@ def prepare(database: Database, *, upgrade: bool, create: bool) -> str:
 
 def require_revision(database: Database, connection: Connection, expected: str) -> None:
     """Raise if another release has upgraded the store since it was opened."""
-    if _stamp(connection) != [expected]:
+    if stamp(connection) != [expected]:
         raise StoreError(f"{database.name} was upgraded by a newer wgraph while it was open")
 
 
-def _stamp(connection: Connection) -> list[str]:
+def stamp(connection: Connection) -> list[str]:
     stamps = connection.exec_driver_sql(f"SELECT version_num FROM {migrations.VERSION_TABLE}")
     return list(stamps.scalars())
 
@@ -68,7 +71,7 @@ def _revision(database: Database, connection: Connection) -> str | None:
         return None
     if migrations.VERSION_TABLE not in contents:
         raise database.foreign()
-    stamps = _stamp(connection)
+    stamps = stamp(connection)
     if len(stamps) != 1:
         raise StoreError(f"{database.name} is corrupt: it does not say which schema it has")
     if stamps[0] not in migrations.revisions():

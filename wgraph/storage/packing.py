@@ -40,6 +40,24 @@ def unpack_pairs(data: bytes, n_nodes: int) -> Ints:
     return np.column_stack(np.divmod(np.cumsum(unpack(data, "<i8")), n_nodes))
 
 
+def pack_series(values: NDArray[np.float32]) -> bytes:
+    """Positive floats whose rows are alike, as each one's change in bits from the row before.
+
+    The first byte is the number of low bits that are zero throughout, and are left out.
+    """
+    bits = values.reshape(len(values), -1).view(np.int32)
+    used = int(np.bitwise_or.reduce(bits, axis=None))
+    shift = (used & -used).bit_length() - 1
+    changes = np.diff(bits >> shift, axis=0, prepend=np.int32(0))
+    return bytes([shift]) + pack((changes << 1) ^ (changes >> 31), "<i4")  # the sign goes last
+
+
+def unpack_series(data: bytes, n_rows: int) -> NDArray[np.float32]:
+    words = unpack(data[1:], "<u4").reshape(n_rows, -1)
+    changes = (words >> 1) ^ -(words & 1)
+    return (np.cumsum(changes, axis=0, dtype=np.uint32) << data[0]).view(np.float32)
+
+
 def is_in_steps(memberships: Floats) -> bool:
     """Whether all are multiples of 1 / STEPS that sum to exactly 1, as the core makes them."""
     steps = memberships * STEPS

@@ -16,7 +16,9 @@ from wgraph.core.network import Network
 from wgraph.results import Analysis
 from wgraph.storage import models, packing
 from wgraph.storage.database import Database, Row
+from wgraph.storage.draws import draw_parts
 from wgraph.storage.identity import reuse_key, timestamp
+from wgraph.storage.motif_results import motif_parts
 
 # Memberships that SQL can read take four bytes each and cannot be compressed, so a large run
 # lists only the fits that matter. The limits count memberships: nodes × blocks, over fits.
@@ -64,21 +66,26 @@ def _store_network(database: Database, connection: Connection, network: Network)
     if known is not None:
         return int(known)
     sizes = {"nodes": n_nodes, "edges": network.n_edges, "unobserved": network.n_unobserved}
-    network_id = database.add(connection, table, {"fingerprint": network.fingerprint, **sizes})
+    kind = {word: word in network.kind for word in ("directed", "bipartite", "counts")}
+    values = {"fingerprint": network.fingerprint, **sizes, **kind}
+    network_id = database.add(connection, table, values)
     arrays = (
         packing.pack_pairs(network.edges, n_nodes),
         packing.pack_pairs(mask.listed.pairs(), n_nodes),
         packing.pack(mask.groups, "<i4"),
         packing.pack(mask.hidden, "u1"),
+        None if network.values is None else packing.pack(network.values, "<i4"),
     )
     database.insert(connection, models.network_arrays, [(network_id, *arrays)])
-    nodes = enumerate(zip(network.node_names, network.degrees.tolist(), strict=True))
+    sides = _sides(network.sides, n_nodes).tolist()
+    nodes = enumerate(zip(network.node_names, network.degrees.tolist(), sides, strict=True))
     database.insert(connection, models.nodes, [(network_id, i, *node) for i, node in nodes])
     return network_id
 
 
 def _run_values(analysis: Analysis) -> dict[str, Any]:
     settings, prior, provenance = analysis.settings, analysis.prior, analysis.network.provenance
+    key = reuse_key(settings, analysis.plugins, analysis.version)
     return {
         "name": analysis.network.name,
         "created_at": timestamp(),
@@ -93,7 +100,7 @@ def _run_values(analysis: Analysis) -> dict[str, Any]:
         "prior_eta": prior.eta,
         "prior_zeta": prior.zeta,
         "seconds": sum(analysis.seconds.values()),
-        "reuse_key": reuse_key(settings, analysis.plugins, analysis.version),
+        "reuse_key": None if analysis.short_of_memory else key,
         "source": provenance.source,
         "format": provenance.format,
         "fitters": settings.fitters,
@@ -106,6 +113,7 @@ def _run_values(analysis: Analysis) -> dict[str, Any]:
         "notes": provenance.notes,
         "timings": dict(analysis.seconds),
         "warnings": analysis.warnings,
+        "short_of_memory": analysis.short_of_memory,
     }
 
 
@@ -120,11 +128,7 @@ def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
     for position, p in enumerate(analysis.plugins):
         row = (position, p.kind, p.label, p.name, p.version, p.origin, dict(p.options), p.summary)
         yield models.plugins, [row]
-    for position, r in enumerate(analysis.motif_results):
-        observed = None if r.observed is None else str(r.observed)
-        numbers = (r.probability, r.expected, r.sd, r.z, r.p_value, r.p_adjusted, r.ratio)
-        names = (r.motif, r.weighting, r.estimator)
-        yield models.motif_results, [(position, *names, observed, *numbers, r.sd_error)]
+    yield from motif_parts(analysis.motif_results)
 
 
 def _fit_parts(index: int, fit: Fit, listed: bool) -> Iterator[tuple[Table, list[Row]]]:
@@ -135,17 +139,25 @@ def _fit_parts(index: int, fit: Fit, listed: bool) -> Iterator[tuple[Table, list
     numbered = enumerate(fit.diagnostics.items())
     yield models.diagnostics, [(index, position, *item) for position, item in numbered]
 
-    shares = posterior.proportions
-    share_sd = np.sqrt(shares * (1 - shares) / (posterior.a.sum() + 1))
-    yield models.blocks, _rows(index, np.arange(fit.q), posterior.a, shares, share_sd, sizes)
-    upper = _upper_triangle(fit.q)
-    cells = (*posterior.parameters, np.sqrt(posterior.connectivity_variance))
-    yield models.block_pairs, _rows(index, *upper, *(cell[upper] for cell in cells))
+    shares, sides = posterior.proportions, _sides(posterior.sides, fit.q)
+    share_sd = np.sqrt(shares * (1 - shares) / (posterior.side_totals + 1))
+    yield models.blocks, _rows(index, np.arange(fit.q), posterior.a, shares, share_sd, sizes, sides)
+    same_side = np.ones((fit.q, fit.q), np.bool_)
+    same_side[posterior.cells] = False
+    pairs = _block_pairs(fit.q, posterior.directed)
+    cells = (*posterior.parameters, np.sqrt(posterior.connectivity_variance), same_side)
+    yield models.block_pairs, _rows(index, *pairs, *(cell[pairs] for cell in cells))
 
     if listed:
         yield models.membership_pages, [(index, *page) for page in packing.to_pages(memberships)]
     if not (listed and packing.is_in_steps(memberships)):
         yield models.packed_memberships, [(index, *packing.pack_memberships(memberships))]
+    if fit.draws is not None:
+        yield from draw_parts(index, fit.draws)
+
+
+def _sides(sides: Ints | None, size: int) -> np.ndarray:
+    return np.full(size, None) if sides is None else sides
 
 
 def _rows(index: int, *columns: np.ndarray) -> list[Row]:
@@ -153,5 +165,5 @@ def _rows(index: int, *columns: np.ndarray) -> list[Row]:
 
 
 @functools.cache
-def _upper_triangle(q: int) -> tuple[Ints, Ints]:
-    return np.triu_indices(q)
+def _block_pairs(q: int, ordered: bool) -> tuple[Ints, ...]:
+    return np.nonzero(np.ones((q, q))) if ordered else np.triu_indices(q)

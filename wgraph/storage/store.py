@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings, StudyResult
 
 _runs = models.runs.c
+_UNKNOWN_NAME = re.compile("no such (table|column)|does not exist")
 
 
 class Store:
@@ -51,11 +53,23 @@ class Store:
         self._read_only, self._closed = read_only, False
         self._database = opening.connect(target, read_only=read_only, create=create)
         try:
-            self._revision = opening.prepare(self._database, upgrade=not read_only, create=create)
+            self._revision = opening.examine(self._database, create=create)
+            self._not_upgraded = None if read_only else self._upgrade()
         except BaseException:
             self.close()
             raise
-        self._is_current = self._revision == migrations.head()
+
+    def _upgrade(self) -> str | None:
+        """Gives the reason if that fails and the store can be read as it is."""
+        try:
+            if self._revision != migrations.head():
+                self._database.check_writable()
+                self._revision = opening.upgrade(self._database)
+        except StoreError as error:
+            if self._revision not in models.READ_AS_THEY_ARE:
+                raise
+            return f"the store needs an upgrade from schema {self._revision} first, and {error}"
+        return None
 
     @property
     def name(self) -> str:
@@ -231,8 +245,16 @@ class Store:
         if not isinstance(parameters, Mapping | None):
             raise UsageError("parameters go by name: write :run in the SQL, and pass {'run': 1}")
         bound = {name: _bindable(value) for name, value in (parameters or {}).items()}
-        with self._database.query(escape(sql), bound) as (names, rows):
-            yield names, ([unescape(v) if isinstance(v, str) else v for v in row] for row in rows)
+        try:
+            with self._database.query(escape(sql), bound) as (names, rows):
+                yield names, ([unescape(v) if isinstance(v, str) else v for v in r] for r in rows)
+        except StoreError as error:
+            if self._revision == migrations.head() or not _UNKNOWN_NAME.search(str(error)):
+                raise
+            raise StoreError(
+                f"{error}. The store has the older schema {self._revision}: `wgraph db upgrade` "
+                "adds the newer views and columns."
+            ) from None
 
     def _resolve(self, connection: Connection, run: int | str, exact: bool = False) -> int:
         return selection.resolve(connection, run, self.name, exact=exact)
@@ -242,11 +264,13 @@ class Store:
             raise StoreError(f"the store {self.name} is closed")
         if write and self._read_only:
             raise StoreError(f"the store {self.name} was opened read-only")
+        if write and self._not_upgraded:
+            raise StoreError(self._not_upgraded)
 
     @contextmanager
     def _reading(self) -> Iterator[Connection]:
         self._require_open(write=False)
-        if not self._is_current:
+        if self._revision not in (*models.READ_AS_THEY_ARE, migrations.head()):
             raise StoreError(
                 f"{self.name} has the older schema {self._revision}, so it can only be queried. "
                 "Run `wgraph db upgrade` on it, or on a copy."
