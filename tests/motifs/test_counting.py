@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from wgraph.core.errors import LimitError
-from wgraph.core.motifs import counting, counting_kernels, counting_passes
+from wgraph.core.motifs import counting, counting_kernels, ordered_graph
 from wgraph.core.motifs.counting import check_countable, count
 from wgraph.core.motifs.motif import Motif, parse_motifs
 from wgraph.core.network import Dyads, Network
@@ -84,7 +84,7 @@ def test_rows_of_several_words_in_a_complete_multipartite_graph():
 def test_counts_depend_on_neither_threads_nor_calls_nor_node_order(monkeypatch):
     network = network_of(nx.powerlaw_cluster_graph(400, 9, 0.7, seed=2))
     whole = count(network, THIRTY)
-    monkeypatch.setattr(counting_passes, "_STEPS_PER_CALL", 3000)
+    monkeypatch.setattr(ordered_graph, "_STEPS_PER_CALL", 3000)
     shuffled = Network.from_edges(np.random.default_rng(0).permutation(400)[network.edges])
     assert count(shuffled, THIRTY, threads=3) == whole
 
@@ -142,7 +142,7 @@ def test_a_hub_is_not_mistaken_for_hard_work():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_an_interrupt_stops_the_count_between_calls(monkeypatch, threads):
     network = network_of(nx.gnp_random_graph(300, 0.2, seed=0))
-    monkeypatch.setattr(counting_passes, "_STEPS_PER_CALL", 1)
+    monkeypatch.setattr(ordered_graph, "_STEPS_PER_CALL", 1)
     calls, ticket = [], itertools.count()
 
     def interrupted(*arguments):

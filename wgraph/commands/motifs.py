@@ -26,7 +26,8 @@ def motifs(
         typer.Option(
             "--motif",
             metavar="MOTIF",
-            help="A name such as triangle, edges such as 0-1,1-2,2-3,3-4,4-0, all4 or all5. "
+            help="A name such as triangle, edges such as 0-1,1-2,2-3,3-4,4-0, all4 or all5; "
+            "if directed, feedforward, 030C or '0>1,1>2'; if two-mode, butterfly or r0-c0,r0-c1. "
             "Repeat for several. Default: the run's.",
         ),
     ] = None,

@@ -70,8 +70,10 @@ Motifs = Annotated[
     typer.Option(
         "--motif",
         metavar="MOTIF",
-        help="A name such as triangle, edges such as 0-1,1-2,2-3,3-4,4-0, all4 or all5. "
-        "Repeat for several. Default: all4, the nine motifs on 2 to 4 nodes.",
+        help="A name such as triangle, edges such as 0-1,1-2,2-3,3-4,4-0, all4 or all5; "
+        "if directed, feedforward, 030C or '0>1,1>2'; if two-mode, butterfly or r0-c0,r0-c1. "
+        "Repeat for several. Default: all4, the nine motifs on 2 to 4 nodes; triads if directed; "
+        "bipartite4 if two-mode.",
     ),
 ]
 ShownWeighting = Annotated[

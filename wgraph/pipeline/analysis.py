@@ -9,7 +9,7 @@ from typing import Any
 from wgraph.core.arguments import core_count
 from wgraph.core.fit import Fit
 from wgraph.core.motifs.counting import check_countable, count
-from wgraph.core.motifs.motif import parse_motifs
+from wgraph.core.motifs.motif import motifs_for
 from wgraph.core.prior import Prior
 from wgraph.formats import read_network
 from wgraph.pipeline.plan import PluginChoice, make_plan
@@ -44,7 +44,8 @@ def analyze(
         weightings: Likewise; options follow a colon, as in `"tempered:t=2"`. Default: `map`, `bma`.
         estimators: Likewise. Default: `posterior`, `conditional`.
         motifs: Names, edge spellings, adjacency matrices or networkx graphs. Default: the nine
-            connected motifs on 2 to 4 nodes.
+            connected motifs on 2 to 4 nodes; the 13 triads if the network is directed; the seven
+            two-mode motifs on 2 to 4 nodes if it has two sides.
         jobs: How many cores to use. Default: all. It does not change the result.
         progress: Called with the current step and the share of it that is done.
     """
@@ -85,7 +86,8 @@ def count_motifs(
     network: Any, motifs: Any = None, *, jobs: int | None = None
 ) -> dict[str, int | None]:
     """Exact non-induced counts by motif name. A motif too large to count gives None."""
-    network, chosen = read_network(network), parse_motifs(motifs)
+    network = read_network(network)
+    chosen = motifs_for(network, motifs)
     check_countable(network, chosen)
     return dict(count(network, chosen, core_count(jobs)))
 
@@ -123,8 +125,8 @@ def reestimate(
     )
     settings = replace(old, estimators=asked.settings.estimators, motifs=asked.settings.motifs)
     plan = replace(asked, settings=settings, fitters=(), weightings=())
-    check_countable(analysis.network, plan.motifs)
     steps = Steps(analysis.network, plan, threads, progress)
+    check_countable(analysis.network, plan.motifs)
     results = steps.estimate(analysis.fits, analysis.fit_weights)
     kept = tuple(record for record in analysis.plugins if record.kind != "estimator")
     return replace(

@@ -124,7 +124,8 @@ class Batch:
                 continue
             twin, run = self._made.get(fingerprint, (None, None))
             if run is None and not self.force:
-                run = store.find(task.network, self.plan.settings, self.plan.records)
+                plan = self.plan.suited_to(task.network)
+                run = store.find(task.network, plan.settings, plan.records)
             if run is None:
                 if not self._is_writable:
                     store.check_writable()
@@ -138,9 +139,9 @@ class Batch:
         started = time.perf_counter()
         network = read_network(source, **self.reader_options)
         seconds = time.perf_counter() - started
-        Steps(network, self.plan)  # refuses a network that is too small
-        if self.plan.estimators:
-            check_countable(network, self.plan.motifs)
+        plan = Steps(network, self.plan).plan  # refuses a network that it does not suit
+        if plan.estimators:
+            check_countable(network, plan.motifs)
         return _Task(source, network, seconds)
 
     def _reuse(self, source: str, run: int, twin: str | None) -> Outcome:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from wgraph.core.arguments import whole_number
 from wgraph.core.defaults import DEFAULT_ESTIMATORS, DEFAULT_FITTERS, DEFAULT_WEIGHTINGS
 from wgraph.core.errors import UsageError
 from wgraph.core.interfaces import Effort
-from wgraph.core.motifs.motif import Motif, parse_motifs
+from wgraph.core.motifs.motif import Motif, motifs_for, parse_motifs
+from wgraph.core.network import Network
 from wgraph.core.prior import Prior, prior_spelling
 from wgraph.registry import Plugin, Registry
 from wgraph.results import PluginRecord, Settings
@@ -28,6 +29,30 @@ class Plan:
     weightings: tuple[Plugin, ...]
     estimators: tuple[Plugin, ...]
     motifs: tuple[Motif, ...]
+    #: Whether these are the defaults, which `suited_to` adapts to a network.
+    usual_estimators: bool = False
+    usual_motifs: bool = False
+
+    def suited_to(self, network: Network) -> Plan:
+        """The plan as it is carried out on this network, or an InputError if it cannot be.
+
+        Defaults follow the kind of network. What the user named has to suit it as it is.
+        """
+        motifs = motifs_for(network, None if self.usual_motifs else self.motifs)
+        estimators = tuple(
+            plugin
+            for plugin in self.estimators
+            if not self.usual_estimators or set(network.kind) <= set(plugin.handles)
+        )
+        for plugin in (*self.fitters, *self.weightings, *estimators):
+            plugin.check_handles(network)
+        settings = replace(
+            self.settings,
+            estimators=tuple(plugin.label for plugin in estimators),
+            motifs=tuple(motif.name for motif in motifs),
+        )
+        settled = replace(self, usual_estimators=False, usual_motifs=False)
+        return replace(settled, settings=settings, estimators=estimators, motifs=motifs)
 
     @property
     def plugins(self) -> tuple[Plugin, ...]:
@@ -81,7 +106,15 @@ def make_plan(
         estimators=tuple(plugin.label for plugin in chosen_estimators),
         motifs=tuple(motif.name for motif in chosen_motifs),
     )
-    return Plan(settings, chosen_fitters, chosen_weightings, chosen_estimators, chosen_motifs)
+    return Plan(
+        settings,
+        chosen_fitters,
+        chosen_weightings,
+        chosen_estimators,
+        chosen_motifs,
+        usual_estimators=estimators is None,
+        usual_motifs=motifs is None,
+    )
 
 
 def _fitters_and_weightings(

@@ -43,6 +43,7 @@ def execute(
 ) -> Analysis:
     """Carry out a plan on one network."""
     steps = Steps(network, plan, threads, progress)
+    plan = steps.plan
     if plan.estimators:
         check_countable(network, plan.motifs)
     fits = steps.fit()
@@ -77,8 +78,7 @@ class Steps:
                 f"{self.network.name}: a network needs at least two nodes, "
                 f"and this has {self.network.n_nodes}"
             )
-        for plugin in self.plan.plugins:
-            plugin.check_handles(self.network)
+        self.plan = self.plan.suited_to(self.network)
         self.prior = resolve_prior(self.plan.settings.prior, self.network)
 
     def fit(self) -> tuple[Fit, ...]:

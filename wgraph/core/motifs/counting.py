@@ -1,64 +1,65 @@
-"""Exact non-induced counts of the motifs on up to five nodes.
-
-Only cliques are enumerated. The rest follow from degrees, triangles on edges and common
-neighbours, less the placements in which two of the motif's nodes would coincide. The five-node
-identities follow the approach of Pinar, Seshadhri and Vishal (2017).
-"""
+"""Exact non-induced motif counts, in a network of any kind. Counts on edges play no part."""
 
 from __future__ import annotations
 
-import functools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import Protocol
 
-import numpy as np
-
-from wgraph.core.errors import LimitError
+from wgraph.core.arrays import Ints
+from wgraph.core.errors import LimitError, UsageError
 from wgraph.core.motifs.motif import Motif
+from wgraph.core.motifs.undirected_counting import UndirectedCensus
 from wgraph.core.network import Dyads, Network
 
-if TYPE_CHECKING:
-    from wgraph.core.motifs.counting_passes import Passes
-
-#: Larger motifs have probabilities and no counts.
+#: Larger motifs have probabilities and no counts. So have directed motifs of this size.
 MAX_COUNTED_NODES = 5
 #: Counting that would take more steps than this is refused. A step takes a few nanoseconds.
 MAX_STEPS = 1e12
 
 
+def is_counted(motif: Motif) -> bool:
+    return motif.n_nodes <= MAX_COUNTED_NODES - motif.directed
+
+
 def count(network: Network, motifs: Sequence[Motif], threads: int = 1) -> dict[str, int | None]:
-    """Counts by motif name, or None for six nodes. An unobserved dyad counts as no edge."""
-    return count_links(network.links, motifs, threads)
+    """Counts by motif name, or None if too large a motif. An unobserved dyad counts as no edge."""
+    return count_links(network.links, motifs, threads, network.sides)
 
 
-def count_links(links: Dyads, motifs: Sequence[Motif], threads: int = 1) -> dict[str, int | None]:
-    census = _Census(links, motifs, threads)
-    return {motif.name: census.count(motif) for motif in motifs}
+def count_links(
+    links: Dyads, motifs: Sequence[Motif], threads: int = 1, sides: Ints | None = None
+) -> dict[str, int | None]:
+    """Like `count`. Ordered links are directed, and two-mode motifs need each node's side."""
+    census = _census(links, sides, motifs, threads)
+    return {motif.name: census.count(motif) if is_counted(motif) else None for motif in motifs}
 
 
-def counting_steps(links: Dyads, motifs: Sequence[Motif]) -> float:
+def counting_steps(links: Dyads, motifs: Sequence[Motif], sides: Ints | None = None) -> float:
     """About how many steps `count` takes, worked out in time linear in the edges."""
-    return _Census(links, motifs, 1).steps(motifs)
+    counted = list(filter(is_counted, motifs))
+    return _census(links, sides, counted, 1).steps(counted)
 
 
 def check_countable(network: Network, motifs: Sequence[Motif]) -> None:
     """Raise a LimitError if counting would take more than MAX_STEPS."""
     # Crude bounds let nearly every network through without a look at its edges.
+    motifs = list(filter(is_counted, motifs))
+    largest = max((motif.n_nodes for motif in motifs), default=0)
     widest = int(network.degrees.max(initial=0)) + 8
-    if any(motif.n_nodes == MAX_COUNTED_NODES for motif in motifs):
+    higher = min(widest, math.sqrt(2 * network.n_edges) + 8)  # neighbours of higher degree
+    if largest == MAX_COUNTED_NODES:
         per_edge = float(widest) ** 3
     else:
-        higher = min(widest, math.sqrt(2 * network.n_edges) + 8)  # neighbours of higher degree
-        per_edge = higher * (4 + higher / 384)
+        per_edge = higher * (4 + higher / (4 if network.directed and largest == 4 else 384))
     if network.n_edges * per_edge <= MAX_STEPS:
         return
-    census = _Census(network.links, motifs, 1)
+    census = _census(network.links, network.sides, motifs, 1)
     steps = census.steps(motifs)
     if steps > MAX_STEPS:
-        cheap = [motif.name for motif in motifs if census.steps([motif]) <= MAX_STEPS]
-        example = next((name for name in reversed(cheap) if name.isalnum()), "path3")
+        named = (motif for motif in reversed(motifs) if motif.name.isalnum())
+        cheap = (motif.name for motif in named if census.steps([motif]) <= MAX_STEPS)
+        example = next(cheap, _CHEAPEST[network.kind[0]])
         raise LimitError(
             f"{network.name}: counting these motifs would take about {steps:.1e} steps, and the "
             f"limit is {MAX_STEPS:.0e}. Choose fewer or smaller ones with --motif, such as "
@@ -66,111 +67,26 @@ def check_countable(network: Network, motifs: Sequence[Motif]) -> None:
         )
 
 
-class _Census:
-    """One graph's counts. Each pass over it is made once, if some motif needs it."""
-
-    def __init__(self, links: Dyads, motifs: Sequence[Motif], threads: int) -> None:
-        self._links, self._threads = links, threads
-        self._wanted = _sources(tuple(motifs))
-
-    @functools.cached_property
-    def passes(self) -> Passes:
-        from wgraph.core.motifs.counting_passes import Passes
-
-        return Passes(self._links, self._threads, self._wanted)
-
-    def count(self, motif: Motif) -> int | None:
-        if motif.n_nodes > MAX_COUNTED_NODES:
-            return None
-        if _is_star(motif):
-            return self._stars(motif.n_nodes - 1)
-        formula = _formulas()[motif.name]
-        total = getattr(self.passes, formula.source)[formula.total]
-        overlaps = sum(times * (self.count(other) or 0) for other, times in formula.overlaps)
-        return total // formula.repeats - overlaps
-
-    def steps(self, motifs: Sequence[Motif]) -> float:
-        linear = len(self._links.indptr) + len(self._links.indices)
-        costly = sorted(_sources(tuple(motifs)) & _STEPS.keys())
-        return float(linear + sum(_STEPS[source](self.passes).sum() for source in costly))
-
-    def _stars(self, leaves: int) -> int:
-        if leaves == 1:
-            return len(self._links)
-        nodes = np.bincount(np.diff(self._links.indptr))
-        return sum(int(nodes[d]) * math.comb(d, leaves) for d in np.flatnonzero(nodes).tolist())
+_CHEAPEST = {"undirected": "path3", "directed": "021C", "bipartite": "r0-c0,r0-c1"}
 
 
-@dataclass(frozen=True)
-class _Formula:
-    """count = one total of one pass / repeats − so many copies of each smaller motif."""
+class _Census(Protocol):
+    def count(self, motif: Motif) -> int: ...
 
-    source: str
-    total: int
-    repeats: int
-    overlaps: tuple[tuple[Motif, int], ...]
+    def steps(self, motifs: Sequence[Motif]) -> float: ...
 
 
-def _formula(source: str, total: int, repeats: int = 1, **overlaps: int) -> _Formula:
-    smaller = tuple((Motif.parse(name), times) for name, times in overlaps.items())
-    return _Formula(source, total, repeats, smaller)
-
-
-@functools.cache
-def _formulas() -> dict[str, _Formula]:
-    by_spelling = {
-        "cycle4": _formula("edges", 0),
-        "triangle": _formula("edges", 1, 3),
-        "diamond": _formula("edges", 2),
-        "paw": _formula("edges", 3, 2),
-        "path4": _formula("edges", 4, triangle=3),
-        "clique4": _formula("cliques", 0),
-        "a-b,a-c,a-d,a-e,b-c,b-d,b-e,c-d,c-e,d-e": _formula("five_cliques", 0),
-        "a-b,b-c,c-d,d-e": _formula("nodes", 0, cycle4=4, paw=2, triangle=3),  # path
-        "v-a,a-b,b-v,v-c,c-d,d-v": _formula("nodes", 1, diamond=2),  # bowtie
-        "v-a,a-b,b-v,v-c,c-d": _formula("nodes", 2, diamond=4, paw=2, triangle=6),  # long tail
-        "v-a,v-b,v-c,c-d": _formula("nodes", 3, paw=2),  # fork
-        "v-a,a-b,b-v,v-c,v-d": _formula("nodes", 4),  # cricket
-        "v-u,u-a,a-v,v-b,u-c": _formula("nodes", 5, 2, diamond=2),  # bull
-        "v-u,v-a,a-u,v-b,b-u,v-c": _formula("nodes", 6),  # dart
-        "v-u,v-a,a-u,v-b,b-u,v-c,c-u": _formula("nodes", 7, 6),  # book
-        "a-b,b-c,c-d,d-e,e-a": _formula("cycles", 0),
-        "a-b,b-c,c-d,v-a,v-b,v-c,v-d": _formula("cycles", 1, clique4=12),  # gem
-        "v-u,v-a,a-u,v-b,b-u,b-c": _formula("cycles", 2, clique4=12),  # kite
-        "a-b,b-c,c-d,d-a,a-e,e-b": _formula("cycles", 3, diamond=4),  # house
-        "a-b,b-c,c-d,d-a,a-e": _formula("cycles", 4, diamond=2),  # banner
-        "a-x,a-y,a-z,b-x,b-y,b-z": _formula("pairs", 0, 3),
-        "a-x,a-y,a-z,b-x,b-y,b-z,x-y": _formula("pairs", 1),
-        "a-x,a-y,a-z,b-x,b-y,b-z,x-y,y-z": _formula("pairs", 2, 2),  # wheel
-        "a-b,a-x,a-y,b-x,b-y,x-y,a-z": _formula("pairs", 3, 3),
-        "a-b,a-x,a-y,b-x,b-y,x-y,a-z,b-z": _formula("pairs", 4),
-        "a-b,a-x,a-y,a-z,b-x,b-y,b-z,x-y,y-z": _formula("pairs", 5, 3),
-    }
-    return {Motif.parse(spelling).name: formula for spelling, formula in by_spelling.items()}
-
-
-#: The node pass is linear in the edges.
-_STEPS: dict[str, Callable[[Passes], np.ndarray]] = {
-    "edges": lambda passes: passes.edge_steps,
-    "cliques": lambda passes: passes.clique_steps,
-    "five_cliques": lambda passes: passes.five_clique_steps,
-    "cycles": lambda passes: passes.cycle_steps,
-    "pairs": lambda passes: passes.pair_steps,
-}
-
-
-@functools.lru_cache(maxsize=64)
-def _sources(motifs: tuple[Motif, ...]) -> frozenset[str]:
-    """The passes that these motifs need."""
-    sources = set()
+def _census(links: Dyads, sides: Ints | None, motifs: Sequence[Motif], threads: int) -> _Census:
+    kind = "directed" if links.ordered else "undirected" if sides is None else "bipartite"
     for motif in motifs:
-        if formula := _formulas().get(motif.name):
-            sources |= {formula.source, *_sources(tuple(other for other, _ in formula.overlaps))}
-    if sources - {"cliques", "five_cliques"}:
-        sources.add("edges")  # the others read the triangles that it finds on each edge
-    return frozenset(sources)
+        if motif.kind != kind:
+            raise UsageError(f"the motif {motif.name} is {motif.kind}, and the graph is {kind}")
+    if links.ordered:
+        from wgraph.core.motifs.directed_counting import DirectedCensus
 
+        return DirectedCensus(links, motifs, threads)
+    if sides is not None:
+        from wgraph.core.motifs.two_mode_counting import TwoModeCensus
 
-@functools.cache
-def _is_star(motif: Motif) -> bool:
-    return len(motif.edges) == motif.n_nodes - 1 == motif.adjacency.sum(axis=0).max()
+        return TwoModeCensus(links, sides, motifs, threads)
+    return UndirectedCensus(links, motifs, threads)

@@ -37,7 +37,7 @@ def _fetch_rows(indptr: Ints, indices: Ints, first: int, stop: int) -> None:
 
 
 @kernel
-def _add(totals: Ints, row: int, large: int, small: int) -> None:
+def add_product(totals: Ints, row: int, large: int, small: int) -> None:
     """Add large × small exactly, for |large| < 2⁶² and |small| < 2³¹."""
     low = totals[row, 0] + (large & _DIGIT) * small
     middle = totals[row, 1] + (large >> DIGIT_BITS) * small + (low >> DIGIT_BITS)
@@ -50,7 +50,7 @@ def _add(totals: Ints, row: int, large: int, small: int) -> None:
 def _add_each(totals: Ints, values: tuple[int, ...]) -> None:
     """Add a tuple of values to the first rows."""
     for row in range(len(values)):
-        _add(totals, row, values[row], 1)
+        add_product(totals, row, values[row], 1)
 
 
 @kernel
@@ -209,14 +209,14 @@ def node_pass(
             triangles += t
             bulls += t * (steps - 1)
             diamonds += t * (t - 1) // 2
-            _add(totals, 7, t * (t - 1) // 2, t - 2)
+            add_product(totals, 7, t * (t - 1) // 2, t - 2)
         triangles //= 2
         paths = (onward * onward - onward_squares) // 2
         _add_each(totals, (paths, triangles * (triangles - 1) // 2, triangles * onward))
-        _add(totals, 3, (degree - 1) * (degree - 2) // 2, onward)
-        _add(totals, 4, (degree - 2) * (degree - 3) // 2, triangles)
-        _add(totals, 5, bulls, degree - 2)
-        _add(totals, 6, diamonds, degree - 3)
+        add_product(totals, 3, (degree - 1) * (degree - 2) // 2, onward)
+        add_product(totals, 4, (degree - 2) * (degree - 3) // 2, triangles)
+        add_product(totals, 5, bulls, degree - 2)
+        add_product(totals, 6, diamonds, degree - 3)
 
 
 @kernel
@@ -282,7 +282,7 @@ def cycle_pass(
             pentagons += wedges[w] * across
             if wedges[w] > 1:
                 cycles = wedges[w] * (wedges[w] - 1) // 2
-                _add(totals, 4, cycles, degree + indptr[w + 1] - indptr[w] - 4)
+                add_product(totals, 4, cycles, degree + indptr[w + 1] - indptr[w] - 4)
         _add_each(totals, (pentagons, gems, kites, houses, banners))
         for index in range(n_reached):
             wedges[reached[index]] = 0
@@ -338,14 +338,14 @@ def pair_pass(
             links //= 2
             for position in range(ends[b] - size, ends[b]):
                 common[middles[position] >> 6] = 0
-            _add(totals, 0, size * (size - 1) // 2, size - 2)
+            add_product(totals, 0, size * (size - 1) // 2, size - 2)
             if links:
-                _add(totals, 1, links, size - 2)
-                _add(totals, 2, paths, 1)
+                add_product(totals, 1, links, size - 2)
+                add_product(totals, 2, paths, 1)
             if links and slots[b]:
-                _add(totals, 3, links, degree + indptr[b + 1] - indptr[b] - 6)
-                _add(totals, 4, links, size - 2)
-                _add(totals, 5, paths, 1)
+                add_product(totals, 3, links, degree + indptr[b + 1] - indptr[b] - 6)
+                add_product(totals, 4, links, size - 2)
+                add_product(totals, 5, paths, 1)
         for i in range(degree):
             slots[indices[first + i]] = 0
 

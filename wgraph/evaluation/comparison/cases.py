@@ -84,7 +84,7 @@ class ComparisonPlan:
         self.weightings = tuple(labels if self.baseline in labels else [self.baseline, *labels])
 
     def for_network(self, network: Network, store: Store | None) -> Case:
-        return self._fresh(network, self._plan(self._asked.settings), store)
+        return self._fresh(network, self._plan(self._asked.suited_to(network).settings), store)
 
     def for_analysis(self, analysis: Analysis, run: int | None, store: Store | None) -> Case:
         """Score the analysis itself if it is what was asked for, else a new one of its network."""
@@ -101,9 +101,9 @@ class ComparisonPlan:
 
     def check(self, network: Network) -> None:
         """Refuse a network that is too small, or whose motifs are too many to count."""
-        Steps(network, self._asked)
-        if self._asked.estimators:
-            check_countable(network, self._asked.motifs)
+        plan = Steps(network, self._asked).plan
+        if plan.estimators:
+            check_countable(network, plan.motifs)
 
     def _fresh(self, network: Network, plan: Plan, store: Store | None) -> Case:
         run = None
