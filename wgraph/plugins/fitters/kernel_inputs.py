@@ -10,6 +10,12 @@ from numpy.typing import NDArray
 from wgraph.core.network import Network
 
 Singles = NDArray[np.float32]
+#: A `Graph` as a plain tuple. Python passes that to a kernel a microsecond sooner, which counts
+#: on small networks.
+GraphArrays = tuple[
+    NDArray[np.int64], NDArray[np.int32], NDArray[np.int64], NDArray[np.int32],
+    NDArray[np.int32], NDArray[np.bool_],
+]  # fmt: skip
 
 
 class Graph(NamedTuple):

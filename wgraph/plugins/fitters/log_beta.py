@@ -14,25 +14,25 @@ from wgraph.plugins.fitters.kernel_inputs import Hyperparameters
 HALF_LOG_TWO_PI = 0.5 * math.log(math.tau)
 
 
-def log_gamma_table(prior: Hyperparameters, rows: int) -> Floats:
-    """(rows, 3): log Γ of each count from 0 plus the prior's eta, its zeta, and their sum."""
-    return gammaln(np.add.outer(np.arange(rows), [prior.eta, prior.zeta, prior.eta + prior.zeta]))
+def log_gamma_table(prior: Hyperparameters, size: int) -> Floats:
+    """(3, size): log Γ of each count from 0 plus the prior's eta, its zeta, and their sum."""
+    return gammaln(np.add.outer([prior.eta, prior.zeta, prior.eta + prior.zeta], np.arange(size)))
 
 
 @subroutine
 def log_beta(edges: int, pairs: int, prior: Hyperparameters, table: Floats, exact: bool) -> float:
     """log B(eta + edges, zeta + non-edges), from a `log_gamma_table` as far as that goes.
 
-    Beyond it, Stirling's series is quicker than `exact`, and needs a table of hundreds of rows.
+    Beyond it, Stirling's series is quicker than `exact`, and needs a table of hundreds of counts.
     """
-    gaps, rows = pairs - edges, len(table)
-    if pairs < rows:
-        return table[np.uint64(edges), 0] + table[np.uint64(gaps), 1] - table[np.uint64(pairs), 2]
+    gaps, size = pairs - edges, table.shape[1]
+    if pairs < size:
+        return table[0, np.uint64(edges)] + table[1, np.uint64(gaps)] - table[2, np.uint64(pairs)]
     if exact:
         value = math.lgamma(prior.eta + edges) + math.lgamma(prior.zeta + pairs - edges)
         return value - math.lgamma(prior.eta + prior.zeta + pairs)
-    value = table[edges, 0] if edges < rows else _stirling(prior.eta + edges)
-    value += table[gaps, 1] if gaps < rows else _stirling(prior.zeta + gaps)
+    value = table[0, edges] if edges < size else _stirling(prior.eta + edges)
+    value += table[1, gaps] if gaps < size else _stirling(prior.zeta + gaps)
     return value - _stirling(prior.eta + prior.zeta + pairs)
 
 

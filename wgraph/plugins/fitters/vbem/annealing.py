@@ -14,7 +14,7 @@ import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.jit import kernel, subroutine
-from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters, Singles
+from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
 from wgraph.plugins.fitters.log_beta import log_beta
 from wgraph.plugins.fitters.simd import VECTOR_SIZE, add, broadcast, load, store
 
@@ -50,13 +50,14 @@ class _Terms(NamedTuple):
 
 @kernel
 def anneal(
-    graph: Graph, prior: Hyperparameters, table: Floats, labels: Ints, q: int,
+    arrays: GraphArrays, prior: Hyperparameters, table: Floats, labels: Ints, q: int,
     temperatures: Floats, seed: int, tally: Singles, tally_below: float,
 ) -> int:  # fmt: skip
     """Sweep once at each temperature, changing `labels`. Returns how many blocks it scored.
 
     After each sweep at or below `tally_below`, the labels are counted in the (n, W) `tally`.
     """
+    graph = Graph(*arrays)
     n, width = tally.shape
     counts = _Counts(
         np.zeros((n, q), np.int64), np.zeros((n, q), np.int64),

@@ -20,7 +20,7 @@ import numpy as np
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.fit import MEMBERSHIP_STEPS
 from wgraph.core.jit import kernel, subroutine
-from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters, Singles
+from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
 from wgraph.plugins.fitters.log_beta import HALF_LOG_TWO_PI
 from wgraph.plugins.fitters.simd import (
     FITS_IN_CACHE,
@@ -105,10 +105,11 @@ def update_parameters(
 
 @kernel
 def visit(
-    graph: Graph, tau: Singles, entropy: Floats, cells: Floats, seen: Floats, q: int, nodes: Ints,
-    weights: Floats, given: Singles,
+    arrays: GraphArrays, tau: Singles, entropy: Floats, cells: Floats, seen: Floats, q: int,
+    nodes: Ints, weights: Floats, given: Singles,
 ) -> None:  # fmt: skip
     """Give each of `nodes` in turn its row of `given`, or if that is empty its best memberships."""
+    graph = Graph(*arrays)
     scratch = np.zeros((4, tau.shape[1]))
     for position in range(len(nodes)):
         i = nodes[position]
@@ -218,7 +219,7 @@ def _update_counts(
 
 @kernel
 def ascend(
-    graph: Graph, prior: Hyperparameters, tau: Singles, entropy: Floats, cells: Floats,
+    graph: GraphArrays, prior: Hyperparameters, tau: Singles, entropy: Floats, cells: Floats,
     seen: Floats, q: int, nodes: Ints, max_sweeps: int, tolerance: float, target: float,
     previous: Floats, streak: int,
 ) -> tuple[float, int, int]:  # fmt: skip

@@ -6,17 +6,17 @@ import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.jit import kernel
-from wgraph.plugins.fitters.kernel_inputs import Graph, Singles
+from wgraph.plugins.fitters.kernel_inputs import GraphArrays, Singles
 
 
 @kernel
-def diffuse(graph: Graph, nodes: Ints, key: Floats, sums: Floats) -> None:
+def diffuse(graph: GraphArrays, nodes: Ints, key: Floats, sums: Floats) -> None:
     """A step of power iteration: each of `nodes` takes the keys of those it shares neighbours with.
 
     Keys tend to the leading singular vector of the block's centred rows of the adjacency matrix,
     damped so that hubs do not take it over. `sums` is n zeros, to work in.
     """
-    indptr, indices = graph.indptr, graph.indices
+    indptr, indices = graph[0], graph[1]
     damping = len(indices) / len(sums) + 1e-9
     weighted, stubs, largest = 0.0, 1e-300, 1e-300
     for p in range(len(nodes)):
@@ -37,9 +37,9 @@ def diffuse(graph: Graph, nodes: Ints, key: Floats, sums: Floats) -> None:
 
 
 @kernel
-def count_links(graph: Graph, tau: Singles, nodes: Ints, block: int, key: Floats) -> None:
+def count_links(graph: GraphArrays, tau: Singles, nodes: Ints, block: int, key: Floats) -> None:
     """Add to the key of each of `nodes` its expected number of edges to `block`."""
-    indptr, indices = graph.indptr, graph.indices
+    indptr, indices = graph[0], graph[1]
     for p in range(len(nodes)):
         for e in range(indptr[nodes[p]], indptr[nodes[p] + 1]):
             key[p] += tau[indices[e], block]

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
-from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters, Singles
+from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
 from wgraph.plugins.fitters.log_beta import log_gamma_table
 from wgraph.plugins.fitters.simd import FITS_IN_CACHE, VECTOR_SIZE, padded, zero_rows
 from wgraph.plugins.fitters.vbem import ascent
 
-_TABLE_ROWS = 2**14
+_TABLE_SIZE = 2**14
 _NO_ROWS = np.zeros((0, 0), np.float32)
 _NO_WEIGHTS = np.zeros((0, 0))
 
@@ -27,16 +27,16 @@ class Problem:
 
     def __init__(self, network: Network, prior: Prior) -> None:
         self.network = network
-        self.graph = Graph.of(network)
+        self.graph: GraphArrays = Graph.of(network)[:]
         self.prior = Hyperparameters(prior.a, prior.eta, prior.zeta)
         self.n = network.n_nodes
         self.nodes = np.arange(self.n)
         self.degrees = network.degrees.astype(np.float64)
-        self._stubs = self.graph.indices.size + self.graph.listed.size
+        self._stubs = network.links.indices.size + network.mask.listed.indices.size
 
     @cached_property
     def log_gammas(self) -> Floats:
-        return log_gamma_table(self.prior, min(self.n**2 // 2 + 1, _TABLE_ROWS))
+        return log_gamma_table(self.prior, min(self.n**2 // 2 + 1, _TABLE_SIZE))
 
     def sweep_cost(self, q: int) -> float:
         """The work of one sweep over all nodes. A unit of work is roughly a nanosecond."""
