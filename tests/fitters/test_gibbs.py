@@ -9,8 +9,8 @@ from scipy.special import softmax
 
 import wgraph
 from wgraph.core.fit import Partition, make_fit
+from wgraph.core.mixing import effective_samples, split_r_hat
 from wgraph.plugins.fitters.gibbs import Gibbs, chain
-from wgraph.plugins.fitters.gibbs.mixing import effective_samples, split_r_hat
 
 
 @pytest.mark.parametrize("table_size", [2**10, 1], ids=["tables", "log-gamma"])

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.arrays import Floats, Ints, Singles
 from wgraph.core.draws import Draws
 from wgraph.core.jit import kernel
 
@@ -18,14 +18,21 @@ def mean_chances(draws: Draws, first: Ints, second: Ints) -> Floats:
     total, ends = np.zeros(len(first)), np.array([first, second], dtype=np.int64)
     batch = _STEPS_PER_CALL // max(len(first), 1) + 1
     for start in range(0, len(draws), batch):
-        arrays = (draws.labels, draws.activities, draws.shapes, draws.rates)
-        _add_chances(*(x[start : start + batch] for x in arrays), ends, total)  # type: ignore[call-arg]
+        part = slice(start, start + batch)
+        _add_chances(
+            draws.labels[part],
+            draws.activities[part],
+            draws.shapes[part],
+            draws.rates[part],
+            ends,
+            total,
+        )
     return total / len(draws)
 
 
 @kernel
 def _add_chances(
-    labels: Ints, activities: Floats, shapes: Floats, rates: Floats, ends: Ints, total: Floats
+    labels: Ints, activities: Singles, shapes: Singles, rates: Singles, ends: Ints, total: Floats
 ) -> None:
     for s in range(len(labels)):
         for d in range(len(total)):

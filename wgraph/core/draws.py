@@ -79,6 +79,12 @@ class Draws(ArrayValue):
         return replace(self, labels=labels, shapes=shapes, rates=rates)
 
 
+def overlaps(first: Ints, second: Ints, n_first: int, n_second: int) -> Ints:
+    """(n_first, n_second) how many nodes each pair of blocks of two labellings shares."""
+    cells = first.astype(np.intp) * n_second + second
+    return np.bincount(cells, minlength=n_first * n_second).reshape(n_first, n_second)
+
+
 def rounded(values: Floats) -> NDArray[np.float32]:
     """Positive values, rounded to `KEPT_BITS` and kept clear of overflow in products."""
     bits = np.clip(values, 1e-12, 1e18).astype(np.float32).view(np.uint32)

@@ -70,28 +70,51 @@ class Graphon:
 
     def pdf(self, x: ArrayLike, u: ArrayLike, v: ArrayLike) -> Any:
         """The posterior density of W(u, v) at x."""
-        return self._at_values(self._pdf, _numbers("x", x), u, v)
+        return self._at_values("pdf", _numbers("x", x), u, v)
 
     def cdf(self, x: ArrayLike, u: ArrayLike, v: ArrayLike) -> Any:
         """The posterior probability that W(u, v) is at most x."""
-        return self._at_values(self._cdf, _numbers("x", x), u, v)
+        return self._at_values("cdf", _numbers("x", x), u, v)
 
     def quantile(self, p: ArrayLike, u: ArrayLike, v: ArrayLike) -> Any:
         """The value that W(u, v) stays below with posterior probability p."""
-        return self._at_values(self._quantile, _unit("p", p), u, v)
+        return self._at_values("quantile", _unit("p", p), u, v)
 
-    @one_blas_thread()
     def _mean_and_sd(self, u: ArrayLike, v: ArrayLike) -> tuple[Any, Any]:
-        points, index = _distinct_points(u, v)
+        points, index = self._distinct_points(u, v)
         last = self._last  # asking for the sd after the mean is free
         if last is None or not np.array_equal(last[0], points):
-            moments = np.zeros((3, len(points)))
-            for chunk in self._chunks(points, max(m.shape[1] for m in self._moments)):
-                for of_cells, cells in zip(self._moments, self._cells(points[chunk]), strict=True):
-                    moments[:, chunk] += of_cells @ cells
-            last = self._last = (points, moments)
-        mean, square, within = last[1]
-        return mean[index], np.sqrt(within + np.maximum(square - mean * mean, 0.0))[index]
+            last = self._last = (points, self._moments_at(points))
+        return last[1][0][index], last[1][1][index]
+
+    def _at_values(self, what: str, values: Floats, u: ArrayLike, v: ArrayLike) -> Any:
+        points, index = self._distinct_points(u, v)
+        values, index = _broadcast(values, index)
+        # Each distinct pair of a point and a value is worked out once, in the order of the points.
+        asked, answer_of = np.unique(index.ravel() + 1j * values.ravel(), return_inverse=True)
+        answers = self._evaluate(what, points, asked.real.astype(np.intp), asked.imag)
+        return answers[answer_of.reshape(index.shape)]
+
+    def _distinct_points(self, u: ArrayLike, v: ArrayLike) -> tuple[Floats, Ints]:
+        """The distinct points, sorted, and where each given point is among them.
+
+        Where W is symmetric, each point has its smaller coordinate first.
+        """
+        first, second = _broadcast(_unit("u", u), _unit("v", v))
+        if not self.leading.directed and self.leading.sides is None:
+            first, second = np.minimum(first, second), np.maximum(first, second)
+        distinct, index = np.unique(np.ravel(first + 1j * second), return_inverse=True)
+        return np.column_stack([distinct.real, distinct.imag]), index.reshape(first.shape)
+
+    @one_blas_thread()
+    def _moments_at(self, points: Floats) -> Floats:
+        """(2, points) the mean and the sd."""
+        moments = np.zeros((3, len(points)))
+        for chunk in self._chunks(points, max(m.shape[1] for m in self._moments)):
+            for of_cells, cells in zip(self._moments, self._cells(points[chunk]), strict=True):
+                moments[:, chunk] += of_cells @ cells
+        mean, square, within = moments
+        return np.array([mean, np.sqrt(within + np.maximum(square - mean * mean, 0.0))])
 
     def _cells(self, points: Floats) -> Iterator[Floats]:
         """For each fit, the (cells, points) weights of its Beta laws in the mixture."""
@@ -108,19 +131,9 @@ class Graphon:
         return (slice(start, start + size) for start in range(0, len(points), size))
 
     @one_blas_thread()
-    def _at_values(
-        self,
-        function: Callable[[sparse.csr_array, Floats], Floats],
-        values: Floats,
-        u: ArrayLike,
-        v: ArrayLike,
-    ) -> Any:
-        """Apply `function` to rows of mixture weights and the value that goes with each row."""
-        points, index = _distinct_points(u, v)
-        values, index = _broadcast(values, index)
-        # Each distinct pair of a point and a value is worked out once, in the order of the points.
-        asked, answer_of = np.unique(index.ravel() + 1j * values.ravel(), return_inverse=True)
-        point_of, answers = asked.real.astype(np.intp), np.empty(asked.size)
+    def _evaluate(self, what: str, points: Floats, point_of: Ints, values: Floats) -> Floats:
+        """The `pdf`, `cdf` or `quantile` of each value, at the point that goes with it."""
+        function, answers = getattr(self, f"_{what}"), np.empty(len(values))
         batch = max(_CHUNK_VALUES // max(self._laws.shape[1], _KNOTS), 1)
         for chunk in self._chunks(points, self._laws.shape[1]):
             shares = np.concatenate(list(self._cells(points[chunk])))
@@ -129,8 +142,8 @@ class Graphon:
             first, last = np.searchsorted(point_of, [chunk.start, chunk.stop])
             for start in range(first, last, batch):
                 rows = slice(start, min(start + batch, last))
-                answers[rows] = function(mixture[point_of[rows] - chunk.start], asked.imag[rows])
-        return answers[answer_of.reshape(index.shape)]
+                answers[rows] = function(mixture[point_of[rows] - chunk.start], values[rows])
+        return answers
 
     def _mixed(self, law: Callable[..., Floats], mixture: sparse.csr_array, x: Floats) -> Floats:
         cell, at = mixture.indices, np.repeat(x, np.diff(mixture.indptr))
@@ -173,7 +186,7 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
         raise UsageError(f"{name} must be a number or an array of numbers") from None
     if np.isnan(numbers).any():
         raise UsageError(f"{name} must not be NaN")
-    return np.clip(numbers, -1.0, 2.0)  # W lies in [0, 1], and infinities would spoil arithmetic
+    return np.clip(numbers, -1.0, 1e100)  # infinities would spoil arithmetic
 
 
 def _unit(name: str, values: ArrayLike) -> Floats:
@@ -189,11 +202,3 @@ def _broadcast(first: Any, second: Any) -> tuple[Any, ...]:
     except ValueError:
         shapes = f"{np.shape(first)} and {np.shape(second)}"
         raise UsageError(f"arguments of shapes {shapes} cannot be broadcast together") from None
-
-
-def _distinct_points(u: ArrayLike, v: ArrayLike) -> tuple[Floats, Ints]:
-    """The distinct (smaller, larger) pairs, sorted, and where each given point is among them."""
-    first, second = _broadcast(_unit("u", u), _unit("v", v))
-    pairs = np.ravel(np.minimum(first, second) + 1j * np.maximum(first, second))
-    distinct, index = np.unique(pairs, return_inverse=True)
-    return np.column_stack([distinct.real, distinct.imag]), index.reshape(first.shape)

@@ -106,14 +106,13 @@ class Analysis(ArrayValue, Displayed):
         self, weighting: str | None = None, *, q: int | None = None, fitter: str | None = None
     ) -> Graphon:
         """The graphon's posterior: averaged under a weighting, or that of the fit with this Q."""
-        from wgraph.core.graphon import Graphon
+        from wgraph.core.sampled_graphon import graphon_of
 
         if q is None and fitter is None:
-            weights = self.fit_weights[self.weighting(weighting)]
-            return Graphon([fit.posterior for fit in self.fits], weights)
+            return graphon_of(self.fits, self.fit_weights[self.weighting(weighting)])
         if q is None or weighting is not None:
             raise UsageError("give either a weighting, or a Q with an optional fitter")
-        return Graphon([self.fit(q, fitter).posterior])
+        return graphon_of([self.fit(q, fitter)], [1.0])
 
     @property
     def weights(self) -> pd.DataFrame:

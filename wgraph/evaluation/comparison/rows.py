@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wgraph.core.graphon import Graphon, midpoints
+from wgraph.core.graphon import midpoints
+from wgraph.core.sampled_graphon import graphon_of
 from wgraph.evaluation.comparison.scoring import standard_error
 from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings
 
 _GRID = 100
-_LEAST_SHIFT = 1e-6  # a fit whose weight differs by less moves a distance by less than that
+_LEAST_SHOWN = 1e-6  # a fit with less weight moves a distance by less than that
 
 
 @dataclass(frozen=True)
@@ -102,13 +103,10 @@ def describe_network(
 def _graphon_distances(
     analysis: Analysis, weightings: list[str], baseline: str
 ) -> dict[str, float]:
-    """The mean graphon is linear in the weights, so each fit's own is needed at most once."""
-    weights, u = analysis.fit_weights, midpoints(_GRID)
-    shifts = np.array([weights[weighting] - weights[baseline] for weighting in weightings])
-    differences = np.zeros((len(weightings), _GRID, _GRID))
-    for fit, shift in zip(analysis.fits, shifts.T, strict=True):
-        if np.abs(shift).max() >= _LEAST_SHIFT:
-            mean = Graphon([fit.posterior]).mean(u[:, None], u[None, :])
-            differences += shift[:, None, None] * mean
-    distances = np.sqrt(np.mean(differences**2, axis=(1, 2)))
-    return dict(zip(weightings, distances.tolist(), strict=True))
+    """The root mean square of each weighting's mean graphon less the baseline's."""
+    u, means = midpoints(_GRID), {}
+    for weighting in dict.fromkeys([baseline, *weightings]):
+        weights = analysis.fit_weights[weighting]
+        shown = np.where(weights >= _LEAST_SHOWN, weights, 0.0)
+        means[weighting] = graphon_of(analysis.fits, shown).mean(u[:, None], u)
+    return {w: float(np.sqrt(np.mean((means[w] - means[baseline]) ** 2))) for w in weightings}

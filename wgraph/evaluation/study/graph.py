@@ -14,6 +14,7 @@ from wgraph.core.blas import one_blas_thread
 from wgraph.core.graphon import Graphon, midpoints
 from wgraph.core.motifs.probability import mean_probability
 from wgraph.core.network import Network
+from wgraph.core.sampled_graphon import graphon_of
 from wgraph.core.seeds import derive_seed
 from wgraph.evaluation.simulation import simulate
 from wgraph.evaluation.simulation.graphons import Product, TrueGraphon
@@ -69,7 +70,7 @@ def study_graph(plan: Plan, graph: StudyGraph, threads: int = 1) -> list[StudyRe
             chances[index] = [mean_probability(fits[index].posterior, m) for m in plan.motifs]
         for weighting, weights in weightings.items():
             kept = np.where(weights >= _LEAST_WEIGHT, weights, 0.0)
-            estimate = Graphon([fit.posterior for fit in fits], kept)
+            estimate = graphon_of(fits, kept)
             pairs = zip(plan.motifs, true_chances, kept @ chances / kept.sum(), strict=True)
             results.append(
                 StudyResult(

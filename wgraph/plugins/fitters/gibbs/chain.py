@@ -10,11 +10,11 @@ from scipy.optimize import linear_sum_assignment
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.fit import Partition
+from wgraph.core.mixing import effective_samples, split_r_hat
 from wgraph.core.network import Network
 from wgraph.core.posterior import Posterior, block_counts, complete_log_evidence
 from wgraph.core.prior import Prior
 from wgraph.plugins.fitters.gibbs.kernels import resample
-from wgraph.plugins.fitters.gibbs.mixing import effective_samples, split_r_hat
 from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters
 from wgraph.plugins.fitters.log_beta import log_gamma_table
 

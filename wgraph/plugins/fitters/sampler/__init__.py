@@ -1,0 +1,45 @@
+"""Markov chains over partitions, their number of blocks, degree correction and the priors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from wgraph.core.fit import Partition
+from wgraph.core.interfaces import FitRequest
+from wgraph.core.network import NETWORK_KINDS
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Draws from the posterior of the partition, the number of blocks and degree correction.
+
+    It gives a fit for each Q that it visits, which holds the draws with that Q. It learns its own
+    priors, so --prior does not change the draws. Each fit's diagnostics are those of the whole
+    run: r_hat, effective_samples, and degree_correction, the probability of that.
+    """
+
+    name = "sampler"
+    samples_q = True
+    brings_weighting = "sampled"
+    network_kinds = NETWORK_KINDS
+
+    chains: int = field(default=4, metadata={"help": "Independent chains."})
+    sweeps: int | None = field(
+        default=None,
+        metadata={"help": "Sweeps of each chain, a quarter of them burn-in. Default: by --effort."},
+    )
+    degrees: bool | None = field(
+        default=None,
+        metadata={"help": "Whether degrees are corrected. Default: average over both."},
+    )
+
+    def __post_init__(self) -> None:
+        if self.chains < 1 or (self.sweeps is not None and self.sweeps < 16):
+            raise ValueError("chains must be at least 1, and sweeps at least 16")
+
+    def fit(self, request: FitRequest) -> Iterator[Partition]:
+        from wgraph.plugins.fitters.sampler.consensus import partitions
+        from wgraph.plugins.fitters.sampler.running import sample
+
+        return partitions(sample(request, self.chains, self.sweeps, self.degrees))

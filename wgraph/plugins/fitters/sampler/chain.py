@@ -1,0 +1,69 @@
+"""One chain: its state, its random numbers, and the draws that it has kept."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wgraph.core.arrays import Ints
+from wgraph.plugins.fitters.sampler import priors
+from wgraph.plugins.fitters.sampler.budget import sweep_cost
+from wgraph.plugins.fitters.sampler.snapshot import Snapshot, take_snapshot
+from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SPREAD, Graph, allocate
+from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
+
+_WORK_PER_TURN = 1e8  # about a tenth of a second, so that Ctrl-C is heard
+
+
+class Chain:
+    def __init__(
+        self,
+        graph: Graph,
+        counts: NDArray[np.int32],
+        labels: Ints,
+        most_blocks: int,
+        corrected: bool | None,
+        rng: np.random.Generator,
+    ) -> None:
+        self.graph, self.rng = graph, rng
+        self.state, self.sums, self.work = allocate(graph, counts, labels, most_blocks)
+        self.state.is_corrected[0] = corrected is not False
+        hyper = self.state.hyper
+        hyper[MEAN:SPREAD] = graph.log_rate
+        hyper[SPREAD:LEVEL_SD] = math.log(priors.SPREAD_PRIOR[0])
+        hyper[LEVEL_SD:EVENNESS] = math.log(priors.LEVEL_SD_PRIOR[0])
+        self.moves = Moves(switch_correction=corrected is None)
+        self.sweeps = 0
+        self.kept: list[Snapshot] = []
+        self._stops: list[int] = []
+
+    @property
+    def n_blocks(self) -> int:
+        return int(self.state.n_blocks[0])
+
+    def suit_moves_to(self, n_blocks: float) -> None:
+        """Try merges and splits in proportion to the blocks. Only for the burn-in to call."""
+        jumps = 1 + int(n_blocks / 6)
+        self.moves = self.moves._replace(guided_jumps=jumps, random_jumps=jumps)
+
+    def aim_for(self, stops: Iterable[int]) -> None:
+        """Keep a draw after each of these numbers of sweeps, and no other draws."""
+        wanted = set(stops)
+        self.kept = [snapshot for snapshot in self.kept if snapshot.sweep in wanted]
+        self._stops = sorted((stop for stop in wanted if stop > self.sweeps), reverse=True)
+
+    def advance(self) -> bool:
+        """Work for a moment, and say whether there is more to do."""
+        left = math.ceil(_WORK_PER_TURN / sweep_cost(self.graph, self.n_blocks))
+        while self._stops and left:
+            count = min(self._stops[-1] - self.sweeps, left)
+            run_sweeps(self.graph, self.state, self.sums, self.work, self.moves, count, self.rng)
+            self.sweeps += count
+            left -= count
+            if self.sweeps == self._stops[-1]:
+                stop = self._stops.pop()
+                self.kept.append(take_snapshot(self.graph, self.state, self.sums, stop))
+        return bool(self._stops)

@@ -1,0 +1,93 @@
+"""From draws to a partition for each number of blocks that was drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.draws import Draws, overlaps
+from wgraph.core.fit import Partition
+from wgraph.plugins.fitters.sampler.running import Sample
+from wgraph.plugins.fitters.sampler.snapshot import SUMMARIES, Snapshot
+
+_CANDIDATES = 8  # draws that are tried as the centre
+_ROUNDS = 2  # of matching the draws to the consensus, and taking it anew
+
+
+def partitions(sample: Sample) -> Iterator[Partition]:
+    """The commonest Q has the consensus of all the draws, and any other Q that of its own."""
+    numbered = [(c, draw) for c, chain in enumerate(sample.chains) for draw in chain]
+    every = [draw for _, draw in numbered]
+    tally = np.bincount([draw.n_blocks for draw in every])
+    corrected = [draw.summaries[SUMMARIES.index("degree_corrected")] for draw in every]
+    diagnostics = {
+        "r_hat": sample.r_hat,
+        "effective_samples": sample.effective_samples,
+        "degree_correction": float(np.mean(corrected)),
+    }
+    for q in np.flatnonzero(tally).tolist():
+        chains, own = zip(*((c, draw) for c, draw in numbered if draw.n_blocks == q), strict=True)
+        is_commonest = q == tally.argmax()
+        centre = _centre(own, every) if is_commonest else own[-1].labels
+        memberships = _consensus(centre, q, every if is_commonest else own)
+        draws = _stacked(own, chains, memberships.argmax(axis=1))
+        yield Partition(memberships, sample.converged, every[-1].sweep, diagnostics, draws)
+
+
+def _centre(candidates: Sequence[Snapshot], draws: Sequence[Snapshot]) -> Ints:
+    """Of a few candidates, the labels that disagree with the draws on the fewest pairs of nodes."""
+
+    def few(items: Sequence[Snapshot], most: int) -> Sequence[Snapshot]:
+        return items[:: -(-len(items) // most)]
+
+    def disagreement(candidate: Snapshot) -> float:
+        own = np.square(np.bincount(candidate.labels)).sum()
+        tables = (
+            overlaps(draw.labels, candidate.labels, draw.n_blocks, candidate.n_blocks)
+            for draw in few(draws, 2 * _CANDIDATES)
+        )
+        return float(sum(own - 2 * np.square(table).sum() for table in tables))
+
+    return min(few(candidates, _CANDIDATES), key=disagreement).labels
+
+
+def _consensus(centre: Ints, q: int, draws: Sequence[Snapshot]) -> Floats:
+    """(n, q) the share of the draws in which each node's block is matched to each block."""
+    if q == 1:
+        return np.ones((len(centre), 1))
+    nodes = np.arange(len(centre))
+    for _ in range(_ROUNDS if len(draws) > 2 else 1):
+        votes = np.zeros((len(centre), q))
+        for draw in draws:
+            table = overlaps(draw.labels, centre, draw.n_blocks, q)
+            matched = table.argmax(axis=1)  # for blocks that are left over
+            rows, columns = linear_sum_assignment(table, maximize=True)
+            meet = table[rows, columns] > 0
+            matched[rows[meet]] = columns[meet]
+            votes[nodes, matched[draw.labels]] += 1
+        centre = votes.argmax(axis=1)
+    return votes / len(draws)
+
+
+def _stacked(draws: Sequence[Snapshot], chains: Sequence[int], consensus: Ints) -> Draws:
+    """Each draw's blocks are numbered to match the consensus as well as they can."""
+    labels, omegas = [], []
+    for draw in draws:
+        q = draw.n_blocks
+        _, order = linear_sum_assignment(overlaps(consensus, draw.labels, q, q), maximize=True)
+        labels.append(np.argsort(order).astype(np.uint16)[draw.labels])
+        omegas.append(draw.omega.take(order, 1).take(order, 2))
+    shapes, rates = np.stack(omegas, axis=1)
+    summaries = np.array([draw.summaries for draw in draws]).T
+    return Draws(
+        np.array(labels),
+        np.array([draw.activities for draw in draws]),
+        shapes,
+        rates,
+        np.array(chains),
+        np.array([draw.sweep for draw in draws]),
+        dict(zip(SUMMARIES, summaries, strict=True)),
+    )

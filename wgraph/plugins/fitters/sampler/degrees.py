@@ -1,0 +1,122 @@
+"""Steps for whether degrees are corrected, and for how widely the activities are spread."""
+
+from __future__ import annotations
+
+import math
+
+from numpy.random import Generator
+
+from wgraph.core.arrays import Floats
+from wgraph.plugins.fitters.sampler.node_moves import SMALLEST
+from wgraph.plugins.fitters.sampler.parameters import accepts
+from wgraph.plugins.fitters.sampler.priors import CORRECTED, SPREAD_PRIOR, log_normal
+from wgraph.plugins.fitters.sampler.state import SPREAD, Graph, Scratch, State, Sums, step
+from wgraph.plugins.fitters.sampler.sums import add_up_activity, dot, group_rates
+
+
+@step
+def move_spread(state: State, rng: Generator) -> None:
+    """Given the activities. Where they are all 1, the spread is drawn from its prior."""
+    n = len(state.labels)
+    for d in range(len(state.activity)):
+        if not state.is_corrected[0]:
+            state.hyper[SPREAD + d] = _from_prior(rng)
+            continue
+        statistic = 0.0
+        for activity in state.activity[d]:
+            statistic += math.log(activity) - activity
+        for _ in range(3):
+            old = state.hyper[SPREAD + d]
+            new = old + 1.5 * rng.standard_normal() / math.sqrt(n)
+            if accepts(_log_target(new, n, statistic) - _log_target(old, n, statistic), rng):
+                state.hyper[SPREAD + d] = new
+
+
+@step
+def _from_prior(rng: Generator) -> float:
+    return math.log(SPREAD_PRIOR[0]) + SPREAD_PRIOR[1] * rng.standard_normal()
+
+
+@step
+def _log_target(log_spread: float, n: int, statistic: float) -> float:
+    kappa = math.exp(-2 * log_spread)
+    total = n * (kappa * math.log(kappa) - math.lgamma(kappa)) + kappa * statistic
+    return total + log_normal(log_spread, math.log(SPREAD_PRIOR[0]), SPREAD_PRIOR[1])
+
+
+@step
+def redraw_activities(
+    graph: Graph, state: State, sums: Sums, work: Scratch, may_switch: bool, rng: Generator
+) -> None:
+    """Switch degree correction on or off, or change the spread, and draw every activity anew.
+
+    Each is drawn given the others' old values. The total rate is bilinear in the activities, so
+    all that is left of the ratio is their marginal likelihoods and the change in that total.
+    """
+    hyper, roles = state.hyper, len(state.activity)
+    rates, proposed, was_corrected = work.by_node[0], work.by_node[1], state.is_corrected[0]
+    corrected = was_corrected != (may_switch and (rng.random() < 0.5))
+    if not (corrected or was_corrected):
+        return
+    gain = _expected_strengths(graph, state, sums, work, state.activity, rates)
+    changed, change = int(rng.random() * roles), 0.0
+    if corrected == was_corrected:
+        change = rng.standard_normal() * math.exp(-3 * rng.random())
+        centre, old = math.log(SPREAD_PRIOR[0]), hyper[SPREAD + changed]
+        gain += log_normal(old + change, centre, SPREAD_PRIOR[1])
+        gain -= log_normal(old, centre, SPREAD_PRIOR[1])
+    else:
+        gain += math.log(CORRECTED / (1 - CORRECTED)) * (1 if corrected else -1)
+    for d in range(roles):
+        kappa = math.exp(-2 * (hyper[SPREAD + d] + change * (d == changed)))
+        gain += _log_marginal(state.strength[d], rates[d], kappa if corrected else 0.0)
+        for i in range(len(state.labels)):
+            proposed[d, i] = 1.0
+            if corrected:
+                drawn = rng.standard_gamma(kappa + state.strength[d, i]) / (kappa + rates[d, i])
+                proposed[d, i] = max(drawn, SMALLEST)
+    gain -= _expected_strengths(graph, state, sums, work, proposed, rates)
+    for d in range(roles):
+        kappa = math.exp(-2 * hyper[SPREAD + d])
+        gain -= _log_marginal(state.strength[d], rates[d], kappa if was_corrected else 0.0)
+    if accepts(gain, rng):
+        state.is_corrected[0] = corrected
+        hyper[SPREAD + changed] += change
+        for d in range(roles):
+            for i in range(len(state.labels)):
+                state.activity[d, i] = proposed[d, i]
+
+
+@step
+def _log_marginal(strengths: Floats, rates: Floats, kappa: float) -> float:
+    """Σ log E[activity^strength exp(−activity · rate)]. A kappa of 0 stands for activities of 1."""
+    total = 0.0
+    for i in range(len(rates)):
+        if kappa == 0:
+            total -= rates[i]
+        else:
+            shape = kappa + strengths[i]
+            total += math.lgamma(shape) - shape * math.log(kappa + rates[i])
+    return total + len(rates) * (kappa * math.log(kappa) - math.lgamma(kappa)) if kappa else total
+
+
+@step
+def _expected_strengths(
+    graph: Graph, state: State, sums: Sums, work: Scratch, activity: Floats, rates: Floats
+) -> float:
+    """Fill in what each node would expect at activity 1, and give the total rate of all pairs."""
+    labels, roles, of_group, group = state.labels, len(activity), work.by_block[0], -1
+    add_up_activity(graph, labels, activity, sums, state.n_blocks[0])
+    for i in graph.by_group:
+        if graph.groups[i] != group:
+            group = graph.groups[i]
+            group_rates(graph, state, sums, group, of_group)
+        for d in range(roles):
+            omega, opposite = state.omega[d, labels[i]], activity[roles - 1 - d]
+            rate = of_group[d, labels[i]]
+            rate -= graph.visible[group, group] * opposite[i] * omega[labels[i]]
+            for pair in range(graph.listed_starts[d, i], graph.listed_starts[d, i + 1]):
+                j = graph.listed[pair]
+                rate += graph.extras[pair] * opposite[j] * omega[labels[j]]
+            rates[d, i] = max(rate, 0.0)
+    return dot(rates[0], activity[0]) * roles / 2

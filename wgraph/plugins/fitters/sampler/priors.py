@@ -1,0 +1,65 @@
+"""The model's priors, and its evidence with omega integrated out. docs/sampling.md states them."""
+
+from __future__ import annotations
+
+import math
+
+from wgraph.core.arrays import Floats
+from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, SPREAD, step
+
+#: The prior chance of degree correction.
+CORRECTED = 0.4
+#: Each of these is log-normal, given as (median, sd of the logarithm).
+SHAPE_PRIOR = 3.0, 2.0
+SPREAD_PRIOR = 0.6, 0.6  # little mass near 0, where "no correction" stands for itself
+LEVEL_SD_PRIOR = 0.5, 0.7
+EVENNESS_PRIOR = 2.0, 1.0
+#: The log of the mean rate between blocks is normal about the network's own, with this sd. The
+#: log of the mean inside blocks differs from it by a Laplace variable of this scale.
+MEAN_SD, CONTRAST_SCALE = 2.0, 1.5
+
+
+@step
+def log_normal(x: float, mean: float, sd: float) -> float:
+    return -0.5 * ((x - mean) / sd) ** 2 - math.log(sd * math.sqrt(2 * math.pi))
+
+
+@step
+def log_hyperprior(hyper: Floats, log_rate: float) -> float:
+    """Up to a constant."""
+    total = log_normal(hyper[MEAN], log_rate, MEAN_SD)
+    total -= abs(hyper[MEAN + 1] - hyper[MEAN]) / CONTRAST_SCALE
+    total += log_normal(hyper[EVENNESS], math.log(EVENNESS_PRIOR[0]), EVENNESS_PRIOR[1])
+    for k in range(2):
+        total += log_normal(hyper[SHAPE + k], math.log(SHAPE_PRIOR[0]), SHAPE_PRIOR[1])
+        total += log_normal(hyper[SPREAD + k], math.log(SPREAD_PRIOR[0]), SPREAD_PRIOR[1])
+        total += log_normal(hyper[LEVEL_SD + k], math.log(LEVEL_SD_PRIOR[0]), LEVEL_SD_PRIOR[1])
+    return total
+
+
+@step
+def log_prior_of_number(n_blocks: int, n_nodes: int, evenness: float) -> float:
+    """With `log_prior_of_size` for each block, the log prior of a partition of one side.
+
+    Q has the prior 1 / (Q (Q + 1)). Each block takes one node, and the other nodes are shared out
+    by a Dirichlet-multinomial law. All partitions with those sizes are equally likely.
+    """
+    total = math.lgamma(n_blocks + 1.0) - math.log(n_blocks * (n_blocks + 1.0))
+    total += math.lgamma(n_nodes - n_blocks + 1.0) - math.lgamma(n_nodes + 1.0)
+    whole = n_blocks * evenness
+    return total + math.lgamma(whole) - math.lgamma(whole + n_nodes - n_blocks)
+
+
+@step
+def log_prior_of_size(size: int, evenness: float) -> float:
+    return math.log(size) + math.lgamma(size - 1 + evenness) - math.lgamma(evenness)
+
+
+@step
+def log_cell_evidence(count: float, exposure: float, shape: float, mean: float) -> float:
+    """log E[omega^count exp(−omega exposure)], for omega Gamma with this shape and mean."""
+    scale = mean / shape
+    total = -(shape + count) * math.log1p(exposure * scale)
+    if count > 0:
+        total += math.lgamma(shape + count) - math.lgamma(shape) + count * math.log(scale)
+    return total

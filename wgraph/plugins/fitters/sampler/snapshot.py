@@ -1,0 +1,71 @@
+"""What is kept of a chain's state."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wgraph.core.arrays import Floats
+from wgraph.core.draws import rounded
+from wgraph.core.jit import kernel
+from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors
+from wgraph.plugins.fitters.sampler.state import SPREAD, Graph, State, Sums
+
+#: The numbers that describe a draw whatever its blocks are called.
+SUMMARIES = ("log_likelihood", "effective_blocks", "degree_corrected", "degree_spread")
+
+
+class Snapshot(NamedTuple):
+    sweep: int
+    labels: NDArray[np.uint16]
+    activities: NDArray[np.float32]
+    omega: NDArray[np.float32]  #: (2, Q, Q) the shapes and the rates of its posterior
+    summaries: tuple[float, ...]
+
+    @property
+    def n_blocks(self) -> int:
+        return self.omega.shape[-1]
+
+
+def take_snapshot(graph: Graph, state: State, sums: Sums, sweep: int) -> Snapshot:
+    omega = np.empty((2, state.n_blocks[0], state.n_blocks[0]))
+    summaries = _describe(graph, state, sums, omega)
+    omega[1] = rounded(omega[1])
+    labels = state.labels.astype(np.uint16)
+    return Snapshot(sweep, labels, rounded(state.activity), omega.astype(np.float32), summaries)
+
+
+@kernel(_nrt=False)
+def _describe(graph: Graph, state: State, sums: Sums, omega: Floats) -> tuple[float, ...]:
+    """Fill in omega's posterior, and give the summaries.
+
+    The log likelihood is at omega's posterior mean, and leaves out the factorials of counts.
+    """
+    labels, activity, last = state.labels, state.activity, len(state.activity) - 1
+    (shapes, means), likelihood, entropy = cell_priors(state), 0.0, 0.0
+    for k in range(state.n_blocks[0]):
+        entropy -= sums.sizes[k] / len(labels) * math.log(sums.sizes[k] / len(labels))
+        for other in range(state.n_blocks[0] if last else k + 1):
+            (count, exposure), inside = cell(state, sums, 0, k, other), int(k == other)
+            mean = means[inside] * state.level[0, k] * state.level[last, other]
+            omega[0, k, other] = shapes[inside] + count
+            omega[1, k, other] = shapes[inside] / mean + exposure
+            likelihood -= exposure * omega[0, k, other] / omega[1, k, other]
+            if not last:
+                omega[0, other, k], omega[1, other, k] = omega[0, k, other], omega[1, k, other]
+    for i in range(len(labels)):
+        for end in range(graph.starts[0, i], graph.starts[0, i + 1]):
+            j = graph.partners[end]
+            if last or j > i:
+                rate = omega[0, labels[i], labels[j]] / omega[1, labels[i], labels[j]]
+                rate *= activity[0, i] * activity[last, j]
+                if graph.is_binary:
+                    likelihood += rate + math.log(-math.expm1(-rate))
+                else:
+                    likelihood += state.counts[end] * math.log(rate)
+    corrected = 1.0 if state.is_corrected[0] else 0.0
+    spread = math.exp((state.hyper[SPREAD] + state.hyper[SPREAD + last]) / 2)
+    return likelihood, math.exp(entropy), corrected, corrected * spread

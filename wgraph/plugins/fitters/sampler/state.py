@@ -1,0 +1,151 @@
+"""What the kernels work on: the graph, a chain's state, and its sums by block.
+
+An edge has two ends, and each end has a role. An undirected network has one role. A directed one
+has two, source and target, and every array with a leading axis R holds one slice for each. The
+other end of an edge then has role R − 1 − d, so one piece of code serves both.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.jit import kernel
+from wgraph.core.network import Network
+
+#: For kernels that only kernels call. They allocate nothing, and so compile and run faster.
+step = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+
+#: Places in `State.hyper`, which holds logarithms. Add 1 to the first two for the cells inside
+#: blocks, and the role to the next two.
+SHAPE, MEAN, SPREAD, LEVEL_SD, EVENNESS = 0, 2, 4, 6, 8
+#: A proposed split keeps its two parts in the slots after the last block.
+SPARE = 2
+
+
+class Graph(NamedTuple):
+    """A network, with the pairs of each role in CSR form."""
+
+    starts: NDArray[np.int64]  #: (R, n + 1) where each node's ends start, in each role
+    partners: NDArray[np.int32]  #: (ends,) the node at the other end
+    twins: NDArray[np.int32]  #: (ends,) the place of the other end
+    #: Pair (i, j) is exposed by `visible[groups[i], groups[j]]`, plus its extra if it is listed.
+    groups: NDArray[np.int32]
+    visible: Floats
+    listed_starts: NDArray[np.int64]
+    listed: NDArray[np.int32]
+    extras: Floats
+    by_group: NDArray[np.int32]  #: (n,) the nodes, group after group
+    sides: NDArray[np.int8]  #: (n,) all 0 unless the network is two-mode
+    is_binary: bool
+    log_rate: float  #: where the prior of the mean rate is centred
+
+
+class State(NamedTuple):
+    """One chain. The rate of pair (i, j) is activity × activity × omega[0, block of i, of j]."""
+
+    n_blocks: NDArray[np.int64]  #: (1,)
+    is_corrected: NDArray[np.bool_]  #: (1,) without degree correction every activity is 1
+    labels: NDArray[np.int32]  #: (n,)
+    activity: Floats  #: (R, n)
+    counts: NDArray[np.int32]  #: (ends,) observed, or for a binary edge latent and at least 1
+    strength: Floats  #: (R, n) the sum of a node's counts
+    level: Floats  #: (R, C) a block's factor in the prior means of its omegas
+    omega: Floats  #: (R, C, C) with the block of role d first
+    log_omega: Floats
+    hyper: Floats
+
+
+class Sums(NamedTuple):
+    """A state's sums by block. A pair inside an undirected block counts twice, once per end."""
+
+    sizes: NDArray[np.int64]  #: (C,)
+    sides: NDArray[np.int8]  #: (C,)
+    activity: Floats  #: (R, C, G) by group
+    counts: Floats  #: (R, C, C)
+    exposure: Floats  #: (R, C, C) the products of activities, over observed pairs
+
+
+class Scratch(NamedTuple):
+    nodes: NDArray[np.int32]  #: (3, n)
+    by_node: Floats  #: (2, R, n)
+    by_block: Floats  #: (6, R, C)
+    blocks: NDArray[np.int32]  #: (C,)
+    by_group: Floats  #: (max(G, C),)
+
+
+def make_graph(network: Network) -> tuple[Graph, NDArray[np.int32]]:
+    """The graph, and the count at each of its ends."""
+    excluded = network.excluded
+    starts, partners, counts = _by_role(network.value_matrix, network.directed)
+    listed_starts, listed, extras = _by_role(-excluded.listed.matrix, network.directed)
+    # Sorted by partner, the ends of a role stand in the order of their twins.
+    by_role = np.split(partners, len(starts))
+    twins = [np.argsort(p, kind="stable") + starts[d, 0] for d, p in enumerate(by_role)]
+    total = network.n_edges if network.values is None else int(network.values.sum())
+    graph = Graph(
+        starts,
+        partners,
+        np.concatenate(twins[::-1]).astype(np.int32),
+        excluded.groups.copy(),
+        (~excluded.hidden).astype(np.float64),
+        listed_starts,
+        listed,
+        extras,
+        np.argsort(excluded.groups, kind="stable").astype(np.int32),
+        np.zeros(network.n_nodes, np.int8) if network.sides is None else network.sides.copy(),
+        network.values is None,
+        math.log((total + 1) / (network.n_observed + 1)),
+    )
+    return graph, counts.astype(np.int32)
+
+
+def _by_role(
+    matrix: sparse.csr_array, directed: bool
+) -> tuple[NDArray[np.int64], NDArray[np.int32], Floats]:
+    roles = [matrix, matrix.T.tocsr()] if directed else [matrix]
+    return (
+        np.array([m.indptr.astype(np.int64) + d * matrix.nnz for d, m in enumerate(roles)]),
+        np.concatenate([m.indices for m in roles]).astype(np.int32),
+        np.concatenate([m.data for m in roles]),
+    )
+
+
+def allocate(
+    graph: Graph, counts: NDArray[np.int32], labels: Ints, most_blocks: int
+) -> tuple[State, Sums, Scratch]:
+    """A state with these labels, none of whose blocks may be empty, and no degree correction."""
+    (roles, n), slots = (len(graph.starts), len(labels)), most_blocks + SPARE
+    running = np.concatenate([[0.0], np.cumsum(counts, dtype=np.float64)])
+    state = State(
+        np.array([labels.max() + 1], np.int64),
+        np.array([False]),
+        labels.astype(np.int32),
+        np.ones((roles, n)),
+        counts.copy(),
+        np.diff(running[graph.starts]),
+        np.ones((roles, slots)),
+        np.ones((roles, slots, slots)),
+        np.zeros((roles, slots, slots)),
+        np.zeros(EVENNESS + 1),
+    )
+    sums = Sums(
+        np.zeros(slots, np.int64),
+        np.zeros(slots, np.int8),
+        np.zeros((roles, slots, len(graph.visible))),
+        np.zeros((roles, slots, slots)),
+        np.zeros((roles, slots, slots)),
+    )
+    scratch = Scratch(
+        np.zeros((3, n), np.int32),
+        np.zeros((2, roles, n)),
+        np.zeros((6, roles, max(slots, 3))),
+        np.zeros(slots, np.int32),
+        np.zeros(max(len(graph.visible), slots)),
+    )
+    return state, sums, scratch

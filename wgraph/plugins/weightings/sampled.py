@@ -1,0 +1,25 @@
+"""Averaging over posterior draws."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wgraph.core.arrays import Floats
+from wgraph.core.interfaces import WeightRequest
+from wgraph.core.network import NETWORK_KINDS
+
+
+class Sampled:
+    """Average over draws of the partition, the number of blocks, degree correction and the priors.
+
+    It brings the fitter `sampler`. Each of its fits counts as much as its share of the draws, which
+    is the posterior probability of that Q.
+    """
+
+    name = "sampled"
+    brings_fitter = "sampler"
+    network_kinds = NETWORK_KINDS
+
+    def weigh(self, request: WeightRequest) -> Floats:
+        draws = np.array([1 if fit.draws is None else len(fit.draws) for fit in request.fits])
+        return draws / draws.sum()
