@@ -54,6 +54,26 @@ def cell_probabilities(a: Floats, u: Floats, v: Floats, tolerance: float = TOLER
     return cells
 
 
+def directed_cell_probabilities(a: Floats, u: Floats, v: Floats, tolerance: float) -> Floats:
+    """(Q², points): as `cell_probabilities`, for any u and v and every pair (q, l), row by row."""
+    upper = cell_probabilities(a, np.minimum(u, v), np.maximum(u, v), tolerance)
+    cells, (low, high) = np.zeros((a.size, a.size, u.size)), np.triu_indices(a.size)
+    cells[low, high] = upper * (u <= v)
+    cells[high, low] += upper * (u > v)
+    return cells.reshape(a.size**2, u.size)
+
+
+def two_mode_cell_probabilities(rows: Floats, columns: Floats, u: Floats, v: Floats) -> Floats:
+    """(row blocks × column blocks, points), row by row, where each axis has its own Dirichlet."""
+
+    def on_axis(a: Floats, positions: Floats) -> Floats:
+        distinct, index = np.unique(positions, return_inverse=True)
+        return block_probabilities(a, distinct).T[:, index]
+
+    cells = on_axis(rows, u)[:, None] * on_axis(columns, v)
+    return cells.reshape(rows.size * columns.size, u.size)
+
+
 def _cut_shapes(a: Floats) -> tuple[Floats, Floats]:
     """The two Beta parameters of each of the Q − 1 cuts."""
     return np.cumsum(a)[:-1], np.cumsum(a[::-1])[::-1][1:]

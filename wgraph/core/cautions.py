@@ -52,7 +52,7 @@ def cautions(
             f"Fits that carry weight stopped before converging ({', '.join(unconverged)}). "
             "A higher --effort may improve them."
         )
-    if network.n_edges in (0, network.n_observed):
+    if network.n_edges == 0 or (network.n_edges == network.n_observed and network.values is None):
         which = "no edges" if network.n_edges == 0 else "every possible edge"
         said.append(f"The network has {which}, so there is no structure to find.")
     return tuple(said)

@@ -1,4 +1,4 @@
-"""The posterior law of the graphon: at each point (u, v), a mixture of Beta laws."""
+"""The posterior law of the graphon: at each point (u, v), a mixture of conjugate laws."""
 
 from __future__ import annotations
 
@@ -11,12 +11,18 @@ from scipy import sparse
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.blas import one_blas_thread
-from wgraph.core.block_positions import MAX_TERMS, TOLERANCE, cell_probabilities
+from wgraph.core.block_positions import (
+    MAX_TERMS,
+    TOLERANCE,
+    cell_probabilities,
+    directed_cell_probabilities,
+    two_mode_cell_probabilities,
+)
 from wgraph.core.errors import UsageError
 from wgraph.core.posterior import Posterior
 
 _LEAST_WEIGHT = 1e-14  # a lighter fit is left out
-_LEAST_SHARE = 1e-9  # and so is a lighter Beta law, from densities and quantiles
+_LEAST_SHARE = 1e-9  # and so is a lighter law, from densities and quantiles
 _CHUNK_VALUES = 2**23  # about how many floats the arrays for one chunk of points hold
 _KNOTS = 1024  # where the components' cdfs are tabulated, to bracket quantiles
 _KNOT_LEVELS = np.array([1e-6, 0.02, 0.5, 0.98, 1 - 1e-6])
@@ -30,8 +36,10 @@ def midpoints(size: int) -> Floats:
 class Graphon:
     """The posterior of W(u, v), for one block model or a weighted average of several.
 
-    Blocks are laid along the unit interval by increasing mean degree. Every method broadcasts
-    its arguments as NumPy does, and is deterministic.
+    Blocks are laid along the unit interval by increasing mean degree. In a directed network u is
+    the source. In a two-mode network u runs over the rows and v over the columns. For counts, W is
+    a rate, and may be above 1. Every method broadcasts its arguments as NumPy does, and is
+    deterministic.
     """
 
     def __init__(self, posteriors: Sequence[Posterior], weights: ArrayLike | None = None) -> None:
@@ -39,13 +47,18 @@ class Graphon:
         valid = shares.shape == (len(posteriors),) and np.all(np.isfinite(shares) & (shares >= 0))
         if not valid or not shares.any():
             raise UsageError("a graphon needs one weight per posterior, none negative, not all 0")
+        if len({(p.model, p.directed, p.sides is None) for p in posteriors}) > 1:
+            raise UsageError("a graphon's posteriors must all be for the same kind of network")
         kept = np.flatnonzero(shares / shares.sum() >= _LEAST_WEIGHT).tolist()
         self._weights = shares[kept] / shares[kept].sum()
         self._posteriors = [posteriors[i].reordered(posteriors[i].degree_order()) for i in kept]
-        upper = [np.triu_indices(posterior.n_blocks) for posterior in self._posteriors]
-        cells = list(zip(self._posteriors, upper, strict=True))
+        cells = [(posterior, posterior.cells) for posterior in self._posteriors]
         self._model = posteriors[0].model
         self._laws = np.hstack([posterior.parameters[:, *index] for posterior, index in cells])
+        self._top = self._model.largest  # where every law's cdf is 1, to the last digit
+        if np.isinf(self._top):
+            eta, zeta = self._laws
+            self._top = 2 * float(self._model.quantile(eta, zeta, np.array(1 - 2**-53)).max())
         self._moments = [
             np.stack([p.connectivity[i], p.connectivity[i] ** 2, p.connectivity_variance[i]])
             for p, i in cells
@@ -117,9 +130,9 @@ class Graphon:
         return np.array([mean, np.sqrt(within + np.maximum(square - mean * mean, 0.0))])
 
     def _cells(self, points: Floats) -> Iterator[Floats]:
-        """For each fit, the (cells, points) weights of its Beta laws in the mixture."""
+        """For each fit, the (cells, points) weights of its laws in the mixture."""
         for posterior, weight in zip(self._posteriors, self._weights, strict=True):
-            cells = cell_probabilities(posterior.a, points[:, 0], points[:, 1], TOLERANCE / weight)
+            cells = _cells_at(posterior, points[:, 0], points[:, 1], TOLERANCE / weight)
             cells *= weight
             yield cells
 
@@ -147,14 +160,16 @@ class Graphon:
 
     def _mixed(self, law: Callable[..., Floats], mixture: sparse.csr_array, x: Floats) -> Floats:
         cell, at = mixture.indices, np.repeat(x, np.diff(mixture.indptr))
-        terms = mixture.data * law(*self._laws[:, cell], np.clip(at, 0.0, 1.0))
+        terms = mixture.data * law(*self._laws[:, cell], np.clip(at, 0.0, self._model.largest))
         return np.add.reduceat(terms, mixture.indptr[:-1])
 
     def _pdf(self, mixture: sparse.csr_array, x: Floats) -> Floats:
-        return np.where((x < 0) | (x > 1), 0.0, self._mixed(self._model.pdf, mixture, x))
+        outside = (x < 0) | (x > self._model.largest)
+        return np.where(outside, 0.0, self._mixed(self._model.pdf, mixture, x))
 
     def _cdf(self, mixture: sparse.csr_array, x: Floats) -> Floats:
-        return np.where(x >= 1, 1.0, np.minimum(self._mixed(self._model.cdf, mixture, x), 1.0))
+        below = np.minimum(self._mixed(self._model.cdf, mixture, x), 1.0)
+        return np.where(x >= self._top, 1.0, below)
 
     def _quantile(self, mixture: sparse.csr_array, p: Floats) -> Floats:
         from scipy.optimize.elementwise import find_root
@@ -162,7 +177,8 @@ class Graphon:
         used = np.unique(mixture.indices)
         eta, zeta = self._laws[:, used, None]
         knots = np.unique(self._model.quantile(eta, zeta, _KNOT_LEVELS))
-        knots = np.concatenate([[0.0], knots[:: knots.size // min(_KNOTS, p.size + 8) + 1], [1.0]])
+        step = knots.size // min(_KNOTS, p.size + 8) + 1
+        knots = np.concatenate([[0.0], knots[::step], [self._top]])
         table = mixture[:, used] @ self._model.cdf(eta, zeta, knots)
         # The margins keep the root inside the bracket, whatever the rounding.
         low = np.maximum((table < p[:, None] * (1 - 1e-12)).sum(axis=1) - 1, 0)
@@ -171,12 +187,22 @@ class Graphon:
         def excess(x: Floats, row: Ints) -> Floats:
             return self._cdf(mixture[row], x) - p[row]
 
-        inner, quantiles = np.flatnonzero((p > 0) & (p < 1)), p.copy()
+        inner = np.flatnonzero((p > 0) & (p < 1))
+        quantiles = np.where(p < 1, 0.0, self._model.largest)
         if inner.size:
             bracket = (knots[low[inner]], knots[high[inner]])
             found = find_root(excess, bracket, args=(inner,), tolerances={"xrtol": 1e-10})
             quantiles[inner] = found.x
         return quantiles
+
+
+def _cells_at(posterior: Posterior, u: Floats, v: Floats, tolerance: float) -> Floats:
+    """(cells, points) the chance that each point lies in each of `posterior.cells`."""
+    a, sides = posterior.a, posterior.sides
+    if sides is not None:
+        return two_mode_cell_probabilities(a[sides == 0], a[sides == 1], u, v)
+    on_one_axis = directed_cell_probabilities if posterior.directed else cell_probabilities
+    return on_one_axis(a, u, v, tolerance)
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

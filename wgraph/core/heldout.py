@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.chances import edge_probabilities
+from wgraph.core.count_chances import log_count_chances
+from wgraph.core.dyads import entries
 from wgraph.core.errors import UsageError
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import HeldOut
@@ -47,6 +49,23 @@ class Fold:
     multiplicity: Floats  #: (D,) how many hidden dyads each sampled one stands for
 
 
+@dataclass(frozen=True, eq=False)
+class HeldOutCounts(HeldOut):
+    """For a network of counts, where `probabilities` are those of a count above 0."""
+
+    log_chances: Floats  #: (D, number of fits) the log probability of the very count that was seen
+
+    def as_events(self) -> HeldOut:
+        """With each count as an edge, whose probability is relative to the best fit's.
+
+        Differences between the log scores of mixtures are those for the counts themselves, except
+        that a fit loses at most 36 nats at one dyad, as it does in a binary network.
+        """
+        relative = np.exp(self.log_chances - self.log_chances.max(axis=1, keepdims=True))
+        chances = np.maximum(relative, np.finfo(float).eps)
+        return HeldOut(chances, np.ones_like(self.is_edge), self.multiplicity, self.fold)
+
+
 def make_folds(network: Network, n_folds: int, seed: int) -> Iterator[Fold]:
     """Folds that hide each observed dyad exactly once. Unobserved dyads are never sampled."""
     if not 2 <= n_folds <= MOST_FOLDS:
@@ -54,7 +73,10 @@ def make_folds(network: Network, n_folds: int, seed: int) -> Iterator[Fold]:
     n_groups = n_folds * math.ceil(_FEWEST_GROUPS / n_folds)
     # Training networks of different depths get different groups, even from one seed.
     rng = np.random.default_rng(derive_seed(seed, "folds", len(network.mask.hidden)))
-    groups = rng.permutation(network.n_nodes) % n_groups
+    places = rng.permutation(network.n_nodes)
+    if network.sides is not None:  # each side is dealt evenly
+        places = np.argsort(np.lexsort((places, network.sides)))
+    groups = places % n_groups
     steps = np.arange(n_groups)
     fold_of = (steps[:, None] + steps) % n_groups // (n_groups // n_folds)
     return (_fold(network, groups, fold_of == fold, n_folds, rng) for fold in range(n_folds))
@@ -67,11 +89,14 @@ def cross_validate(
     progress: Callable[[float], None],
 ) -> HeldOut:
     """Predictions for every fold, from the fits that `refit` makes without it."""
-    predictions, is_edge, multiplicity = [], [], []
+    predictions, is_edge, multiplicity, of_counts = [], [], [], []
     for done, fold in enumerate(make_folds(network, WEIGHTING_FOLDS, seed)):
         progress(done / WEIGHTING_FOLDS)
-        columns = [edge_probabilities(f, fold.first, fold.second) for f in refit(fold.training)]
-        predictions.append(np.array(columns))
+        fits, ends = refit(fold.training), (fold.first, fold.second)
+        predictions.append(np.array([edge_probabilities(fit, *ends) for fit in fits]))
+        if network.values is not None:
+            counts = entries(network.value_matrix, *ends)
+            of_counts.append(np.array([log_count_chances(fit, *ends, counts) for fit in fits]))
         is_edge.append(fold.is_edge)
         multiplicity.append(fold.multiplicity)
     parts = (
@@ -80,9 +105,10 @@ def cross_validate(
         np.concatenate(multiplicity),
         np.repeat(np.arange(WEIGHTING_FOLDS), [len(part) for part in is_edge]),
     )
-    for part in parts:  # every weighting is handed the same arrays
+    held_out = HeldOutCounts(*parts, np.hstack(of_counts).T) if of_counts else HeldOut(*parts)
+    for part in vars(held_out).values():  # every weighting is handed the same arrays
         part.flags.writeable = False
-    return HeldOut(*parts)
+    return held_out
 
 
 def _fold(
@@ -100,15 +126,14 @@ def _fold(
     if n_edges > _MOST_EDGES // n_folds:
         edges = edges[np.sort(rng.choice(n_edges, _MOST_EDGES // n_folds, replace=False))]
 
-    members = [np.flatnonzero(groups == group) for group in range(len(hidden))]
-    blocks = [(members[g], members[h]) for g, h in np.argwhere(np.triu(hidden))]
+    blocks = _hidden_blocks(network, groups, hidden)
     wanted = np.clip(_NON_EDGES_PER_EDGE * network.n_edges, _FEWEST_NON_EDGES, _MOST_NON_EDGES)
     share = wanted / n_folds / max(n_non_edges, 1)
     if share >= 0.5:
         dyads = _every_dyad(blocks)
         weights = np.ones(len(dyads))
     else:
-        dyads, weights = _sample_dyads(blocks, training.degrees, share, rng)
+        dyads, weights = _sample_dyads(blocks, training, share, rng)
     if network.directed:  # a pair is hidden both ways, or an arc would give its reverse away
         dyads, weights = np.concatenate([dyads, dyads[:, ::-1]]), np.tile(weights, 2)
     keep = ~(network.links.contains(*dyads.T) | network.excluded.contains(*dyads.T))
@@ -126,6 +151,17 @@ def _fold(
     )
 
 
+def _hidden_blocks(
+    network: Network, groups: Ints, hidden: NDArray[np.bool_]
+) -> list[tuple[Ints, Ints]]:
+    """Pairs of sets of nodes, between which each hidden pair of nodes lies once."""
+    members = [np.flatnonzero(groups == group) for group in range(len(hidden))]
+    if (sides := network.sides) is None:
+        return [(members[g], members[h]) for g, h in np.argwhere(np.triu(hidden))]
+    rows, columns = ([nodes[sides[nodes] == side] for nodes in members] for side in (0, 1))
+    return [(rows[g], columns[h]) for g, h in np.argwhere(hidden)]
+
+
 def _scaled(weights: Floats, total: int) -> Floats:
     return weights * (total / weights.sum()) if len(weights) else weights
 
@@ -140,7 +176,7 @@ def _every_dyad(blocks: Sequence[tuple[Ints, Ints]]) -> Ints:
 
 
 def _sample_dyads(
-    blocks: Sequence[tuple[Ints, Ints]], degrees: Ints, share: float, rng: np.random.Generator
+    blocks: Sequence[tuple[Ints, Ints]], training: Network, share: float, rng: np.random.Generator
 ) -> tuple[Ints, Floats]:
     """About `share` of the dyads between these groups, and 1 / (each one's chance of being drawn).
 
@@ -148,8 +184,10 @@ def _sample_dyads(
     the loss, and a uniform sample would hit or miss them by luck. Half the draws therefore go by
     the product of degrees. Each dyad is drawn a Poisson number of times, and kept once.
     """
-    n_nodes, keys = len(degrees), []
+    n_nodes, degrees, sides, keys = training.n_nodes, training.degrees, training.sides, []
     activity = (degrees + 1) / np.mean(degrees + 1)
+    if sides is not None:
+        activity /= (np.bincount(sides, activity) / np.bincount(sides))[sides]
     for left, right in blocks:
         for weight in (np.ones(n_nodes), activity):
             totals = weight[left].sum(), weight[right].sum()

@@ -10,7 +10,7 @@ from wgraph.core.network import Network
 __all__ = ["BERNOULLI", "POISSON", "Model", "model_of"]
 
 BERNOULLI: Model = BernoulliBeta()
-POISSON: Model = PoissonGamma()
+POISSON = PoissonGamma()
 
 
 def model_of(network: Network) -> Model:

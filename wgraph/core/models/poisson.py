@@ -28,6 +28,11 @@ class PoissonGamma:
     def edge_chance(self, eta: Floats, zeta: Floats) -> Floats:
         return -np.expm1(-eta * np.log1p(1 / zeta))
 
+    def log_predictive(self, eta: Floats, zeta: Floats, count: Floats) -> Floats:
+        """The log chance that a new dyad has this count: a negative binomial law."""
+        ways = gammaln(eta + count) - gammaln(eta) - gammaln(count + 1)
+        return ways - eta * np.log1p(1 / zeta) - count * np.log1p(zeta)
+
     def mean(self, eta: Floats, zeta: Floats) -> Floats:
         return eta / zeta
 

@@ -11,12 +11,15 @@ from scipy.special import softmax
 from wgraph.core.arrays import Floats
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import WeightRequest
+from wgraph.core.network import NETWORK_KINDS
 
 
 def average_over_q(fits: Sequence[Fit], log_evidence: ArrayLike) -> Floats:
     """Weights proportional to the evidence, under a uniform prior on Q.
 
-    Fits with the same Q bound the same model's evidence, so only the best of them counts.
+    Fits with the same Q bound the same model's evidence, so only the best of them counts. In a
+    two-mode network the prior is uniform on the pairs of a number of row blocks and a number of
+    column blocks, and each Q stands for its best pair.
     """
     scores = np.asarray(log_evidence, dtype=np.float64)
     best_first = np.argsort(-scores, kind="stable")
@@ -37,6 +40,7 @@ class Map:
     """All the weight on the fit with the highest bound."""
 
     name = "map"
+    network_kinds = NETWORK_KINDS
 
     def weigh(self, request: WeightRequest) -> Floats:
         return only_best([fit.elbo for fit in request.fits])
@@ -46,6 +50,7 @@ class Bma:
     """Bayesian model averaging: each fit counts as much as it is probable, by exp(bound)."""
 
     name = "bma"
+    network_kinds = NETWORK_KINDS
 
     def weigh(self, request: WeightRequest) -> Floats:
         return average_over_q(request.fits, [fit.elbo for fit in request.fits])

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from wgraph.core.arrays import Floats
+from wgraph.core.fit import Fit
 from wgraph.core.interfaces import WeightRequest
+from wgraph.core.network import NETWORK_KINDS
 from wgraph.core.posterior import complete_log_evidence, update_posterior
 from wgraph.plugins.weightings.evidence import only_best
 
@@ -18,10 +22,12 @@ class Icl:
     """
 
     name = "icl"
+    network_kinds = NETWORK_KINDS
 
     def weigh(self, request: WeightRequest) -> Floats:
-        network, prior = request.network, request.prior
-        posteriors = (
-            update_posterior(network, np.eye(fit.q)[fit.labels], prior) for fit in request.fits
-        )
-        return only_best([complete_log_evidence(posterior, prior) for posterior in posteriors])
+        def score(fit: Fit) -> float:
+            hard = update_posterior(request.network, np.eye(fit.q)[fit.labels], request.prior)
+            # A block that is no node's likeliest stays on its side.
+            return complete_log_evidence(replace(hard, sides=fit.posterior.sides), request.prior)
+
+        return only_best([score(fit) for fit in request.fits])

@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
+from wgraph.core.arrays import Floats, Ints
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import WeightRequest
+from wgraph.core.network import NETWORK_KINDS
 from wgraph.plugins.weightings.evidence import average_over_q
 
 # Swapping two blocks gives a new mode only if the swapped fit overlaps the old one less than this.
@@ -19,7 +20,8 @@ def log_relabellings(fit: Fit) -> float:
     """The log of the number of distinct modes that relabelling this fit's blocks gives.
 
     With K distinguishable, occupied blocks among Q that is Q! / (Q − K)!. Blocks that no node
-    prefers are interchangeable, and so are blocks that share the same nodes in the same way.
+    prefers are interchangeable, and so are blocks that share the same nodes in the same way. In a
+    two-mode network, blocks change places only within a side.
     """
     from scipy.sparse.csgraph import connected_components
 
@@ -29,8 +31,14 @@ def log_relabellings(fit: Fit) -> float:
     distance = shared.diagonal()[:, None] + shared.diagonal() - 2 * shared
     empty = np.bincount(fit.labels, minlength=fit.q) == 0
     alike = (distance < -math.log(_SAME_MODE)) | (empty[:, None] & empty)
-    sizes = np.bincount(connected_components(alike, directed=False)[1])
-    return math.lgamma(fit.q + 1) - sum(math.lgamma(size + 1) for size in sizes)
+    sides = np.zeros(fit.q, np.int8) if fit.posterior.sides is None else fit.posterior.sides
+    kinds = connected_components(alike & (sides[:, None] == sides), directed=False)[1]
+    return _log_orders(sides) - _log_orders(kinds)
+
+
+def _log_orders(classes: Ints) -> float:
+    """The log of the number of permutations that keep each block in its class."""
+    return sum(math.lgamma(size + 1) for size in np.bincount(classes))
 
 
 class BmaRelabel:
@@ -41,6 +49,7 @@ class BmaRelabel:
     """
 
     name = "bma-relabel"
+    network_kinds = NETWORK_KINDS
 
     def weigh(self, request: WeightRequest) -> Floats:
         fits = request.fits

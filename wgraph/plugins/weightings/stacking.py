@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wgraph.core.arrays import Floats
+from wgraph.core.heldout import HeldOutCounts
 from wgraph.core.interfaces import HeldOut, WeightRequest
+from wgraph.core.network import NETWORK_KINDS
 from wgraph.plugins.weightings.evidence import Bma
 
 # Scores are in nats, summed over all the network's dyads.
@@ -29,6 +31,7 @@ class Stacking:
     """
 
     name = "stacking"
+    network_kinds = NETWORK_KINDS
 
     shrink: bool = field(
         default=True, metadata={"help": "With false, the best mixture is used as it is."}
@@ -36,6 +39,8 @@ class Stacking:
 
     def weigh(self, request: WeightRequest) -> Floats:
         held_out, fits = request.held_out(), request.fits
+        if isinstance(held_out, HeldOutCounts):
+            held_out = held_out.as_events()
         cost = _TIE_BREAK * np.argsort(np.argsort([f.q for f in fits], kind="stable")).astype(float)
         stacked = best_mixture(held_out, cost)
         if not self.shrink:
