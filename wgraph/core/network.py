@@ -8,18 +8,22 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from wgraph.core.arrays import ArrayValue, Floats, Ints, frozen
+from wgraph.core.attributes import Attribute, attribute_table
 from wgraph.core.dyads import Dyads as Dyads
 from wgraph.core.dyads import Mask as Mask
 from wgraph.core.dyads import entries, index_pairs
 from wgraph.core.dyads import merge_arcs as merge_arcs
 from wgraph.core.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: The words for kinds of network. A network has one of the first three, and one of the last two.
 NETWORK_KINDS = ("undirected", "directed", "bipartite", "binary", "counts")
@@ -61,6 +65,8 @@ class Network(ArrayValue):
     sides: NDArray[np.int8] | None = None
     #: (n_edges,) the count on each of `edges`, at least 1; None for a binary network.
     values: NDArray[np.int64] | None = None
+    #: What else is known of the nodes. `attributes` has the same as a table.
+    node_attributes: tuple[Attribute, ...] = ()
 
     def __post_init__(self) -> None:
         if self.sides is not None:
@@ -215,6 +221,24 @@ class Network(ArrayValue):
             sums -= (listed.matrix.T if incoming else listed.matrix) @ values
         return sums
 
+    @property
+    def attributes(self) -> pd.DataFrame:
+        """A column for each node attribute, indexed by node name: categories, or floats."""
+        return attribute_table(self.node_attributes, self.node_names)
+
+    def with_attributes(self, attributes: Iterable[Attribute]) -> Network:
+        """A copy that has these node attributes in place of its own."""
+        attributes = tuple(attributes)
+        if len({each.name for each in attributes}) != len(attributes):
+            raise InputError("two attributes have the same name")
+        for each in attributes:
+            if each.values.shape != (self.n_nodes,):
+                raise InputError(
+                    f"attribute {each.name!r} has {each.values.size} values "
+                    f"for {self.n_nodes} nodes"
+                )
+        return replace(self, node_attributes=attributes)
+
     def with_unobserved(self, pairs: ArrayLike) -> Network:
         """A copy in which these (m, 2) pairs of node indices are unobserved too."""
         listed = np.concatenate([self.mask.listed.pairs(), index_pairs(pairs)])
@@ -238,7 +262,7 @@ class Network(ArrayValue):
 
     @cached_property
     def fingerprint(self) -> str:
-        """SHA-256 of the content: node names in order, edges, unobserved dyads, and its kind."""
+        """SHA-256 of the node names in order, edges, unobserved dyads, kind and attributes."""
         digest = hashlib.sha256(json.dumps(self.node_names).encode())
         mask = self.mask
         plain = [self.edges, mask.listed.pairs(), mask.groups, mask.hidden]
@@ -251,6 +275,8 @@ class Network(ArrayValue):
             if part is not None:
                 digest.update(tag + part.size.to_bytes(8, "little"))
                 digest.update(part.astype("<i4").tobytes())
+        for content in map(Attribute.content, self.node_attributes):
+            digest.update(b"attribute" + len(content).to_bytes(8, "little") + content)
         return digest.hexdigest()
 
 
