@@ -45,7 +45,7 @@ GROUPS = {"Model options": PlanOptions, "Reader options": ReaderOptions}
 #: Members that other parts of wgraph need, and users do not.
 INTERNAL = {
     "Draws": {"reordered"},
-    "Graphon": {"leading"},
+    "Graphon": {"block_chances", "leading"},
     "Network": {"excluded", "fewest_blocks", "links", "mask", "with_hidden_groups"},
     "Posterior": {
         "cells",

@@ -5,6 +5,8 @@ DEFAULT_WEIGHTINGS = ("map", "bma")
 DEFAULT_ESTIMATORS = ("posterior", "conditional")
 #: Summaries and pictures show the first of these that the run has.
 SHOWN_WEIGHTINGS = ("sampled", "bma")
+#: The verdict on motifs comes from the first of these that the run has, else its sharpest test.
+TRUSTED_ESTIMATORS = ("calibrated", "conditional")
 #: Without `q_max`, the range of Q is extended through these ends until the bound has peaked.
 Q_STAGES = (10, 20, 32, 50)
 #: Without `q_max`, the most blocks that a fitter may visit if it samples their number.

@@ -14,6 +14,7 @@ from wgraph.core.blas import one_blas_thread
 from wgraph.core.block_positions import (
     MAX_TERMS,
     TOLERANCE,
+    block_probabilities,
     cell_probabilities,
     directed_cell_probabilities,
     two_mode_cell_probabilities,
@@ -72,6 +73,14 @@ class Graphon:
     def leading(self) -> Posterior:
         """The posterior with the most weight, its blocks in the order that they lie in."""
         return self._posteriors[int(np.argmax(self._weights))]
+
+    def block_chances(self, positions: Floats, axis: int) -> Floats:
+        """(positions, Q) the chance that each block of `leading` lies there, on axis 0 or 1."""
+        a, sides = self.leading.a, self.leading.sides
+        own = np.ones(a.size, np.bool_) if sides is None else sides == axis
+        chances = np.zeros((len(positions), a.size))
+        chances[:, own] = block_probabilities(a[own], positions)
+        return chances
 
     def mean(self, u: ArrayLike, v: ArrayLike) -> Any:
         """The posterior mean of W(u, v)."""

@@ -48,6 +48,7 @@ class SampledGraphon(Graphon):
         best = fits[int(np.argmax(weights))]
         super().__init__([best.posterior])
         self._is_binary = best.posterior.model == BERNOULLI
+        self._consensus = best.labels
         drawn = weighted_draws(fits, weights)
         sides = np.zeros(len(best.labels), np.int8)
         if best.posterior.sides is not None:
@@ -62,6 +63,12 @@ class SampledGraphon(Graphon):
 
     def __repr__(self) -> str:
         return f"<Graphon of {len(self._surfaces.order)} draws>"
+
+    def block_chances(self, positions: Floats, axis: int) -> Floats:
+        """Here the chance that the node at a position belongs to each block of the consensus."""
+        blocks = self._consensus[self._surfaces.nodes_at(positions, -axis)]
+        weights, q = self._surfaces.weights, self.leading.n_blocks
+        return np.array([np.bincount(row, weights, q) for row in blocks])
 
     def _mean_variance(self) -> float:
         u = midpoints(_TRIAL_POINTS)
@@ -100,7 +107,7 @@ class _Surfaces:
         copies = math.ceil(_SURFACES / len(self._q))
         self._draw = np.tile(np.arange(len(self._q)), copies)
         weights = np.repeat([weight for _, weight in drawn], lengths)[self._draw]
-        self._weights = weights / weights.sum()
+        self.weights = weights / weights.sum()
         rng, n_sets = np.random.default_rng(0), min(len(self._draw), _MOST_WIDTHS // len(sides) + 1)
         self._cuts = [np.sort(rng.random((n_sets, size - 1))) for size in np.bincount(sides)]
         #: (draws, n) the nodes from left to right, side after side.
@@ -149,17 +156,21 @@ class _Surfaces:
                 i, j = u[start : start + step], v[start : start + step]
                 cells = row_starts[i] + other[j]
                 shapes, scales = self._shapes[cells], one[i] * two[j] / self._rates[cells]
-                mixture = RateMixture(self._weights, shapes.astype(float), scales, self._is_binary)
+                mixture = RateMixture(self.weights, shapes.astype(float), scales, self._is_binary)
                 yield slice(first + start, first + start + len(i)), mixture
+
+    def nodes_at(self, positions: Floats, axis: int) -> Ints:
+        """(positions, surfaces) the node that lies at each position of axis 0 or −1."""
+        cuts = self._cuts[axis]
+        ranks = np.column_stack([np.searchsorted(row, positions) for row in cuts])
+        ranks += len(self._sides) - cuts.shape[1] - 1 if axis else 0
+        return self.order[self._draw, ranks[:, np.arange(len(self._draw)) % len(cuts)]]
 
     def _nodes(self, positions: Floats, axis: int) -> tuple[Ints, Floats, Ints]:
         """On axis 0 or −1: the (distinct positions, surfaces) blocks and activities that lie
         there, and where each position is among the distinct ones.
         """
         distinct, index = np.unique(positions, return_inverse=True)
-        cuts = self._cuts[axis]
-        ranks = np.column_stack([np.searchsorted(row, distinct) for row in cuts])
-        ranks += len(self._sides) - cuts.shape[1] - 1 if axis else 0
-        nodes = self.order[self._draw, ranks[:, np.arange(len(self._draw)) % len(cuts)]]
+        nodes = self.nodes_at(distinct, axis)
         activities = self._activities[self._draw, axis, nodes].astype(float)
         return self._labels[self._draw, nodes].astype(np.intp), activities, index
