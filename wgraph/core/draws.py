@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wgraph.core.arrays import ArrayValue, Floats, Ints, frozen
+from wgraph.core.covariates import EFFECT, OFFSET, Covariate
 from wgraph.core.errors import UsageError
 
 #: Activities and rates keep this many bits after the leading one: they are off by at most 0.05%,
@@ -22,7 +23,8 @@ class Draws(ArrayValue):
 
     In draw s, the pair (i, j) has the rate `activities[s, 0, i] * activities[s, -1, j] * omega`.
     Here omega is Gamma with shape `shapes[s, k, l]` and rate `rates[s, k, l]`, for the blocks k of
-    i and l of j. A count is Poisson with that rate, and an edge is a count above 0.
+    i and l of j. A count is Poisson with that rate, and an edge is a count above 0. With
+    covariates, the rate is also multiplied by `boosts`.
     """
 
     labels: NDArray[np.uint16]  #: (S, n) each node's block, numbered to match the fit's blocks
@@ -33,6 +35,8 @@ class Draws(ArrayValue):
     sweep: NDArray[np.int32]  #: (S,) and after how many sweeps
     #: (S,) numbers that do not depend on how blocks are numbered, such as `degree_corrected`.
     summaries: Mapping[str, Floats]
+    #: The network's covariates, if the model has them. Their effects are among the summaries.
+    covariates: tuple[Covariate, ...] = ()
 
     def __post_init__(self) -> None:
         self._freeze("labels", np.uint16)
@@ -61,6 +65,9 @@ class Draws(ArrayValue):
             raise UsageError("draws' activities, shapes and rates must be positive and finite")
         if not all(np.isfinite(values).all() for values in self.summaries.values()):
             raise UsageError("the summaries of draws must be finite")
+        needed = {OFFSET, *(EFFECT + each.name for each in self.covariates)}
+        if self.covariates and not needed <= set(self.summaries):
+            raise UsageError(f"draws with covariates need the summaries {sorted(needed)}")
 
     def __repr__(self) -> str:
         return f"<Draws: {len(self)} with {self.n_blocks} blocks>"
@@ -71,6 +78,14 @@ class Draws(ArrayValue):
     @property
     def n_blocks(self) -> int:
         return self.shapes.shape[-1]
+
+    def boosts(self, first: Ints, second: Ints) -> Floats:
+        """(S, m) the factor by which the covariates multiply the rate of each pair."""
+        if not self.covariates:
+            return np.ones((len(self), len(first)))
+        effects = np.column_stack([self.summaries[EFFECT + x.name] for x in self.covariates])
+        design = np.array([x.at(first, second) for x in self.covariates])
+        return np.exp(np.clip(effects @ design - self.summaries[OFFSET][:, None], -200, 200))
 
     def reordered(self, order: Ints) -> Draws:
         """With block `order[k]` numbered k."""

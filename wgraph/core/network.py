@@ -16,6 +16,7 @@ from scipy import sparse
 
 from wgraph.core.arrays import ArrayValue, Floats, Ints, frozen
 from wgraph.core.attributes import Attribute, attribute_table
+from wgraph.core.covariates import Covariate
 from wgraph.core.dyads import Dyads as Dyads
 from wgraph.core.dyads import Mask as Mask
 from wgraph.core.dyads import entries, index_pairs
@@ -67,6 +68,8 @@ class Network(ArrayValue):
     values: NDArray[np.int64] | None = None
     #: What else is known of the nodes. `attributes` has the same as a table.
     node_attributes: tuple[Attribute, ...] = ()
+    #: What `analyze(covariates=…, dyad_covariates=…)` put in the model.
+    covariates: tuple[Covariate, ...] = ()
 
     def __post_init__(self) -> None:
         if self.sides is not None:
@@ -262,7 +265,7 @@ class Network(ArrayValue):
 
     @cached_property
     def fingerprint(self) -> str:
-        """SHA-256 of the node names in order, edges, unobserved dyads, kind and attributes."""
+        """SHA-256 of the node names in order, and of all that is known of nodes and pairs."""
         digest = hashlib.sha256(json.dumps(self.node_names).encode())
         mask = self.mask
         plain = [self.edges, mask.listed.pairs(), mask.groups, mask.hidden]
@@ -277,6 +280,8 @@ class Network(ArrayValue):
                 digest.update(part.astype("<i4").tobytes())
         for content in map(Attribute.content, self.node_attributes):
             digest.update(b"attribute" + len(content).to_bytes(8, "little") + content)
+        for content in map(Covariate.content, self.covariates):
+            digest.update(b"covariate" + len(content).to_bytes(8, "little") + content)
         return digest.hexdigest()
 
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from wgraph.core.arrays import Floats
 from wgraph.plugins.fitters.sampler.node_moves import SMALLEST
 from wgraph.plugins.fitters.sampler.parameters import accepts
-from wgraph.plugins.fitters.sampler.priors import CORRECTED, SPREAD_PRIOR, log_normal
+from wgraph.plugins.fitters.sampler.priors import SPREAD_PRIOR, log_normal, log_prior_of_form
 from wgraph.plugins.fitters.sampler.state import SPREAD, Graph, Scratch, State, Sums, step
 from wgraph.plugins.fitters.sampler.sums import add_up_activity, dot, group_rates
 
@@ -66,7 +66,8 @@ def redraw_activities(
         gain += log_normal(old + change, centre, SPREAD_PRIOR[1])
         gain -= log_normal(old, centre, SPREAD_PRIOR[1])
     else:
-        gain += math.log(CORRECTED / (1 - CORRECTED)) * (1 if corrected else -1)
+        several = state.n_blocks[0] > graph.fewest_blocks
+        gain += log_prior_of_form(several, corrected) - log_prior_of_form(several, was_corrected)
     for d in range(roles):
         kappa = math.exp(-2 * (hyper[SPREAD + d] + change * (d == changed)))
         gain += _log_marginal(state.strength[d], rates[d], kappa if corrected else 0.0)

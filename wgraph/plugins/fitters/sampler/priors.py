@@ -7,8 +7,9 @@ import math
 from wgraph.core.arrays import Floats
 from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, SPREAD, step
 
-#: The prior chance of degree correction.
-CORRECTED = 0.4
+#: The prior chances of one block or more (rows), without degree correction and with it. Blocks
+#: that are nearly alike fit a flat graphon as well as one does, so flatness needs mass of its own.
+FORMS = (0.75, 0.15), (0.05, 0.05)
 #: Each of these is log-normal, given as (median, sd of the logarithm).
 SHAPE_PRIOR = 3.0, 2.0
 SPREAD_PRIOR = 0.6, 0.6  # little mass near 0, where "no correction" stands for itself
@@ -35,6 +36,11 @@ def log_hyperprior(hyper: Floats, log_rate: float) -> float:
         total += log_normal(hyper[SPREAD + k], math.log(SPREAD_PRIOR[0]), SPREAD_PRIOR[1])
         total += log_normal(hyper[LEVEL_SD + k], math.log(LEVEL_SD_PRIOR[0]), LEVEL_SD_PRIOR[1])
     return total
+
+
+@step
+def log_prior_of_form(several_blocks: bool, corrected: bool) -> float:
+    return math.log(FORMS[int(several_blocks)][int(corrected)])
 
 
 @step

@@ -15,6 +15,7 @@ from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors, side_to
 from wgraph.plugins.fitters.sampler.priors import (
     log_cell_evidence,
     log_normal,
+    log_prior_of_form,
     log_prior_of_number,
     log_prior_of_size,
 )
@@ -60,7 +61,7 @@ def try_split(
     if sums.sizes[q] and sums.sizes[q + 1]:
         if not guided:
             log_chance = log_chance_of_random_split(sums.sizes[q], sums.sizes[q + 1])
-        gain = _log_odds_of_parts(state, sums, work, (q, q + 1, k), rng)
+        gain = _log_odds_of_parts(graph, state, sums, work, (q, q + 1, k), rng)
         if math.log(1 - rng.random()) < gain - log_chance:
             _finish_split(state, work.by_block[_PLAN], members, k)
             add_up_all(graph, state, sums, work)
@@ -77,7 +78,8 @@ def try_merge(
     b = _partner(state, sums, a, rng)
     if b < 0 or sums.sides[a] != sums.sides[b]:
         return
-    needed = math.log(1 - rng.random()) + _log_odds_of_parts(state, sums, work, (a, b, -1), rng)
+    needed = math.log(1 - rng.random())
+    needed += _log_odds_of_parts(graph, state, sums, work, (a, b, -1), rng)
     # The chance of proposing the way back is at most 1, which settles most merges at once.
     if needed > (0.0 if guided else log_chance_of_random_split(sums.sizes[a], sums.sizes[b])):
         return
@@ -152,7 +154,7 @@ def _outward(sums: Sums, k: int, n_slots: int) -> float:
 
 @step
 def _log_odds_of_parts(
-    state: State, sums: Sums, work: Scratch, parts: Parts, rng: Generator
+    graph: Graph, state: State, sums: Sums, work: Scratch, parts: Parts, rng: Generator
 ) -> float:
     """The log acceptance ratio of splitting, but for the chance of proposing these labels."""
     a, b, whole = parts
@@ -169,6 +171,8 @@ def _log_odds_of_parts(
     total -= log_prior_of_number(n_blocks - 1, n_nodes, evenness)
     total += log_prior_of_size(sizes[a], evenness) + log_prior_of_size(sizes[b], evenness)
     total -= log_prior_of_size(sizes[a] + sizes[b], evenness)
+    total += log_prior_of_form(split_q > graph.fewest_blocks, state.is_corrected[0])
+    total -= log_prior_of_form(split_q - 1 > graph.fewest_blocks, state.is_corrected[0])
 
     paired, between = 1 / (split_q - 1), 0.0
     for d in range(len(sums.counts)):

@@ -42,6 +42,7 @@ class Graph(NamedTuple):
     extras: Floats
     by_group: NDArray[np.int32]  #: (n,) the nodes, group after group
     sides: NDArray[np.int8]  #: (n,) all 0 unless the network is two-mode
+    fewest_blocks: int
     is_binary: bool
     log_rate: float  #: where the prior of the mean rate is centred
 
@@ -99,6 +100,7 @@ def make_graph(network: Network) -> tuple[Graph, NDArray[np.int32]]:
         extras,
         np.argsort(excluded.groups, kind="stable").astype(np.int32),
         np.zeros(network.n_nodes, np.int8) if network.sides is None else network.sides.copy(),
+        network.fewest_blocks,
         network.values is None,
         math.log((total + 1) / (network.n_observed + 1)),
     )
