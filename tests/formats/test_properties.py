@@ -3,17 +3,19 @@
 import contextlib
 import io
 import json
+import re
 
 import networkx as nx
 import numpy as np
 import pytest
 from formats import test_edge_lists, test_graph_files, test_matrices
 from formats.spelling import content
+from formats.suggestions import suggested
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import mmwrite
 
-from wgraph import WgraphError, read_network
+from wgraph import InputError, WgraphError, read_network
 from wgraph.core.network import Dyads
 from wgraph.formats import limits
 from wgraph.formats.reading import FORMATS
@@ -166,6 +168,30 @@ def test_mutated_files_load_or_fail_cleanly(monkeypatch):
             assert not a.diagonal().any()
             loaded += 1
     assert 500 < loaded < 2500
+
+
+def test_every_suggested_option_gives_the_network_that_the_error_shows(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_NODES", 10_000)
+    refused = [*test_edge_lists.REFUSED.values(), *test_matrices.REFUSED.values()]
+    rng, n_tried = np.random.default_rng(1), 0
+    files = [(text.encode(), {}) for text, _ in refused] + [mutated(rng) for _ in range(2000)]
+    for data, given_options in files:
+        try:
+            read_network(io.BytesIO(data), **given_options)
+            continue
+        except WgraphError as error:
+            message = str(error)
+        if re.search(r"Give --(format|source|header)", message):
+            assert suggested(message) or "array" in message, message
+        for options, size in suggested(message):
+            if not size:
+                with pytest.raises(InputError, match=r"--threshold|--weight"):
+                    read_network(io.BytesIO(data), **given_options | options)
+                continue
+            network = read_network(io.BytesIO(data), **given_options | options)
+            assert (network.n_nodes, network.n_edges) == size, message
+            n_tried += 1
+    assert n_tried > 100
 
 
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1, max_size=40))

@@ -48,6 +48,14 @@ class ReaderOptions:
     encoding: Annotated[
         str | None, _option("--encoding", "NAME", "The text's encoding, such as cp1252.")
     ] = None
+    sheet: Annotated[
+        str | None,
+        _option(
+            "--sheet",
+            "NAME",
+            "A workbook's sheet: a name, or 1, 2, ... Default: the one that holds a network.",
+        ),
+    ] = None
     nodes: Annotated[
         str | None,
         _option("--nodes", "FILE", "A list of all the nodes, so that isolated ones are kept."),

@@ -91,17 +91,17 @@ def _weigh(ties: Ties, loops: Flags, reading: Reading) -> tuple[Flags, Ints]:
     if ties.cells:
         return present, _unknown_cells(ties, weights, missing & ~loops, reading)
 
-    # A list that spells out non-edges, or every pair, does not vouch for a pair by naming it.
+    # A list that spells out non-edges, or every pair, does not make a pair a tie by naming it.
     every_pair = len(ties.names) >= _TINY and len(weights) >= _n_dyads(ties) > 0
-    doubtful = threshold is not None or (n_zero > 0 and every_pair)
+    unobserved = threshold is not None or (n_zero > 0 and every_pair)
     n_missing = _how_many(missing & ~loops)
-    fate = "as unobserved" if doubtful else "as an edge"
+    fate = "as unobserved" if unobserved else "as an edge"
     reading.count(
         "missing_weights",
         n_missing,
         f"Found {counted(n_missing, 'entry', 'entries')} with no weight, and took each {fate}.",
     )
-    unknown = missing & doubtful
+    unknown = missing & unobserved
     pairs = np.column_stack([ties.first[unknown], ties.second[unknown]])
     return present | (missing & ~unknown), pairs
 

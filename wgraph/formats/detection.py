@@ -67,10 +67,11 @@ _HEAD = 1 << 16
 
 def read_content(data: bytes, reading: Reading) -> Ties:
     """Read the unpacked bytes of a file."""
-    if zip_kind(data, reading) == "npz" or data.startswith(b"\x93NUMPY"):
-        return arrays.read(data, reading)
     if is_workbook(data, reading):
         return read_workbook(data, reading)
+    reading.refuse_sheet()
+    if zip_kind(data, reading) == "npz" or data.startswith(b"\x93NUMPY"):
+        return arrays.read(data, reading)
     data = as_utf8(data, reading)
     if not data or data.isspace():
         raise reading.error("the file is empty.")

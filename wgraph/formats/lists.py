@@ -18,10 +18,10 @@ from wgraph.formats.decoding import as_utf8
 from wgraph.formats.naming import tidy
 from wgraph.formats.reading import Options, Reading, counted, quoted, some
 from wgraph.formats.tables.edge_layout import find_edge_layout
+from wgraph.formats.tables.extent import count_titles
 from wgraph.formats.tables.headers import names_a_node_column, twin_columns
 from wgraph.formats.tables.splitting import text_table
 from wgraph.formats.tables.table import Table, cell_text
-from wgraph.formats.tables.titles import count_titles
 from wgraph.formats.tables.workbooks import is_workbook, sheets
 from wgraph.formats.ties import Ties
 from wgraph.formats.unpacking import read_path, read_stream, unpack

@@ -20,7 +20,14 @@ from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.tables.headers import letter_columns, twin_columns
 from wgraph.formats.ties import Ties
 
-_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("s", "t"), ("start", "end"))
+_ENDS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("s", "t"),
+    ("start", "end"),
+    ("a", "b"),
+)
 _END_KEYS = ("source", "target")
 _NEIGHBOUR_KEYS = ("neighbors", "neighbours", "adjacency", "adj", "friends", "targets")
 _VALUE = re.compile(r"\S")

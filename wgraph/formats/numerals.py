@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from wgraph.formats.reading import Reading, quoted
@@ -12,6 +13,29 @@ _MISSING = frozenset(
     ("", "na", "n/a", "nan", "<na>", "null", "none", "-", "--", "–", "—", ".", "?", "#n/a")
 )
 _TRUTH = {"true": 1.0, "false": 0.0}
+_YES = (
+    "yes",
+    "y",
+    "t",
+    "ja",
+    "j",
+    "oui",
+    "si",
+    "sí",
+    "sì",
+    "sim",
+    "да",
+    "是",
+    "wahr",
+    "vrai",
+    "present",
+)
+_TICKS = (*"x×✓✔√☑✅*•●■", "✔️")
+_NO = ("no", "n", "f", "nein", "nee", "nej", "non", "não", "нет", "否", "falsch", "faux", "absent")
+_ANSWERS = dict.fromkeys([*_YES, *_TICKS, "tie"], 1.0) | dict.fromkeys(
+    [*_NO, *"o○✗✘❌", "no tie"], 0.0
+)
+_ANSWERS |= dict.fromkeys(("dk", "don't know", "unknown", "unsure", "not sure"), math.nan)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?[iI]nf(inity)?")
 _WITH_COMMA = re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?")
 _COMMA_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
@@ -35,6 +59,23 @@ def number(text: str, decimal_comma: bool = False) -> float | None:
     if _WITH_COMMA.fullmatch(text) or _POINT_THOUSANDS.fullmatch(text):
         return float(text.replace(".", "").replace(",", "."))
     return float(text) if _PLAIN.fullmatch(text) else None
+
+
+def tie_value(text: str) -> float | None:
+    """As `number`, where a cell is known to hold a tie's value: yes or a tick is 1, and no is 0."""
+    value = number(text)
+    return _ANSWERS.get(text.lower()) if value is None else value
+
+
+def are_answers(cells: Iterable[str]) -> bool:
+    """Whether the cells say yes or no, or are ticks, and hold no number but 0."""
+    given = {cell.lower() for cell in set(cells)}
+    words = given & _ANSWERS.keys()
+    yes = {word[0] for word in words if _ANSWERS[word] == 1}  # y and yes, but not x and y
+    blank = all((value := number(cell)) is not None and not value > 0 for cell in given - words)
+    return blank and (
+        len(yes) == 1 or (not yes and any(word in _NO and word[1:] for word in words))
+    )
 
 
 def is_number(text: str) -> bool:

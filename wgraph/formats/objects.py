@@ -5,10 +5,12 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from wgraph.formats import arrays, node_link
@@ -16,19 +18,20 @@ from wgraph.formats.declared import weight_attribute, weights_from
 from wgraph.formats.naming import made_distinct
 from wgraph.formats.reading import Reading
 from wgraph.formats.tables import read_table
-from wgraph.formats.tables.bulk import from_columns
-from wgraph.formats.tables.edge_layout import EdgeLayout
 from wgraph.formats.tables.headers import twin_columns
-from wgraph.formats.tables.layout import find_layout
-from wgraph.formats.tables.table import Row, Table, cell_text
+from wgraph.formats.tables.table import LAST_ROWS, Row, Table, cell_text
 from wgraph.formats.ties import Ties, from_lists
 
+if TYPE_CHECKING:
+    from networkx import Graph
+    from pandas import DataFrame
 
-def _is(data: Any, library: str, class_name: str) -> bool:
+
+def _is(data: object, library: str, class_name: str) -> bool:
     return isinstance(data, getattr(sys.modules.get(library), class_name, ()))
 
 
-def from_object(data: Any, reading: Reading) -> Ties:
+def from_object(data: object, reading: Reading) -> Ties:
     reader: Callable[[Any, Reading], Ties]
     if _is(data, "networkx", "Graph"):
         kind, reader = "networkx", _from_networkx
@@ -52,11 +55,11 @@ def from_object(data: Any, reading: Reading) -> Ties:
     return ties
 
 
-def _from_array_like(data: Any, reading: Reading) -> Ties:
+def _from_array_like(data: object, reading: Reading) -> Ties:
     return arrays.from_array(np.asanyarray(data), reading)
 
 
-def _from_networkx(data: Any, reading: Reading) -> Ties:
+def _from_networkx(data: Graph, reading: Reading) -> Ties:
     position = {node: at for at, node in enumerate(data)}
     edges = list(data.edges(data=True))
     key = weight_attribute(dict.fromkeys(key for *_, fields in edges for key in fields), reading)
@@ -88,7 +91,7 @@ def _from_builtins(data: Any, reading: Reading) -> Ties:
     return node_link.from_document(data if isinstance(data, Mapping) else list(data), reading)
 
 
-def _from_frame(data: Any, reading: Reading) -> Ties:
+def _from_frame(data: DataFrame, reading: Reading) -> Ties:
     """A frame is read as the table that it would print as, with its index if that names nodes."""
     frame = data.reset_index() if data.index.nlevels > 1 else data
     labels = [cell_text(label) for label in frame.columns]
@@ -102,20 +105,15 @@ def _from_frame(data: Any, reading: Reading) -> Ties:
         or (len(frame) == len(labels) and set(map(cell_text, frame.index)) == set(labels))
     )
 
-    def rows() -> Iterator[Row]:
-        body = frame.itertuples(index=indexed, name=None)
-        for line, values in enumerate(chain([[""] * indexed + labels], body), 1):
+    def rows(start: int = 0) -> Iterator[Row]:
+        body = enumerate(frame.iloc[start:].itertuples(index=indexed, name=None), start + 2)
+        for line, values in chain([(1, [""] * indexed + labels)] * (not start), body):
             if any(cells := [cell_text(value) for value in values]):
                 yield line, cells
 
+    def whole_column(at: int) -> NDArray[Any]:
+        return (frame.iloc[:, at - indexed] if at >= indexed else frame.index).to_numpy()
+
     reading.options = replace(options, header=True)
-    table = Table(rows)
-    layout = find_layout(table, reading)
-    if not isinstance(layout, EdgeLayout) or layout.source == layout.target:
-        return read_table(table, reading)
-    columns = [frame.index] * indexed + [frame.iloc[:, at] for at in range(len(labels))]
-    source, target = columns[layout.source], columns[layout.target]
-    if source.isna().any() or target.isna().any():
-        return read_table(table, reading)
-    weights = None if layout.weight is None else columns[layout.weight].to_numpy()
-    return from_columns(source.to_numpy(), target.to_numpy(), weights, reading)
+    ending = partial(rows, max(len(frame) - LAST_ROWS, 0))
+    return read_table(Table(rows, ending=ending, columns=whole_column), reading)

@@ -36,6 +36,7 @@ def read_network(
     encoding: str | None = None,
     nodes: Any = None,
     unobserved: Any = None,
+    sheet: str | int | None = None,
 ) -> Network:
     """Read a file or another library's object as a simple undirected graph.
 
@@ -58,13 +59,15 @@ def read_network(
         encoding: The text's encoding, such as `cp1252`.
         nodes: Names of nodes, or a file of them, so that isolated ones are kept.
         unobserved: Pairs of names, or a file of them: dyads that are neither edge nor non-edge.
+        sheet: A workbook's sheet: its name, or its position counted from 1. Default: the one
+            that holds a network.
 
     Raises:
         InputError: The input is damaged, or is ambiguous and needs one of these options.
         LimitError: It is past the limits on nodes, edges or unpacked size, or does not fit in
             memory.
     """
-    options = Options(format, delimiter, header, source, target, weight, threshold, encoding)
+    options = Options(format, delimiter, header, source, target, weight, threshold, encoding, sheet)
     if name is not None and not str(name).strip():
         raise UsageError("A network's name cannot be empty.")
     given = {key: value for key, value in asdict(options).items() if value is not None}
@@ -128,7 +131,7 @@ def _described(listing: object) -> str:
 
 def _read(data: object, reading: Reading) -> Ties:
     if isinstance(data, str) and data.startswith(examples.PREFIX):
-        return from_object(examples.example_graph(data), reading)
+        data = examples.example_graph(data)
     if isinstance(data, str) and data == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise UsageError("- reads standard input, and nothing is piped to it.")
@@ -138,6 +141,7 @@ def _read(data: object, reading: Reading) -> Ties:
     elif _is_stream(data):
         raw = read_stream(data, reading)
     else:
+        reading.refuse_sheet()
         return from_object(data, reading)
     reading.suffix = format_suffix(reading.label)
     content = unpack(raw, reading)

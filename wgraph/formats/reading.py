@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 from numbers import Real
-from typing import Any
 
 from wgraph.core.errors import InputError, LimitError, UsageError
 from wgraph.formats import limits
@@ -36,6 +35,7 @@ class Options:
     weight: str | int | None = None
     threshold: float | None = None
     encoding: str | None = None
+    sheet: str | int | None = None
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -85,8 +85,10 @@ class Reading:
     options: Options = field(default_factory=Options)
     #: The file's last suffix but for compression. It only settles what content leaves open.
     suffix: str = ""
+    #: Whether this only tries out an option that an error is about to suggest.
+    is_trial: bool = False
     format: str | None = None
-    detected: dict[str, Any] = field(default_factory=dict)
+    detected: dict[str, object] = field(default_factory=dict)
     cleaning: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -103,6 +105,11 @@ class Reading:
         if number:
             self.cleaning[key] = int(number)
             self.note(sentence)
+
+    def refuse_sheet(self) -> None:
+        """For an input that turns out to be no workbook."""
+        if self.options.sheet is not None:
+            raise self.error("it is not a workbook, so it has no sheets. Leave out --sheet.")
 
     def check_size(self, *, nodes: int = 0, edges: int = 0, size: int = 0) -> None:
         for found, limit, what in (

@@ -13,6 +13,7 @@ from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Ties
 
 _EDGES_CHECKED = 1000
+_DIVIDER = re.compile(r"#( ?edges:?)?", re.IGNORECASE)
 _QUOTES = re.compile(r'^"(.*)"$')
 
 
@@ -29,7 +30,7 @@ def is_tgf(data: bytes, suffix: str) -> bool:
     lines = (line for _, line in _lines(data))
     labels: dict[str, str] = {}
     for line in lines:
-        if line == "#":
+        if _DIVIDER.fullmatch(line):
             break
         id_, *label = line.split(None, 2)
         if id_ in labels or id_.startswith(("#", "%")):

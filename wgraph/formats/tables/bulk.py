@@ -9,7 +9,8 @@ from __future__ import annotations
 import io
 import re
 import warnings
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,9 @@ from wgraph.formats.tables.edge_layout import EdgeLayout
 from wgraph.formats.tables.table import Table, cell_text
 from wgraph.formats.ties import Ties
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 #: Below this size, importing pandas takes longer than it saves.
 LEAST_BYTES = 3_000_000
 _CHUNK = 1 << 18
@@ -34,11 +38,11 @@ def from_columns(
     target: NDArray[Any],
     weights: NDArray[Any] | None,
     reading: Reading,
-    decimal_comma: bool = False,
+    parse: Callable[[str], float | None] = number,
 ) -> Ties:
     """Ties from a column of values for each end, in the order of `naming.in_order`."""
     reading.check_size(edges=len(source))
-    values = None if weights is None else _weights(weights, decimal_comma, reading)
+    values = None if weights is None else _weights(weights, parse, reading)
     counting = all(e.dtype.kind in "iu" and e.size and e.min() >= 0 for e in (source, target))
     if counting and (top := int(max(source.max(), target.max()))) < 16 * len(source) + 10**6:
         seen = np.zeros(top + 1, np.bool_)
@@ -61,14 +65,16 @@ def from_columns(
     return ties if counting else in_order(ties, reading)
 
 
-def _weights(column: NDArray[Any], decimal_comma: bool, reading: Reading) -> Floats | None:
+def _weights(
+    column: NDArray[Any], parse: Callable[[str], float | None], reading: Reading
+) -> Floats | None:
     if column.dtype.kind in "biuf":
         values = column.astype(np.float64, copy=False)
     else:
         import pandas as pd
 
         codes, distinct = pd.factorize(column, use_na_sentinel=False)
-        parsed = [number(cell_text(value), decimal_comma) for value in distinct.tolist()]
+        parsed = [parse(cell_text(value)) for value in distinct.tolist()]
         if None in parsed:
             raise bad_weight(distinct[parsed.index(None)], reading, None)
         values = np.array(parsed, dtype=np.float64)[codes]
@@ -76,7 +82,14 @@ def _weights(column: NDArray[Any], decimal_comma: bool, reading: Reading) -> Flo
 
 
 def read(table: Table, layout: EdgeLayout, reading: Reading) -> Ties | None:
-    """The edges of a large, regular file; None for any other."""
+    """The edges of a DataFrame without gaps, or of a large, regular file; None for any other."""
+    if table.columns is not None and layout.start == 1 and layout.source != layout.target:
+        source, target = table.columns(layout.source), table.columns(layout.target)
+        weights = None if layout.weight is None else table.columns(layout.weight)
+        try:
+            return from_columns(source, target, weights, reading, layout.parse_weight)
+        except InputError:
+            return None
     text, delimiter = table.text, table.delimiter
     if text is None or delimiter is None or len(text) < LEAST_BYTES or not delimiter.isascii():
         return None
@@ -107,14 +120,14 @@ def read(table: Table, layout: EdgeLayout, reading: Reading) -> Ties | None:
         return None
     weights = None if layout.weight is None else frame[layout.weight].to_numpy()
     try:
-        return from_columns(source, target, weights, reading, table.decimal_comma)
+        return from_columns(source, target, weights, reading, layout.parse_weight)
     except InputError:
         return None
 
 
 def _parse(
     table: Table, start: int, layout: EdgeLayout, as_integers: bool, reading: Reading
-) -> Any:
+) -> DataFrame | None:
     """The rows as a DataFrame, or None if they are not all as wide as the layout needs."""
     import pandas as pd
 

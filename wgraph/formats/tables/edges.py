@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from array import array
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +13,10 @@ import numpy as np
 from wgraph.formats.naming import in_order
 from wgraph.formats.numerals import bad_weight, number
 from wgraph.formats.reading import SPACE, Reading, counted, quoted, some
-from wgraph.formats.tables import bulk, doubts
-from wgraph.formats.tables.edge_layout import JOINED_ENDS, EdgeLayout
+from wgraph.formats.tables import bulk, layout_checks
+from wgraph.formats.tables.ambiguity import ambiguous, as_format
+from wgraph.formats.tables.edge_columns import JOINED_ENDS
+from wgraph.formats.tables.edge_layout import EdgeLayout
 from wgraph.formats.tables.headers import is_total
 from wgraph.formats.tables.table import Table, filled
 from wgraph.formats.ties import Ties, from_lists, numbered, on_two_sets
@@ -23,12 +26,22 @@ def read(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
     if layout.weight is not None:
         check_commas(table, reading)
     ties = bulk.read(table, layout, reading) or _row_by_row(table, layout, reading)
-    doubts.check(table, layout, ties, reading)
-    ties = replace(ties, directed=layout.directed)
+    layout_checks.check(table, layout, ties, reading)
+    ties = replace(_blanks_as_zeros(layout, ties), directed=layout.directed)
     sizes = _trusted_sizes(layout, ties, reading)
     if layout.two_sets:
         return _as_two_sets(ties, sizes, reading)
     return ties if sizes is None else _with_declared(ties, sizes[0], reading)
+
+
+def _blanks_as_zeros(layout: EdgeLayout, ties: Ties) -> Ties:
+    """Where every pair is listed with 1 or with nothing, nothing is no tie."""
+    n_nodes, weights = len(ties.names), ties.weights
+    if weights is None or n_nodes < 5 or 2 * len(weights) < n_nodes * (n_nodes - 1):
+        return ties
+    if layout.attributes or not (np.isnan(weights) | (weights == 1)).all():
+        return ties
+    return replace(ties, weights=np.nan_to_num(weights))
 
 
 def check_commas(table: Table, reading: Reading) -> None:
@@ -47,16 +60,17 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
     first, second, weights = array("q"), array("q"), array("d")
     source, target, weight = layout.source, layout.target, layout.weight
     last, width, header = max(source, target), layout.width or math.inf, layout.header
-    decimal_comma = weight is not None and table.decimal_comma
     attribute = _attribute_pattern(layout, reading)
     lone, skipped = [], []
     for line, cells in table.rows(layout.start):
         if len(cells) > width and len(filled(cells)) > width:
-            raise reading.error(
-                f"this row has {len(filled(cells))} cells, and the table {width} columns. Quote "
-                "names that hold the delimiter, or give --format edgelist to ignore extra "
-                "cells, or --format adjlist if they are neighbours.",
-                line,
+            raise ambiguous(
+                reading,
+                f"this row has {len(filled(cells))} cells, and the table {width} columns. A name "
+                "that holds the delimiter needs quotes.",
+                as_format("edgelist", "to ignore extra cells"),
+                as_format("adjlist", "if they are neighbours"),
+                line=line,
             )
         if len(cells) <= last:
             _check_lone_cell(cells, table, line, reading)
@@ -71,10 +85,10 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
             second.append(position.setdefault(other, len(position)))
             if attribute:
                 found = attribute.search((table.delimiter or ",").join(cells[2:]))
-                weights.append(_weight(found[1].strip() if found else "", False, line, reading))
+                weights.append(_weight(found[1].strip() if found else "", number, line, reading))
             elif weight is not None:
                 text = cells[weight] if weight < len(cells) else ""
-                weights.append(_weight(text, decimal_comma, line, reading))
+                weights.append(_weight(text, layout.parse_weight, line, reading))
         elif _is_no_data(cells, one, other):
             skipped.append(line)
         elif one and not (weight is not None and "".join(cells[weight : weight + 1]).strip("0")):
@@ -127,8 +141,8 @@ def _attribute_pattern(layout: EdgeLayout, reading: Reading) -> re.Pattern[str] 
     return re.compile(rf"""[{{ ,]['"]?{name}['"]?: ?(?:np\.\w+\()?'?([^,')}}]*)""")
 
 
-def _weight(text: str, decimal_comma: bool, line: int, reading: Reading) -> float:
-    value = number(text, decimal_comma)
+def _weight(text: str, parse: Callable[[str], float | None], line: int, reading: Reading) -> float:
+    value = parse(text)
     if value is None:
         raise bad_weight(text, reading, line)
     return value

@@ -12,7 +12,8 @@ _NODE_WORDS = (
     "|city|airport|station|neuron|cell|region|player|team|drug|entity|partner|friend|account"
     "|official|entrez|systematic|preferred|string|uniprot|numeric|participant|subreddit|paper"
     "|neighbor|neighbour|student|employee|firm|company|hero|page|domain|code|otu|customer"
-    "|kinase|substrate|host|parasite|plant|pollinator|disease|compound|mirna"
+    "|kinase|substrate|host|parasite|plant|pollinator|disease|compound|mirna|respondent|pupil|child"
+    "|visitor|animal|organisation|organization"
 )
 _NODE = re.compile(f"(?:{_NODE_WORDS})+")
 #: Ends that mean nodes wherever their columns stand.
@@ -32,6 +33,12 @@ _CLEAR_ENDS = (
     ("ego", "alter"),
     ("bait", "prey"),
     ("subject", "object"),
+    ("caller", "callee"),
+    ("caller", "receiver"),
+    ("nominator", "nominee"),
+    ("mentor", "mentee"),
+    ("lender", "borrower"),
+    ("exporter", "importer"),
 )
 #: Ends that mean nodes in the first two columns, or beside a word for a node.
 _LIKELY_ENDS = (
@@ -64,6 +71,28 @@ _NOT_A_WEIGHT = re.compile(
 )
 _SERIAL = re.compile(r"(edge|link|row)?(id|index|no|nr|number)|x|unnamed0|suid|")
 _SECOND_MODE = re.compile(r"(item|movie|film|product|event|group|club|book|song|tag|board)s?(id)?")
+_TIME = re.compile(
+    r"t|ts|layer|year|month|week|day|hour|wave|period|when|datum|fecha|(created|sent)(at|on)"
+    r"|(start|end|call|event|unix|obs)?(date|time|datetime|timestamp)"
+)
+_ATTRIBUTE = re.compile(
+    r"age|sex|gender|grade|class|group|dept|department|role|type|year|id|no|nr|number|size|mass"
+    r"|rank|status|party|family|habitat|school|race|income|tenure|seniority|notes?|comments?"
+)
+_MARGIN = re.compile(
+    r"(grand|row|col|column|in|out)?(totale?s?|sum(s|me|ma)?|somme|gesamt|degrees?|margins?)"
+    r"|all|mean|average|percent|pct|σ|n|count|richness|"
+)
+_TIE = re.compile(
+    r"(is|has|are)?(tie|tied|edge|link|connect|friend|knows?|adjacent|present|presence|interact"
+    r"|contact|relat|exists?|likes?|met|talk|collab|advice|nominat|answer|response).*"
+)
+_ABOUT_A_TIE = re.compile(r".*(direct|recipro|mutual|symmetr|same|verif|confirm|check|known).*")
+_ORDINALS = "first|second|third|fourth|fifth|sixth|best|other"
+_SERIES_PLACE = re.compile(rf"\d+(st|nd|rd|th)?\b|\b({_ORDINALS})\b|\b[a-z]$")
+_NOMINATION = re.compile(
+    r".*(friend|alter|nom|choice|pick|named|contact|advi[cs]|neighbo|peer|target|partner).*"
+)
 _WIDEST = 200
 
 
@@ -142,7 +171,7 @@ def is_never_weight(name: str) -> bool:
 
 
 def is_time_or_layer(name: str) -> bool:
-    return key(name) in ("t", "ts", "time", "timestamp", "date", "datetime", "year", "layer")
+    return bool(_TIME.fullmatch(key(name)))
 
 
 def are_two_modes(source: str, target: str) -> bool:
@@ -153,3 +182,44 @@ def are_two_modes(source: str, target: str) -> bool:
 
 def is_total(label: str) -> bool:
     return bool(re.fullmatch(r"(grand|row|col|column)?(totals?|sums?)|all", key(label)))
+
+
+def is_margin(label: str) -> bool:
+    """Whether a matrix's row or column of this name, or of none, could sum up the others."""
+    return any(map(_MARGIN.fullmatch, (key(label), *map(key, label.split()[:1]))))
+
+
+def is_attribute(name: str) -> bool:
+    """Whether this is the name of something known about a node."""
+    return bool(_ATTRIBUTE.fullmatch(key(name)))
+
+
+def is_known(name: str) -> bool:
+    """Whether this is a usual name for a column, of whatever kind."""
+    tests = (names_a_node_column, is_attribute, is_time_or_layer, is_weight, is_serial)
+    return len(name) > 1 and any(test(name) for test in tests)
+
+
+def says_if_tied(name: str) -> bool:
+    """Whether yes or no under this name tells if there is a tie."""
+    return (is_weight(name) or bool(_TIE.fullmatch(key(name)))) and not describes_a_tie(name)
+
+
+def describes_a_tie(name: str) -> bool:
+    """Whether yes or no under this name tells something else of a tie that is there."""
+    return bool(_ABOUT_A_TIE.fullmatch(key(name)[:60]))
+
+
+def series(names: Sequence[str]) -> dict[str, list[int]]:
+    """Columns that are named alike but for their place, as friend1 and friend2, by their stem."""
+    found: dict[str, list[int]] = {}
+    for at, name in enumerate(names):
+        words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name[:200]).casefold().strip()
+        stem = key(_SERIES_PLACE.sub("", words))
+        if at or stem != key(name):  # a first column "person" is not one of person1, person2
+            found.setdefault(stem or "choice" * (len(name) > 2), []).append(at)
+    return {stem: places for stem, places in found.items() if stem and len(places) > 1}
+
+
+def is_nomination(stem: str) -> bool:
+    return bool(_NOMINATION.fullmatch(stem))

@@ -3,59 +3,127 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from wgraph.core.arrays import Floats
 from wgraph.formats.naming import made_distinct, tidy
-from wgraph.formats.numerals import is_number, is_word, number
+from wgraph.formats.numerals import is_number, is_word, number, tie_value
 from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.tables.ambiguity import ambiguous, as_format
 from wgraph.formats.tables.edges import check_commas
-from wgraph.formats.tables.headers import is_total
-from wgraph.formats.tables.matrix_layout import MatrixLayout, label_key
+from wgraph.formats.tables.headers import is_known
+from wgraph.formats.tables.matrix_layout import MatrixLayout, is_text, is_ticked, label_key
+from wgraph.formats.tables.matrix_margins import Grid, is_symmetric, without_margins
 from wgraph.formats.tables.table import Table, column, filled
 from wgraph.formats.ties import Cells, Ties, numbered, on_two_sets
 
+_MOST_ATTRIBUTES = 4
+_WIDEST_LIST = 4
+
 
 def read(table: Table, layout: MatrixLayout, reading: Reading) -> Ties:
-    header, sample = layout.header, table.cells(layout.start)
-    if not sample:
+    if not table.cells(layout.start):
         raise reading.error("the matrix has no rows.")
     check_commas(table, reading)
-    width = len(header) if header else _width(table, layout)
-    skipped = _remarks(layout, sample, reading) | {layout.labels}
-    kept = [at for at in range(width) if at not in skipped]
-    cells, down = Cells(reading), []
-    for line, row in table.rows(layout.start):
-        if len(row) < width or any(row[width:]):
-            raise reading.error(
-                f"the matrix is ragged: this row has {counted(len(filled(row)), 'cell')}, not "
-                f"{width:,}. If this is no matrix, give --format edgelist or --format adjlist.",
-                line,
-            )
-        values = _numbers([row[at] for at in kept], table.decimal_comma, line, reading)
-        if layout.labels is not None:
-            if not row[layout.labels] and np.isnan(values).all():
-                continue
-            if not row[layout.labels]:
-                raise reading.error("this row of the matrix has no label.", line)
-            down.append(tidy(row[layout.labels]))
-        else:
-            down.append(str(len(down) + 1))
-        cells.add(values)
-    across = [tidy(header[at]) for at in kept] if header else numbered(len(kept), reading)
-    if "" in across:
-        raise reading.error(f"column {kept[across.index('')] + 1} of the matrix has no label.")
-    reading.detected |= {"header": header is not None, "row_labels": layout.labels is not None}
-    ties, down, across = _without_totals(cells.ties(()), down, across, reading)
-    if header and layout.labels is not None:
+    has_header, has_labels = layout.header is not None, layout.labels is not None
+    reading.detected |= {"header": has_header, "row_labels": has_labels}
+    grid = without_margins(_grid(table, layout, reading), reading)
+    ties, down, across = grid.cells, grid.down, grid.across
+    for what, labels in (("row", down), ("column", across)):
+        if "" in labels:
+            after = labels.index("") and f", after {quoted(labels[labels.index('') - 1])},"
+            raise reading.error(f"a {what} of the matrix{after or ''} has no label.")
+    if has_header and has_labels:
         return _matched(ties, down, across, reading)
     if reading.options.format == "biadjacency":
         return _two_sets(ties, down, across, reading)
     if len(down) != len(across):
         raise _not_square(down, across, reading)
-    return _one_set(ties, across if header else down, reading)
+    return _one_set(ties, across if has_header else down, reading)
+
+
+def _grid(table: Table, layout: MatrixLayout, reading: Reading) -> Grid:
+    header, side, sample = layout.header, layout.labels, table.cells(layout.start)
+    width = len(header) if header else _width(table, layout)
+    skipped = _text_columns(layout, sample, reading) | {side}
+    kept = [at for at in range(width) if at not in skipped]
+    across = [tidy(header[at]) for at in kept] if header else numbered(len(kept), reading)
+    place = {label_key(label): at for at, label in enumerate(across)}
+
+    def values_of(row: list[str], at: int) -> list[str]:
+        """The cells under the kept labels, with a diagonal that is crossed out left blank."""
+        texts = [row[c] if c < len(row) else "" for c in kept]
+        labelled = header is not None and side is not None
+        own = place.get(label_key("".join(row[side or 0 :][:1]))) if labelled else at
+        if own is not None and own < len(texts) and is_word(texts[own]):
+            texts[own] = ""
+        return texts
+
+    body = [values_of(cells, at) for at, cells in enumerate(sample)]
+    start = layout.start + _count_subheadings(layout, sample, body, place.keys(), reading)
+    ticked = is_ticked(body[start - layout.start :])
+    cells, down = Cells(reading), list[str]()
+    for line, row in table.rows(start):
+        if (len(row) < width and not ticked) or any(row[width:]):
+            raise _ragged(row, width, layout, sample, line, reading)
+        label = str(len(down) + 1) if side is None else tidy("".join(row[side : side + 1]))
+        values = _numbers(values_of(row, len(down)), ticked, table.decimal_comma, line, reading)
+        if label or not np.isnan(values).all():
+            down.append(label)
+            cells.add(values)
+    if ticked:
+        reading.note("Took each tick or yes as a tie, and each blank as none.")
+    return Grid(cells.ties(()), down, across)
+
+
+def _count_subheadings(
+    layout: MatrixLayout,
+    sample: list[list[str]],
+    body: list[list[str]],
+    nodes: Collection[str],
+    reading: Reading,
+) -> int:
+    """Rows under the header with attributes of the columns, or with pandas' name for the rows."""
+    if layout.header is None or layout.labels is None:
+        return 0
+    labels = ["".join(cells[layout.labels : layout.labels + 1]) for cells in sample]
+    count, values = 0, {cell for cells in body[1:] for cell in cells}
+    for label, cells in zip(labels[:-2], body, strict=False):
+        if label and label_key(label) in nodes:
+            break
+        square = all(label_key(later) in nodes for later in labels[count + 1 : count + 3])
+        by_pandas = "" not in values or any(cell.endswith(".0") for cell in values)
+        naming = not count and not any(cells) and (square or by_pandas or is_known(label))
+        if not (naming or (is_text(list(filter(None, cells))) and all(cells))):
+            break
+        count += 1
+    if count:
+        reading.note(f"Took {some(labels[:count])} under the header as a heading, and no node.")
+    return count
+
+
+def _ragged(
+    row: list[str],
+    width: int,
+    layout: MatrixLayout,
+    sample: list[list[str]],
+    line: int,
+    reading: Reading,
+) -> Exception:
+    cause = (
+        f"the matrix is ragged: this row has {counted(len(filled(row)), 'cell')}, not {width:,}."
+    )
+    if layout.header is not None or _repeats_within_rows(sample):
+        return reading.error(cause, line)
+    lists = as_format("edgelist", "if it lists edges"), as_format("adjlist", "neighbours")
+    return ambiguous(reading, cause, *lists, line=line)
+
+
+def _repeats_within_rows(rows: list[list[str]]) -> bool:
+    return 2 * sum(len(set(cells)) < len(cells) for cells in rows) > len(rows)
 
 
 def _width(table: Table, layout: MatrixLayout) -> int:
@@ -68,50 +136,40 @@ def _width(table: Table, layout: MatrixLayout) -> int:
     return longest
 
 
-def _remarks(layout: MatrixLayout, sample: list[list[str]], reading: Reading) -> set[int | None]:
-    """Columns of words beside a labelled matrix."""
+def _text_columns(
+    layout: MatrixLayout, sample: list[list[str]], reading: Reading
+) -> set[int | None]:
+    """Columns of words beside a labelled matrix, and all that come before its row labels."""
     if layout.header is None or layout.labels is None:
         return set()
     nodes = set(map(label_key, column(sample, layout.labels)))
+    leading = layout.labels if layout.labels < len(layout.header) - 1 else 0
+    ticked = is_ticked([cells[leading + _MOST_ATTRIBUTES :] for cells in sample])
+    ticked = ticked or is_ticked([cells[leading + 1 :] for cells in sample])
     found = [
         at
         for at, label in enumerate(layout.header)
-        if at != layout.labels and label_key(label) not in nodes
-        if (cells := column(sample, at)) and all(len(c) > 1 and is_word(c) for c in cells)
+        if at != layout.labels and (at < leading or label_key(label) not in nodes)
+        if (cells := column(sample, at)) or not label
+        if at < leading or not cells or is_text(cells) or (not ticked and all(map(is_word, cells)))
     ]
-    if found:
-        reading.note(f"Left out columns of text ({some(layout.header[at] for at in found)}).")
+    if labels := [layout.header[at] for at in found if layout.header[at]]:
+        reading.note(f"Left out columns that hold no ties ({some(labels)}).")
     return set(found)
 
 
-def _numbers(cells: list[str], decimal_comma: bool, line: int, reading: Reading) -> Floats:
-    distinct = {cell: number(cell, decimal_comma) for cell in set(cells)}
+def _numbers(
+    cells: list[str], ticked: bool, decimal_comma: bool, line: int, reading: Reading
+) -> Floats:
+    distinct = {c: tie_value(c or "0") if ticked else number(c, decimal_comma) for c in set(cells)}
     if None in distinct.values():
         cell = next(cell for cell in cells if distinct[cell] is None)
         raise reading.error(
-            f"the matrix cell {quoted(cell)} is not a number. Write 0 for no tie, or NA for a "
-            "pair that was not observed.",
+            f"the matrix cell {quoted(cell)} is not a number. Write 1 for a tie, 0 for none, or "
+            "NA for a pair that was not observed.",
             line,
         )
     return np.array([distinct[cell] for cell in cells], dtype=np.float64)
-
-
-def _without_totals(
-    ties: Ties, down: list[str], across: list[str], reading: Reading
-) -> tuple[Ties, list[str], list[str]]:
-    """Drop a last row or column that is called a total and adds up as one."""
-    sides = [down, across]
-    for side, labels in enumerate(sides):
-        if not labels or not is_total(labels[-1]) or ties.weights is None:
-            continue
-        last = (ties.second if side else ties.first) == len(labels) - 1
-        weights = np.nan_to_num(ties.weights, posinf=0, neginf=0) / 1e12
-        if np.isclose(weights[last].sum(), weights[~last].sum(), rtol=1e-3, atol=0):
-            reading.note(f"Left out the totals, {quoted(labels[-1])}.")
-            sides[side] = labels[:-1]
-            first, second = ties.first[~last], ties.second[~last]
-            ties = replace(ties, first=first, second=second, weights=ties.weights[~last])
-    return ties, sides[0], sides[1]
 
 
 def _distinct(labels: list[str], reading: Reading) -> list[str]:
@@ -127,10 +185,13 @@ def _two_sets(ties: Ties, down: list[str], across: list[str], reading: Reading) 
 
 
 def _not_square(down: list[str], across: list[str], reading: Reading) -> Exception:
-    return reading.error(
+    narrow = [as_format("edgelist", "if it is a list of edges")] * (len(across) <= _WIDEST_LIST)
+    return ambiguous(
+        reading,
         f"the matrix is rectangular, with {counted(len(down), 'row')} and "
-        f"{counted(len(across), 'column')}. If those are two sets of nodes (bipartite), give "
-        "--format biadjacency. If it is a list of edges, give --format edgelist."
+        f"{counted(len(across), 'column')}.",
+        as_format("biadjacency", "if those are two sets of nodes (bipartite)"),
+        *narrow,
     )
 
 
@@ -164,11 +225,12 @@ def _matched(ties: Ties, down: list[str], across: list[str], reading: Reading) -
                 "differ. --format biadjacency reads them as two sets."
             )
             return _one_set(ties, names, reading)
-        arcs = set(zip(ties.first.tolist(), ties.second.tolist(), strict=True))
-        if all((column, row) in arcs for row, column in arcs):
-            raise reading.error(
-                "the matrix is symmetric, but its row and column labels differ. Give --format "
-                "matrix if they are the same nodes, or --format biadjacency for two sets."
+        if is_symmetric(ties):
+            raise ambiguous(
+                reading,
+                "the matrix is symmetric, but its row and column labels differ.",
+                as_format("matrix", "if they are the same nodes"),
+                as_format("biadjacency", "for two sets"),
             )
     if not shared and told == "matrix":
         raise _not_square(down, across, reading)
@@ -176,11 +238,13 @@ def _matched(ties: Ties, down: list[str], across: list[str], reading: Reading) -
         return _two_sets(ties, down, across, reading)
     if told != "matrix":
         odd = [label for label in down + across if label not in shared]
-        raise reading.error(
+        raise ambiguous(
+            reading,
             f"the matrix has {counted(len(down), 'row')} and {counted(len(across), 'column')}, "
-            f"and their labels do not match up{f' ({some(odd)})' if odd else ''}. Give --format "
-            "matrix if one label is one node, or --format biadjacency if rows and columns are "
-            "two sets of nodes (bipartite)."
+            f"and their labels do not match up{f' ({some(odd)})' if odd else ''}. Totals or "
+            "attributes among them must be removed.",
+            as_format("matrix", "if one label is one node"),
+            as_format("biadjacency", "if rows and columns are two sets of nodes (bipartite)"),
         )
     position = {label: at for at, label in enumerate(dict.fromkeys(down + across))}
     first, second = (np.array([position[label] for label in side]) for side in (down, across))

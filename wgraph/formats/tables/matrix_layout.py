@@ -5,19 +5,26 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from wgraph.core.arrays import Floats
 from wgraph.formats.naming import tidy
-from wgraph.formats.numerals import is_number, is_word, number
+from wgraph.formats.numerals import are_answers, is_number, is_word, number, tie_value
 from wgraph.formats.reading import Reading
-from wgraph.formats.tables.table import Table, filled
-from wgraph.formats.tables.titles import MOST_TITLES, note_titles
+from wgraph.formats.tables import headers
+from wgraph.formats.tables.ambiguity import ambiguous, as_format
+from wgraph.formats.tables.cell_kinds import are_serial, are_times
+from wgraph.formats.tables.extent import MOST_TITLES, note_titles
+from wgraph.formats.tables.table import Table, column, filled, widest
 
 _CORNER = 60  # the rules look at this many rows and columns
 #: No edge list without a header has this many columns of numbers, or is square and this large.
 _WIDE, _LARGE = 8, 6
+#: Row numbers and attributes may come before the row labels, in fewer than this many columns.
+_LEADING = 6
+_MOST_MARKS = 5
 
 
 @dataclass(frozen=True)
@@ -36,11 +43,18 @@ def label_key(label: str) -> str:
 
 
 def _aligned(header: list[str], below: list[list[str]]) -> list[str]:
-    """R and spaces leave out the corner cell."""
-    widths = Counter(len(filled(cells)) for cells in below[:_CORNER])
-    header = filled(header)
-    short = bool(header[0]) and widths.most_common(1)[0][0] == len(header) + 1
-    return ["", *header] if short else header
+    """A label for each cell of a row. R leaves out the corner, and totals may have no label."""
+    width = Counter(len(filled(cells)) for cells in below[:_CORNER]).most_common(1)[0][0]
+    given = filled(header)
+    if len(given) < width <= len(header) and not (given[0] and is_word(below[0][-1])):
+        return header[:width]
+    return ["", *given] if given[0] and width == len(given) + 1 else given
+
+
+def is_ticked(rows: list[list[str]]) -> bool:
+    """Whether these cells of a matrix are ticks, or yes and no, but for any totals around them."""
+    inner = [cells[: max(len(cells) - 2, 2)] for cells in rows[: max(len(rows) - 2, 2)]]
+    return any(are_answers(chain.from_iterable(block)) for block in (rows, inner))
 
 
 def _starts_a_blank_diagonal(rows: list[list[str]]) -> bool:
@@ -58,46 +72,64 @@ def by_labels(table: Table, reading: Reading) -> MatrixLayout | None:
         return None
     for at, first in enumerate(rows[: min(MOST_TITLES, len(rows) - 1)]):
         below = rows[at + 1 :]
-        header, side = _aligned(first, below), 0
+        header = _aligned(first, below)
         if len(header) > 2 and header[0] and not is_word(header[0]):
             return None
         if _starts_a_blank_diagonal(rows[at:]):
             return None
+        sides = [0, *(side for side in range(1, min(_LEADING, len(header) - 3)))]
         if len(first) == len(filled(first)) + 1 and is_word(below[0][-1]) and first[0]:
-            header, side = first, len(first) - 1  # the labels are on the right
-        if len(header) < 3:
-            continue
-        across = [label for column, label in enumerate(header) if column != side]
-        down = [cells[side] for cells in below if len(cells) > side and cells[side]]
-        shared = set(map(label_key, across)) & set(map(label_key, down[: 2 * len(across)]))
-        enough = max(2, (min if not header[side] else max)(len(set(across)), len(down)) / 2)
-        if len(shared) < (enough if table.complete else min(enough, _CORNER / 2)):
-            continue
-        inside = [column for column, label in enumerate(header) if label_key(label) in shared]
-        body = [[cells[c] for c in inside if side != c < len(cells)] for cells in below[:_CORNER]]
-        found = [cell for cells in body for cell in cells]
-        if 2 * len(found) < len(body) * len(shared) or 4 * sum(map(is_word, found)) > len(found):
-            continue
-        if header[side] and not any(map(is_number, found)):
-            continue
-        if not any(map(is_word, across)) and len(set(across)) < len(across):
-            continue
-        if set(across) == {"0", "1"} and first != ["", "0", "1"]:
-            continue
-        if all(map(is_number, across)) and len(across) < _LARGE:  # perhaps pandas' 0, 1, 2
-            values = _values([cells[1:] for cells in below], len(across))
-            if values is None or not _is_matrix(values, len(below), len(across)):
-                continue
-        note_titles(table, at, reading)
-        return MatrixLayout(at + 1, header, side)
+            header, sides = first, [len(first) - 1]  # the labels are on the right
+        for side in sides if len(header) > 2 else ():
+            if _labels_match(first, header, below, side, table.complete):
+                note_titles(table, at, reading)
+                return MatrixLayout(at + 1, header, side)
     return None
+
+
+def _labels_match(
+    first: list[str], header: list[str], below: list[list[str]], side: int, complete: bool
+) -> bool:
+    """Whether column `side` has the header's labels, and the cells under those are values."""
+    across = header[:-1] if side == len(header) - 1 else header[side + 1 :]
+    down = column(below, side)
+    shared = set(map(label_key, across)) & set(map(label_key, down[: 2 * len(across)]))
+    enough = max(2, (min if not header[side] else max)(len(set(across)), len(down)) / 2)
+    if len(shared) < (enough if complete else min(enough, _CORNER / 2)):
+        return False
+    if 0 < side < len(header) - 1:  # any column of values may repeat a few cells of a row
+        least = 3 if all(map(is_word, down)) else _LARGE
+        if len(set(down)) < len(down) or len(shared) < max(
+            least, 0.7 * min(len(down), len(across))
+        ):
+            return False
+    inside = [at for at, label in enumerate(header) if label_key(label) in shared]
+    body = [[cells[c] for c in inside if side != c < len(cells)] for cells in below[:_CORNER]]
+    found = [cell for cells in body for cell in cells]
+    words = [cell for cell in found if is_word(cell)]
+    # Among numbers, a few words are slips. Under the very same labels, they are marks of ties.
+    numeric = 4 * len(words) <= len(found) and (any(map(is_number, found)) or not header[side])
+    same = len(shared) >= max(3, 0.7 * (max if complete else min)(len(down), len(across)))
+    same &= len(set(down)) == len(down) and (not first[0] or len(set(map(len, below))) == 1)
+    marked = same and bool(words) and len(set(words)) <= _MOST_MARKS and set(words).isdisjoint(down)
+    if not marked and not (numeric and 2 * len(found) >= len(body) * len(shared)):
+        return False
+    if not any(map(is_word, across)) and len(set(across)) < len(across):
+        return False
+    if set(across) == {"0", "1"} and first != ["", "0", "1"]:
+        return False
+    if all(map(is_number, across)) and len(across) < _LARGE:  # perhaps pandas' 0, 1, 2
+        values = _values([cells[side + 1 :] for cells in below], len(across))
+        return values is not None and bool(_is_matrix(values, len(below), len(across)))
+    return True
 
 
 def _values(rows: list[list[str]], width: int) -> Floats | None:
     """The top left corner, with NaN for what is no number; None if a column is mostly words."""
     width = min(width, _CORNER)
+    value = tie_value if is_ticked([cells[:width] for cells in rows[:_CORNER]]) else number
     parsed = [
-        [number(cell) for cell in cells[:width]] + [np.nan] * (width - len(cells))
+        [value(cell) for cell in cells[:width]] + [np.nan] * (width - len(cells))
         for cells in rows[:_CORNER]
     ]
     if any(2 * column.count(None) >= len(parsed) for column in zip(*parsed, strict=True)):
@@ -135,7 +167,7 @@ def _parts(table: Table, start: int, reading: Reading) -> tuple[list[str] | None
     """The header if the first row is one, whether rows start with labels, and the width."""
     rows = table.cells(start)
     first, below = rows[0], rows[1:] or rows
-    width = max(len(filled(cells)) for cells in rows)
+    width = widest(rows)
     header = _aligned(first, below)
     has_header = reading.options.header
     if has_header is None:
@@ -176,8 +208,65 @@ def _numbered(table: Table, start: int, width: int, reading: Reading) -> MatrixL
     return MatrixLayout(start + has_header, header, 0 if labelled else None)
 
 
+def _two_mode(table: Table, start: int, reading: Reading) -> MatrixLayout | None:
+    """Counts or ticks under distinct labels, with a label of its own on each row.
+
+    No edge list has each source once, and then three or more columns with zeros all over them.
+    """
+    first, *rows = table.cells(start)
+    header = _aligned(first, rows) if len(rows) > 1 else []
+    if len(header) < 4 or reading.options.header is False:
+        return None
+    rows = rows[:_CORNER]
+    worded = [at for at in range(min(_LEADING, len(header) - 3)) if is_text(column(rows, at))]
+    distinct = [at for at in worded if len(set(column(rows, at))) == len(column(rows, at)) > 1]
+    side, begin = (distinct or [0])[0], max(worded, default=0) + 1
+    labels, down = [label for label in header[begin:] if label], column(rows, side)
+    if len(set(down)) < max(len(down), len(rows) - 1) or len(set(labels)) < max(len(labels), 3):
+        return None
+    if any(not set(down).isdisjoint(column(rows, at)) for at in worded if at != side):
+        return None
+    n_rows = len(table.sample) - start - 1
+    if not all(map(is_word, labels)):  # years or visits, and not a first row of distances
+        counting = are_serial(filled(header[begin:-1])) and n_rows + 1 != len(labels)
+        if not (counting and is_word(header[0]) and distinct):
+            return None
+    elif not distinct:  # numbered rows, and not the first column of a square
+        is_id = headers.is_known(header[0]) and not any(
+            0 in places for places in headers.series(header).values()
+        )
+        hollow = not any(number(cells[at]) for at, cells in enumerate(rows) if at < len(cells))
+        if (
+            (n_rows == len(header) and (hollow or not are_serial(down)))
+            or not (is_id or are_serial(down))
+            or worded
+        ):
+            return None
+    if sum(headers.is_weight(label) or headers.is_attribute(label) for label in labels) > 1:
+        return None
+    values = _values([cells[begin:] for cells in rows], len(header) - begin)
+    if values is None or (values < 0).any():
+        return None
+    empty = np.nan_to_num(values) == 0
+    if 2 * np.count_nonzero(empty.any(axis=0)) < min(len(labels), 4) or empty.all():
+        return None
+    if not distinct and np.count_nonzero(empty[:, :2]) < (
+        3 if len(labels) < 5 else 1
+    ):  # which may be a pair of nodes
+        return None
+    note_titles(table, start, reading)
+    return MatrixLayout(start + 1, header, side)
+
+
+def is_text(cells: list[str]) -> bool:
+    words = list(filter(is_word, cells))
+    return 2 * len(words) > len(cells) and not are_answers(words)
+
+
 def as_told(table: Table, start: int, reading: Reading) -> MatrixLayout:
     """The layout of a table that the user says is a matrix."""
+    if two_mode := _two_mode(table, start, reading):
+        return two_mode
     header, labelled, width = _parts(table, start, reading)
     note_titles(table, start, reading)
     if reading.options.format == "matrix" and not labelled:
@@ -189,6 +278,8 @@ def as_told(table: Table, start: int, reading: Reading) -> MatrixLayout:
 
 def by_values(table: Table, start: int, reading: Reading) -> MatrixLayout | None:
     """A matrix that is known by its shape and values."""
+    if two_mode := _two_mode(table, start, reading):
+        return two_mode
     header, labelled, width = _parts(table, start, reading)
     rows = table.cells(start + (header is not None))
     if width < 3 or (labelled and len({cells[0] for cells in rows}) < len(rows)):
@@ -208,16 +299,23 @@ def by_values(table: Table, start: int, reading: Reading) -> MatrixLayout | None
         if header is not None and not header[0]:
             verdict = True
         elif len(rows) > 1 and (header or width > 3):
-            verdict = None
+            verdict = False if width < 5 and are_times(column(rows, 0)) else None
     elif verdict is False and plain and width >= _WIDE and n_rows > 1:
         verdict = len(set(map(len, rows))) == 1 or abs(n_rows - width) <= 1
     elif verdict is False and plain and n_rows == width:
         reading.note("Read the square table as an edge list. --format matrix overrides this.")
     if verdict is None:
-        raise reading.error(
+        two_sets = [as_format("biadjacency", "for a two-mode matrix")] * (
+            width > 3 or n_rows == width or not values.all()
+        )
+        square = [as_format("matrix")] * (n_rows == width - labelled)
+        raise ambiguous(
+            reading,
             f"this table of {n_rows:,} rows and {width:,} columns could be an edge list or a "
-            "matrix. Give --format edgelist, --format matrix, or for a two-mode matrix "
-            "--format biadjacency."
+            "matrix.",
+            as_format("edgelist"),
+            *square,
+            *two_sets,
         )
     if not verdict:
         return None

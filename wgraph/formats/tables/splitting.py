@@ -1,4 +1,4 @@
-"""Delimited text into rows: the delimiter, quotes, and which lines are comments."""
+"""Delimited text into rows: the delimiter, quotes, arrows, and which lines are comments."""
 
 from __future__ import annotations
 
@@ -6,10 +6,12 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
 
 from wgraph.formats.numerals import is_number
 from wgraph.formats.reading import SPACE, Reading, quoted
+from wgraph.formats.tables.cell_kinds import names_in
 from wgraph.formats.tables.headers import twin_columns
 from wgraph.formats.tables.table import Row, Table
 
@@ -19,6 +21,12 @@ _SEP_LINE = re.compile(rb'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)  # Excel's
 _QUOTED = re.compile(r'"[^"]*"|\{.*\}')
 _WORD = re.compile(r'"((?:\\"|""|[^"])*+)"(?![^ \t])|([^ \t]+)')
 _MARKED_WORD = re.compile(r"[#%]\w")
+_POINTERS = (
+    re.compile(r"\s*(?:<?[-=]{1,3}>|[→⇒⟶↔]|(?<= )--(?= |$))\s*"),
+    re.compile(r"\s*:(?:\s+|$)"),
+    re.compile(r":| [-=>] "),
+)
+_ENDING_BYTES = 1 << 18
 _SNIFFED_LINES = 200
 _SNIFFED_WIDTH = 2000
 
@@ -31,12 +39,17 @@ def text_table(text: bytes, reading: Reading) -> Table:
     head = list(islice(filter(None, (line.strip(" \n") for line in _lines(text))), 5000))
     plain = [line for line in head if not _is_marked(line)][:_SNIFFED_LINES]
     marked = [line for line in head if _MARKED_WORD.match(line)][:_SNIFFED_LINES]
+    if pointer := _pointer(plain, reading):
+        rows = partial(_neighbour_rows, text, pointer, delimiter, plain, reading)
+        return Table(rows, lists_neighbours=True)
     delimiter = delimiter or _delimiter(plain or marked)
     splitter = _Splitter(text, delimiter, plain, marked, reading)
     first_row = next(splitter.rows(), (None,))[0]
     above = islice(_lines(text), first_row and first_row - 1)
     comments = [line.strip() for line in above if _is_marked(line)]
-    return Table(splitter.rows, text=text, delimiter=delimiter, comments=comments)
+    return Table(
+        splitter.rows, text=text, delimiter=delimiter, comments=comments, ending=splitter.ending
+    )
 
 
 def _lines(text: bytes) -> Iterator[str]:
@@ -74,6 +87,51 @@ def _commas_are_decimal(line: str) -> bool:
     words = line.split()
     numbers = all(is_number(word) for word in words if "," in word)
     return len(words) > 2 and numbers and ("," not in words[0] or all(map(is_number, words)))
+
+
+def _pointer(lines: list[str], reading: Reading) -> re.Pattern[str] | None:
+    """The arrow or colon, if the lines are like `a -> b, c` or `a: b c`."""
+    options = reading.options
+    if options.format not in (None, "adjlist") or options.source is not None or not lines:
+        return None
+    for pointer in _POINTERS:
+        parts = [parts for line in lines if len(parts := pointer.split(line.strip())) > 1]
+        heads = [head for head, *_ in parts]
+        if 2 * len(parts) <= len(lines) or any(re.search('[\t,;"{]', head) for head in heads):
+            continue
+        others = [name for _, *rest in parts for name in re.findall(r"[^\s,;]+", " ".join(rest))]
+        if pointer is _POINTERS[0]:  # one name after each arrow is SIF, and a number a weight
+            simple = all(len(line.split()) == 3 and "," not in line for line in lines)
+            weighted = any(map(is_number, others)) and not any(map(is_number, heads))
+            return None if simple or weighted else pointer
+        if len(set(heads)) < len(heads) or len(heads) < 2:
+            continue
+        if pointer is _POINTERS[1] and (len(parts) == len(lines) or set(heads) & set(others)):
+            return pointer
+        if len(others) > len(heads) and 2 * sum(map(set(heads).__contains__, others)) > len(others):
+            return pointer
+    return None
+
+
+def _neighbour_rows(
+    text: bytes, pointer: re.Pattern[str], delimiter: str | None, lines: list[str], reading: Reading
+) -> Iterator[Row]:
+    parts = [parts for line in lines if len(parts := pointer.split(line.strip(), 1)) > 1]
+    marked = any(" " in head or re.search("[,;|\t]", rest) for head, rest in parts)
+    between = re.escape(delimiter) if delimiter else r"[,;|\t]" if marked else r"\s"
+    separator = re.compile(between)
+    for number, line in enumerate(_lines(text), 1):
+        if line.isspace() or _is_marked(line):
+            continue
+        head, *rest = pointer.split(line.strip(), 0 if pointer is _POINTERS[0] else 1)
+        if len(rest) > 1:
+            raise reading.error(
+                "this line has several arrows, and may be a path or a node with its neighbours. "
+                "Write one arrow on a line, with commas between the neighbours.",
+                number,
+            )
+        names = [head, *names_in("".join(rest), separator)]
+        yield number, [name.strip("\"'") for name in names if name not in ("-", "∅")]
 
 
 class _Splitter:
@@ -123,6 +181,16 @@ class _Splitter:
                 cells = [cell.strip() for cell in line.split(delimiter)]
             if any(cells):
                 begun = True
+                yield number, cells
+
+    def ending(self) -> Iterator[Row]:
+        """The last rows, numbered back from the end, without reading those above them."""
+        end = self._text[-_ENDING_BYTES:]
+        lines = end.decode(errors="ignore").split("\n")[len(end) < len(self._text) :]
+        for number, line in islice(
+            enumerate(lines, 1 - len(lines)), max(len(lines) - 200, 0), None
+        ):
+            if not _is_marked(line) and any(cells := self.split(line)):
                 yield number, cells
 
     def _quoted(self, line: str, rest: Iterator[str], number: int) -> list[str]:
