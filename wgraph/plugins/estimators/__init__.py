@@ -2,9 +2,10 @@
 
 from wgraph.core.hooks import hookimpl
 from wgraph.plugins.estimators.block_model import Conditional, Point, PosteriorEstimator, Predictive
+from wgraph.plugins.estimators.calibrated import Calibrated
 from wgraph.plugins.estimators.empirical import Empirical
 
 
 @hookimpl
 def wgraph_estimators() -> list[type]:
-    return [PosteriorEstimator, Conditional, Predictive, Point, Empirical]
+    return [PosteriorEstimator, Conditional, Predictive, Point, Empirical, Calibrated]

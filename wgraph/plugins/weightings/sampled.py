@@ -18,6 +18,7 @@ class Sampled:
 
     name = "sampled"
     brings_fitter = "sampler"
+    brings_estimator = "calibrated"
     network_kinds = NETWORK_KINDS
 
     def weigh(self, request: WeightRequest) -> Floats:

@@ -1,0 +1,44 @@
+"""The motif test that redraws edges within pairs of blocks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from wgraph.core.interfaces import MotifEstimate, MotifRequest
+from wgraph.core.network import NETWORK_KINDS
+
+FEWEST_REDRAWS = 40
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """A simulated test: edges are redrawn within pairs of blocks, over sampled labels.
+
+    Each redraw keeps the number of edges between every two blocks, and of mutual pairs if edges
+    are directed. With degrees=true it keeps every node's degree too. With blocks=false as well, it
+    is the configuration-model test.
+    """
+
+    name = "calibrated"
+    network_kinds = NETWORK_KINDS
+
+    degrees: bool = field(default=False, metadata={"help": "Keep every node's degree too."})
+    blocks: bool = field(
+        default=True, metadata={"help": "Allow for blocks. If false, there is only one."}
+    )
+    redraws: int | None = field(
+        default=None,
+        metadata={"help": "The least number of graphs to draw. Default: by --effort and size."},
+    )
+
+    def __post_init__(self) -> None:
+        if self.redraws is not None and not FEWEST_REDRAWS <= self.redraws <= 10**7:
+            raise ValueError(f"redraws must be from {FEWEST_REDRAWS} to 10,000,000")
+
+    def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
+        from wgraph.plugins.estimators.calibrated.estimating import estimates
+
+        key = request.weights.tobytes() if self.blocks else b""
+        if key not in request.cache:
+            request.cache[key] = estimates(request, self.degrees, self.blocks, self.redraws)
+        return request.cache[key]

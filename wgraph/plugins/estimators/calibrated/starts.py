@@ -1,0 +1,70 @@
+"""Where a chain starts: labels from the weighting, with room for the blocks that they may lack."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.fit import Fit
+from wgraph.core.interfaces import MotifRequest
+from wgraph.plugins.estimators.calibrated.ties import Ties
+
+#: Empty blocks that each side gets.
+SPARE_BLOCKS = 3
+#: A block is split when its degrees are this many standard errors more spread than Poisson counts.
+_OVERDISPERSED = 3.5
+_MOST_SPLITS = 12
+
+
+def first_labels(
+    request: MotifRequest, ties: Ties, degrees: bool, size: int
+) -> list[tuple[Ints, Ints]]:
+    """For each of `size` chains, its labels and where each side's blocks begin and end."""
+    drawn = _drawn_labels(request.fits, request.weights, size, request.rng)
+    return [
+        with_room(ties, labels if degrees else split_by_degree(ties, labels)) for labels in drawn
+    ]
+
+
+def _drawn_labels(
+    fits: Sequence[Fit], weights: Floats, size: int, rng: np.random.Generator
+) -> list[Ints]:
+    """Labels from fits that are spread evenly over the weights: a draw, or one from memberships."""
+    points = (np.arange(size) + rng.random()) / size * weights.sum()
+    chosen = np.minimum(np.searchsorted(np.cumsum(weights), points), len(fits) - 1)
+    return [_labels_of(fits[index], rng) for index in chosen]
+
+
+def _labels_of(fit: Fit, rng: np.random.Generator) -> Ints:
+    if fit.draws is not None:
+        return fit.draws.labels[rng.integers(len(fit.draws))].astype(np.int64)
+    points = rng.random((len(fit.memberships), 1))
+    return (np.cumsum(fit.memberships, axis=1) > points).argmax(axis=1)
+
+
+def split_by_degree(ties: Ties, labels: Ints) -> Ints:
+    """Cut blocks whose degrees differ too much for a model without degrees, worst first."""
+    labels, degrees = np.unique(labels, return_inverse=True)[1], ties.degrees
+    for _ in range(_MOST_SPLITS):
+        sizes = np.bincount(labels)[:, None]
+        means = np.column_stack([np.bincount(labels, column) for column in degrees.T]) / sizes
+        gaps = degrees - means[labels]
+        squares = np.column_stack([np.bincount(labels, column**2) for column in gaps.T])
+        spread = (squares / np.maximum(means, 0.1) - (sizes - 1)) / np.sqrt(2 * sizes)
+        block, role = np.unravel_index(spread.argmax(), spread.shape)
+        if spread[block, role] < _OVERDISPERSED:
+            break
+        labels[(labels == block) & (gaps[:, role] > 0)] = len(sizes)
+    return labels
+
+
+def with_room(ties: Ties, labels: Ints) -> tuple[Ints, Ints]:
+    """The labels renumbered side by side, and where each side's blocks begin and end."""
+    numbered, bounds, sides = np.empty(len(labels), np.int32), [0], ties.sides
+    for side in range(ties.network.fewest_blocks):
+        used, renumbered = np.unique(labels[sides == side], return_inverse=True)
+        numbered[sides == side] = bounds[-1] + renumbered
+        bounds.append(bounds[-1] + len(used) + SPARE_BLOCKS)
+    return numbered, np.array(bounds)
