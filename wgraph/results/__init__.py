@@ -2,5 +2,6 @@
 
 from wgraph.results.analysis import Analysis, PluginRecord, Settings
 from wgraph.results.records import HeldOutScore, StudyResult
+from wgraph.results.sampling import Sampling
 
-__all__ = ["Analysis", "HeldOutScore", "PluginRecord", "Settings", "StudyResult"]
+__all__ = ["Analysis", "HeldOutScore", "PluginRecord", "Sampling", "Settings", "StudyResult"]

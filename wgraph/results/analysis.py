@@ -18,6 +18,7 @@ from wgraph.core.motifs.result import MotifResult
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
 from wgraph.core.version import __version__
+from wgraph.results.sampling import Sampling, sampling_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,9 +79,10 @@ class Analysis(ArrayValue, Displayed):
 
     def __repr__(self) -> str:
         best = self.best_fit()
+        empty = f", {best.q - best.n_occupied} empty" if best.n_occupied < best.q else ""
         return (
             f"<Analysis of {self.network.name!r}: {len(self.fits)} fits, "
-            f"most weight on Q = {best.q} ({self.weighting()})>"
+            f"most weight on Q = {best.q} ({self.weighting()}){empty}>"
         )
 
     def weighting(self, name: str | None = None) -> str:
@@ -99,7 +101,10 @@ class Analysis(ArrayValue, Displayed):
         label = fitter and _find_label("fitter", fitter, list(self.settings.fitters))
         found = [fit for fit in self.fits if fit.q == q and label in (None, fit.fitter)]
         if not found:
-            raise UsageError(f"no fit has Q = {q}: Q runs from 1 to {max(f.q for f in self.fits)}")
+            have = sorted({fit.q for fit in self.fits if label in (None, fit.fitter)})
+            gapless = len(have) == have[-1] - have[0] + 1
+            choice = f"runs from {have[0]} to {have[-1]}" if gapless else f"is one of {have}"
+            raise UsageError(f"no fit has Q = {q}: Q {choice}")
         return max(found, key=lambda fit: fit.elbo)
 
     def graphon(
@@ -119,8 +124,14 @@ class Analysis(ArrayValue, Displayed):
         """A row per fit: fitter, q, elbo, converged, and a column per weighting."""
         import pandas as pd
 
-        rows = self.to_dict()["fits"]
+        rows = self._fit_rows()
         return pd.DataFrame([{**row, **row["weights"]} for row in rows]).drop(columns="weights")
+
+    @property
+    def sampling(self) -> Sampling | None:
+        """The posterior of Q, and how well the chains mixed. None if the run holds no draws."""
+        drawn = (fit for fit in (self.best_fit(), *self.fits) if fit.draws is not None)
+        return next((sampling_of(self.fits, fit.fitter) for fit in drawn), None)
 
     @property
     def motifs(self) -> pd.DataFrame:
@@ -141,7 +152,11 @@ class Analysis(ArrayValue, Displayed):
         return excess_table(self.motif_results)
 
     def blocks(self, weighting: str | None = None) -> pd.DataFrame:
-        """A row per node: its likeliest block in the fit with most weight, and that probability."""
+        """A row per node: its likeliest block in the fit with most weight, and that probability.
+
+        With draws, that fit is their consensus, and the probability is the share of draws that
+        agree. Numbers run from 0 to Q − 1, and a block that is no node's likeliest has no row.
+        """
         import pandas as pd
 
         fit = self.best_fit(weighting)
@@ -156,26 +171,19 @@ class Analysis(ArrayValue, Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `wgraph run --json` prints, less the run's id."""
-        network = self.network
+        network, sampling = self.network, self.sampling
+        best = {label: self.best_fit(label) for label in self.fit_weights}
         return {
             "network": {
                 "name": network.name,
                 "nodes": network.n_nodes,
                 "edges": network.n_edges,
                 "unobserved": network.n_unobserved,
+                "kind": list(network.kind),
                 "cleaning": dict(sorted(network.provenance.cleaning.items())),
             },
             "settings": asdict(self.settings),
-            "fits": [
-                {
-                    "fitter": fit.fitter,
-                    "q": fit.q,
-                    "elbo": fit.elbo,
-                    "converged": fit.converged,
-                    "weights": {label: float(w[index]) for label, w in self.fit_weights.items()},
-                }
-                for index, fit in enumerate(self.fits)
-            ],
+            "fits": self._fit_rows(),
             "motifs": [
                 {**asdict(result), "excess": [asdict(place) for place in result.excess]}
                 for result in self.motif_results
@@ -183,7 +191,24 @@ class Analysis(ArrayValue, Displayed):
             "seconds": dict(self.seconds),
             "warnings": list(self.warnings),
             "version": self.version,
+            "block_sizes": {
+                label: np.bincount(fit.labels, minlength=fit.q).tolist()
+                for label, fit in best.items()
+            },
+            "sampling": sampling and sampling.to_dict(),
         }
+
+    def _fit_rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "fitter": fit.fitter,
+                "q": fit.q,
+                "elbo": fit.elbo,
+                "converged": fit.converged,
+                "weights": {label: float(w[index]) for label, w in self.fit_weights.items()},
+            }
+            for index, fit in enumerate(self.fits)
+        ]
 
 
 def _find_label(kind: str, name: str, labels: list[str]) -> str:

@@ -1,0 +1,89 @@
+"""What a sampler's draws say of the number of blocks, and whether its chains agree."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from wgraph.core.arrays import Floats, frozen
+from wgraph.core.draws import Draws
+from wgraph.core.fit import Fit
+from wgraph.core.mixing import effective_samples, split_r_hat
+
+_SHORTEST_JUDGED = 4  # draws in a chain: each half needs a variance
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The draws of one sampler, summed up. An undefined number is None."""
+
+    fitter: str
+    q_posterior: Mapping[int, float]  #: the probability of each number of blocks that was drawn
+    degree_correction: float | None  #: the probability that degrees vary within blocks
+    chains: int
+    sweeps: int  #: of each chain, burn-in included
+    draws: int  #: kept from all the chains together
+    converged: bool
+    r_hat: float | None  #: the largest split R-hat that the sampler judges by; near 1 when mixed
+    effective_samples: float | None  #: the smallest effective sample size that it judges by
+    #: The `mean`, `r_hat` and `effective_samples` of each trace.
+    summaries: Mapping[str, Mapping[str, float | None]]
+    #: (chains, draws of each) for `blocks` and for each of the sampler's label-free summaries.
+    traces: Mapping[str, Floats] = field(compare=False, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The key `sampling` of `wgraph run --json`: all but the traces."""
+        values = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
+        return values | {"q_posterior": {str(q): p for q, p in self.q_posterior.items()}}
+
+
+def sampling_of(fits: Sequence[Fit], fitter: str) -> Sampling | None:
+    """None unless this fitter's fits hold draws."""
+    own = [fit for fit in fits if fit.fitter == fitter]
+    sets = [fit.draws for fit in own if fit.draws is not None]
+    if not sets:
+        return None
+    total, traces = sum(map(len, sets)), _traces(sets)
+    summaries = {name: _summary(trace) for name, trace in traces.items()}
+
+    def judged(name: str, worst: Any) -> float | None:
+        known = [summary[name] for summary in summaries.values() if summary[name] is not None]
+        return own[0].diagnostics.get(name, worst(known, default=None))
+
+    return Sampling(
+        fitter=fitter,
+        q_posterior={draws.n_blocks: len(draws) / total for draws in sets},
+        degree_correction=summaries.get("degree_corrected", {}).get("mean"),
+        chains=len(traces["blocks"]),
+        sweeps=max(int(draws.sweep.max()) for draws in sets),
+        draws=total,
+        converged=all(fit.converged for fit in own),
+        r_hat=judged("r_hat", max),
+        effective_samples=judged("effective_samples", min),
+        summaries=summaries,
+        traces=traces,
+    )
+
+
+def _traces(sets: Sequence[Draws]) -> dict[str, Floats]:
+    """The draws of every Q, back in the order that they were made. Chains are cut to one length."""
+    chain = np.concatenate([draws.chain for draws in sets])
+    order = np.lexsort((np.concatenate([draws.sweep for draws in sets]), chain))
+    lengths = np.unique(chain, return_counts=True)[1]
+    kept = order[np.cumsum(lengths)[:, None] + np.arange(-lengths.min(), 0)]
+    parts = {"blocks": [np.full(len(draws), float(draws.n_blocks)) for draws in sets]}
+    for name in sorted(set.intersection(*(set(draws.summaries) for draws in sets))):
+        parts.setdefault(name, [draws.summaries[name] for draws in sets])
+    return {name: frozen(np.concatenate(values)[kept]) for name, values in parts.items()}
+
+
+def _summary(trace: Floats) -> dict[str, float | None]:
+    is_judged = trace.shape[1] >= _SHORTEST_JUDGED
+    return {
+        "mean": float(trace.mean()),
+        "r_hat": split_r_hat(trace) if is_judged else None,
+        "effective_samples": effective_samples(trace) if is_judged else None,
+    }
