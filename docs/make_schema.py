@@ -30,6 +30,12 @@ NODE = {
     "degree": "Its number of observed edges, outgoing and incoming together.",
     "probability": "The probability that it is in the block.",
 }
+ATTRIBUTE = {
+    "node": NODE["node"],
+    "attribute": "The attribute's name.",
+    "category": "The node's category, as text. Null if the attribute is numeric.",
+    "number": "The node's number. Null if the attribute is categorical.",
+}
 DRAW = {
     "draw": "From 0 within the fit.",
     "chain": "The chain that made it.",
@@ -67,7 +73,7 @@ VIEWS = {
             "reader_options": "The reader's options that were given (JSON).",
             "cleaning": "How many entries each cleaning step touched (JSON).",
             "command": "The command that made the run, with no password.",
-            "fingerprint": "SHA-256 of the node names in order, edges, unobserved dyads and kind.",
+            "fingerprint": "SHA-256 of the network's whole content, with the nodes in order.",
             "directed": "Whether the network is directed.",
             "bipartite": "Whether it is two-mode.",
             "counts": "Whether its edges have counts.",
@@ -196,6 +202,16 @@ VIEWS = {
         {**NODE, "likeliest": "True for the node's one likeliest block."},
     ),
     "node_blocks": ("A row per listed fit and node, for its likeliest block.", NODE),
+    "node_attributes": ("A row per run, node and attribute, unless it is missing.", ATTRIBUTE),
+    "attribute_memberships": (
+        "`node_attributes` joined to `node_memberships`: a row per listed fit, node, attribute "
+        "and block.",
+        {
+            **ATTRIBUTE,
+            "probability": NODE["probability"],
+            "likeliest": "True for the node's one likeliest block.",
+        },
+    ),
     "held_out_scores": (
         "A row per run, weighting and number of folds that `wgraph compare` has scored.",
         {

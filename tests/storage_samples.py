@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wgraph.core.attributes import Attribute
 from wgraph.core.draws import Draws, rounded
 from wgraph.core.fit import Partition, make_fit
 from wgraph.core.motifs.result import Excess, MotifResult
@@ -40,6 +41,19 @@ def network_of_kind(kind, n_nodes=12):
         directed="directed" in kind,
         sides=sides if "bipartite" in kind else None,
         values=rng.integers(1, 500, len(edges)) if "counts" in kind else None,
+    )
+
+
+def with_attributes(network):
+    """Awkward categories with one unused, numbers, and an attribute that no node has."""
+    nodes = np.arange(network.n_nodes)
+    levels = ("=1+1", "a'; drop table wg_runs; --", "nul\x00 é", "unused")
+    return network.with_attributes(
+        [
+            Attribute("party'\x00", nodes % 4 - 1, levels),
+            Attribute("age", np.where(nodes == 2, np.nan, nodes / 3)),
+            Attribute("unknown", np.full(len(nodes), -1), ()),
+        ]
     )
 
 
@@ -159,4 +173,5 @@ def sample_analysis(network=None, *, q_max=3, seed=0):
         ),
         seconds={"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5},
         warnings=("Take care.",),
+        _step_keys={("fitter", "vbem"): f"{seed:064}"},
     )

@@ -1,4 +1,4 @@
-"""Directed, two-mode and count networks, and posterior draws."""
+"""Directed, two-mode and count networks, attributes, and posterior draws."""
 
 from dataclasses import replace
 
@@ -14,6 +14,7 @@ from storage_samples import (
     sample_analysis,
     sample_draws,
     sample_network,
+    with_attributes,
     with_draws,
 )
 from storage_targets import outside_connection
@@ -24,7 +25,8 @@ from wgraph.storage.draws import draw_parts
 
 
 def test_every_kind_loads_back_equal_and_is_deleted_whole(store):
-    analyses = [with_draws(sample_analysis(network_of_kind(kind), q_max=4)) for kind in KINDS]
+    networks = [with_attributes(network_of_kind(kind)) for kind in KINDS]
+    analyses = [with_draws(sample_analysis(network, q_max=4)) for network in networks]
     runs = [store.save(analysis) for analysis in analyses]
     assert [store.load(run) for run in runs] == analyses
     flags = store.query("select directed, bipartite, counts from runs order by run")
@@ -60,6 +62,24 @@ def test_the_views_are_right_for_each_kind(store, kind):
     for _, side in blocks.groupby("side"):
         law = stats.dirichlet(side["a"].to_numpy())
         np.testing.assert_allclose(side[["proportion", "sd"]].T, [law.mean(), law.var() ** 0.5])
+
+
+def test_attributes_are_joined_to_memberships(store):
+    store.save(sample_analysis())  # the same edges without attributes are another network
+    analysis = sample_analysis(with_attributes(sample_network()))
+    store.save(analysis)
+    party, *_ = analysis.network.node_attributes
+    ages = store.query("select * from node_attributes where attribute = 'age' order by number")
+    assert ages["number"].tolist() == [node / 3 for node in range(12) if node != 2]
+    assert set(ages["run"]) == {2} and ages["category"].isna().all()
+    rows = store.query(
+        "select * from attribute_memberships where q = 3 and attribute = :name",
+        {"name": party.name},
+    )
+    found = rows.pivot_table("probability", "category", "block", "sum")
+    assert found.index.tolist() == list(party.levels[:3])
+    expected = [analysis.fit(3).memberships[party.values == code].sum(axis=0) for code in range(3)]
+    np.testing.assert_allclose(found, expected)
 
 
 def test_the_views_of_draws_are_exact(store):
@@ -122,11 +142,14 @@ def test_draws_take_few_bytes_per_node(pairs, most):
         "update wg_draw_arrays set rates = substr(rates, 1, 9)",
         "update wg_network_arrays set counts = null",
         "update wg_nodes set side = 1 - side",
+        "delete from wg_attribute_values where node = 1",
+        "delete from wg_categories",
     ],
 )
 def test_damaged_draws_and_kinds_are_refused(tmp_path, damage):
     with Store(tmp_path / "a.db") as store, outside_connection(tmp_path / "a.db") as connection:
-        store.save(with_draws(sample_analysis(network_of_kind(("bipartite", "counts")))))
+        network = with_attributes(network_of_kind(("bipartite", "counts")))
+        store.save(with_draws(sample_analysis(network)))
         connection.exec_driver_sql(damage)
         with pytest.raises(StoreError, match="run 1 is corrupt"):
             store.load(1)

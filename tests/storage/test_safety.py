@@ -261,10 +261,12 @@ def test_a_lock_is_waited_for_but_not_for_ever(path, monkeypatch):
             store.load(1)
 
 
-def test_a_current_store_opens_without_alembic_or_pandas(path):
+def test_a_store_is_made_and_opened_without_alembic_or_pandas(tmp_path):
     script = """
+Store(target).close()
 store = Store(target)
 store.load(store.save(sample_analysis()))
-print({"alembic", "pandas", "psycopg", "numba"} & set(sys.modules))
+unused = {"alembic", "pandas", "numba", "sqlalchemy.orm", "sqlalchemy.dialects.postgresql"}
+print(unused & set(sys.modules))
 """
-    assert python(script, path).stdout == "set()\n"
+    assert python(script, tmp_path / "new.db").stdout == "set()\n"

@@ -4,7 +4,8 @@ A revision is a file `versions/NNNN_what.py` whose id is NNNN. It declares the t
 touches and imports nothing from wgraph, so it keeps its meaning when the models move on. Once
 released it is never edited. SQLite cannot rebuild a table that a view reads: drop such views first.
 Each revision has a small store in tests/storage/released/, which the tests upgrade and read.
-Until a revision is released, `make.py` there writes that store again.
+Until a revision is released, `make.py` there writes that store again, and `versions/NNNN.sql`.
+That file holds what the revisions make of an empty SQLite file, so a first run needs no Alembic.
 """
 
 from __future__ import annotations
@@ -29,6 +30,16 @@ def revisions() -> list[str]:
 
 def head() -> str:
     return revisions()[-1]
+
+
+def create(connection: Connection) -> None:
+    """Give an empty database the latest schema, inside the caller's transaction."""
+    shortcut = VERSIONS / f"{head()}.sql"
+    if connection.dialect.name != "sqlite" or not shortcut.exists():
+        upgrade(connection)
+        return
+    for statement in shortcut.read_text("utf-8").split(";\n"):
+        connection.exec_driver_sql(statement)
 
 
 def upgrade(connection: Connection) -> None:

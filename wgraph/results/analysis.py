@@ -72,6 +72,8 @@ class Analysis(ArrayValue, Displayed):
     version: str = __version__
     #: Whether lack of memory ended the search over Q early. Such a run is never reused.
     short_of_memory: bool = False
+    # By a plugin's kind and label, a digest of all that decided its output: see pipeline/reuse.py.
+    _step_keys: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         weights = {label: frozen(values) for label, values in self.fit_weights.items()}

@@ -21,6 +21,7 @@ from wgraph.core.posterior import Posterior
 from wgraph.core.prior import Prior
 from wgraph.results import Analysis, PluginRecord, Settings
 from wgraph.storage import draws, models, packing
+from wgraph.storage.attributes import load_attributes
 from wgraph.storage.motif_results import load_motif_results
 from wgraph.storage.rows import FitRows, Reader
 
@@ -35,7 +36,7 @@ def load_analysis(connection: Connection, run_id: int) -> Analysis:
 def _analysis(reader: Reader, run_id: int) -> Analysis:
     (run,) = reader.rows(models.runs, run_id)
     network = _network(reader, run)
-    weights = defaultdict(list)
+    plugins, weights = reader.rows(models.plugins, run_id), defaultdict(list)
     for row in reader.rows(models.weights, run_id):
         weights[row.weighting].append(row.weight)
     return Analysis(
@@ -56,12 +57,13 @@ def _analysis(reader: Reader, run_id: int) -> Analysis:
         motif_results=tuple(load_motif_results(reader, run_id)),
         plugins=tuple(
             PluginRecord(**{field.name: getattr(row, field.name) for field in fields(PluginRecord)})
-            for row in reader.rows(models.plugins, run_id)
+            for row in plugins
         ),
         seconds=run.timings,
         warnings=tuple(run.warnings),
         version=run.version,
         short_of_memory=run.short_of_memory,
+        _step_keys={(row.kind, row.label): row.step_key for row in plugins if row.step_key},
     )
 
 
@@ -93,6 +95,7 @@ def _network(reader: Reader, run: Any) -> Network:
         ),
         sides=np.array(of_nodes(nodes.side), np.int8) if stored.bipartite else None,
         values=packing.unpack(arrays.counts, "<i4") if stored.counts else None,
+        node_attributes=tuple(load_attributes(reader, run.network_id, stored.nodes)),
     )
     if network.fingerprint != stored.fingerprint:
         raise ValueError("its network does not match its fingerprint")

@@ -108,6 +108,32 @@ nodes = _table(
     # PostgreSQL joins names by hashing, and could not index a very long one.
     Index("ix_wg_nodes_name", "network_id", "name").ddl_if(dialect="sqlite"),
 )
+attributes = _table(
+    "wg_attributes",
+    "A node attribute's name and kind.",
+    _key("network_id", owner=networks),
+    _key("position"),
+    *_required(AnyText, "name"),
+    *_required(Boolean, "categorical"),
+)
+categories = _table(
+    "wg_categories",
+    "The name of one of an attribute's categories.",
+    _key("network_id", owner=networks),
+    _key("position"),
+    _key("code"),
+    *_required(AnyText, "name"),
+)
+attribute_values = _table(
+    "wg_attribute_values",
+    "A node's category or number for one attribute.",
+    _key("network_id", owner=networks),
+    _key("position"),
+    _key("node"),
+    *_optional(Integer, "code"),
+    *_optional(Double, "number"),
+)
+_since("0002", attributes, categories, attribute_values)
 runs = _numbered(
     "wg_runs",
     "A run: its settings, and the name and provenance under which it met its network.",
@@ -125,7 +151,7 @@ runs = _numbered(
     *_required(JsonText, "reader_options", "detected", "cleaning", "notes", "timings", "warnings"),
     *_since("0002", *_flags("short_of_memory")),
     Index("ix_wg_runs_network_id", "network_id"),
-    Index("ix_wg_runs_name", "name", postgresql_using="hash"),
+    Index("ix_wg_runs_name", "name"),  # on PostgreSQL a hash, but to say so imports that dialect
 )
 tags = _table(
     "wg_tags",
@@ -136,7 +162,7 @@ tags = _table(
 )
 plugins = _table(
     "wg_plugins",
-    "A plugin as a run used it.",
+    "A plugin as a run used it, with a key by which other runs can reuse its output.",
     _key("run_id", owner=runs),
     _key("position"),
     *_required(AnyText, "kind", "label", "name"),
@@ -144,6 +170,7 @@ plugins = _table(
     *_required(AnyText, "origin"),
     *_required(JsonText, "options"),
     *_required(AnyText, "summary"),
+    *_since("0002", *_optional(AnyText, "step_key")),
     large_rows=True,
 )
 fits = _table(

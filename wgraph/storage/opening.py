@@ -44,7 +44,7 @@ def upgrade(database: Database) -> str:
         if found == migrations.head():
             return found
         backup = database.back_up(found) if found else None
-        migrations.upgrade(connection)
+        (migrations.upgrade if found else migrations.create)(connection)
     if found:
         kept = f" The old one is kept as {backup}." if backup else ""
         log.info(

@@ -15,6 +15,7 @@ from wgraph.core.fit import Fit
 from wgraph.core.network import Network
 from wgraph.results import Analysis
 from wgraph.storage import models, packing
+from wgraph.storage.attributes import attribute_parts
 from wgraph.storage.database import Database, Row
 from wgraph.storage.draws import draw_parts
 from wgraph.storage.identity import reuse_key, timestamp
@@ -80,6 +81,8 @@ def _store_network(database: Database, connection: Connection, network: Network)
     sides = _sides(network.sides, n_nodes).tolist()
     nodes = enumerate(zip(network.node_names, network.degrees.tolist(), sides, strict=True))
     database.insert(connection, models.nodes, [(network_id, i, *node) for i, node in nodes])
+    for part, rows in attribute_parts(network.node_attributes):
+        database.insert(connection, part, [(network_id, *row) for row in rows])
     return network_id
 
 
@@ -127,7 +130,7 @@ def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
         yield models.weights, [(i, position, label, weight, i == best) for i, weight in numbered]
     for position, p in enumerate(analysis.plugins):
         row = (position, p.kind, p.label, p.name, p.version, p.origin, dict(p.options), p.summary)
-        yield models.plugins, [row]
+        yield models.plugins, [(*row, analysis._step_keys.get((p.kind, p.label)))]
     yield from motif_parts(analysis.motif_results)
 
 

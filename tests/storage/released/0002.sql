@@ -1,5 +1,51 @@
 -- A store as wgraph 0.2.0 wrote it. Never edit it once that is released.
 BEGIN TRANSACTION;
+CREATE TABLE wg_attribute_values (
+	network_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	node INTEGER NOT NULL, 
+	code INTEGER, 
+	number DOUBLE, 
+	CONSTRAINT pk_wg_attribute_values PRIMARY KEY (network_id, position, node), 
+	CONSTRAINT fk_wg_attribute_values_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "wg_attribute_values" VALUES(7,0,1,0,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,0,2,1,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,0,3,2,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,0,5,0,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,0,6,1,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,0,7,2,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,0,9,0,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,0,10,1,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,0,11,2,NULL);
+INSERT INTO "wg_attribute_values" VALUES(7,1,0,NULL,0.0);
+INSERT INTO "wg_attribute_values" VALUES(7,1,1,NULL,3.33333333333333314829e-01);
+INSERT INTO "wg_attribute_values" VALUES(7,1,3,NULL,1.0);
+INSERT INTO "wg_attribute_values" VALUES(7,1,4,NULL,1.33333333333333325931e+00);
+INSERT INTO "wg_attribute_values" VALUES(7,1,5,NULL,1.66666666666666674068e+00);
+INSERT INTO "wg_attribute_values" VALUES(7,1,6,NULL,2.0);
+INSERT INTO "wg_attribute_values" VALUES(7,1,7,NULL,2.33333333333333348136e+00);
+INSERT INTO "wg_attribute_values" VALUES(7,1,8,NULL,2.66666666666666651863e+00);
+INSERT INTO "wg_attribute_values" VALUES(7,1,9,NULL,3.0);
+INSERT INTO "wg_attribute_values" VALUES(7,1,10,NULL,3.33333333333333348136e+00);
+INSERT INTO "wg_attribute_values" VALUES(7,1,11,NULL,3.66666666666666651863e+00);
+CREATE TABLE wg_attributes (
+	network_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	categorical BOOLEAN NOT NULL, 
+	CONSTRAINT pk_wg_attributes PRIMARY KEY (network_id, position), 
+	CONSTRAINT fk_wg_attributes_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "wg_attributes" VALUES(7,0,'party''﷐0000',1);
+INSERT INTO "wg_attributes" VALUES(7,1,'age',0);
+INSERT INTO "wg_attributes" VALUES(7,2,'unknown',1);
 CREATE TABLE wg_block_pairs (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -146,6 +192,26 @@ INSERT INTO "wg_block_pairs" VALUES(6,3,0,2,4.24291307902336120626e+03,1.9895520
 INSERT INTO "wg_block_pairs" VALUES(6,3,1,1,0.5,2.0,0.0,1);
 INSERT INTO "wg_block_pairs" VALUES(6,3,1,2,3.91308692097663879394e+03,1.41044799089431762695e+01,4.43509238624278712137e+00,0);
 INSERT INTO "wg_block_pairs" VALUES(6,3,2,2,0.5,2.0,0.0,1);
+INSERT INTO "wg_block_pairs" VALUES(7,0,0,0,26.5,42.0,5.84204110508031171367e-02,0);
+INSERT INTO "wg_block_pairs" VALUES(7,1,0,0,4.5442957781342023793e+00,1.31554077145449035415e+01,1.01018775613932978996e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,1,0,1,1.29779896333640110128e+01,2.41882710701243652806e+01,7.71644828168117635769e-02,0);
+INSERT INTO "wg_block_pairs" VALUES(7,1,1,1,9.97771458850178660782e+00,8.65632121533073117802e+00,1.12556480639495193329e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,2,0,0,0.805947481637947,4.53870285128060757529e+00,1.42067946513044079948e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,2,0,1,4.77725328812256577748e+00,1.14455803370496731472e+01,1.09832033794300065743e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,2,0,2,4.78250865520630696892e+00,8.49106259634873694608e+00,1.27073442243017642461e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,2,1,1,4.35466111668632649411e+00,9.34327619381150853428e+00,1.21462832791024238909e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,2,1,2,1.06507250294424338221e+01,1.23160687528549281919e+01,1.01863899635790067232e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,2,2,2,3.62890442890442,5.8653092686545456047e+00,1.5000276664302930607e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,3,0,0,26.5,42.0,5.84204110508031171367e-02,0);
+INSERT INTO "wg_block_pairs" VALUES(7,4,0,0,4.5442957781342023793e+00,1.31554077145449035415e+01,1.01018775613932978996e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,4,0,1,1.29779896333640110128e+01,2.41882710701243652806e+01,7.71644828168117635769e-02,0);
+INSERT INTO "wg_block_pairs" VALUES(7,4,1,1,9.97771458850178660782e+00,8.65632121533073117802e+00,1.12556480639495193329e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,5,0,0,0.805947481637947,4.53870285128060757529e+00,1.42067946513044079948e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,5,0,1,4.77725328812256577748e+00,1.14455803370496731472e+01,1.09832033794300065743e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,5,0,2,4.78250865520630696892e+00,8.49106259634873694608e+00,1.27073442243017642461e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,5,1,1,4.35466111668632649411e+00,9.34327619381150853428e+00,1.21462832791024238909e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,5,1,2,1.06507250294424338221e+01,1.23160687528549281919e+01,1.01863899635790067232e-01,0);
+INSERT INTO "wg_block_pairs" VALUES(7,5,2,2,3.62890442890442,5.8653092686545456047e+00,1.5000276664302930607e-01,0);
 CREATE TABLE wg_blocks (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -228,6 +294,33 @@ INSERT INTO "wg_blocks" VALUES(6,2,1,5.0,1.0,0.0,4,1);
 INSERT INTO "wg_blocks" VALUES(6,3,0,5.87591254711151123046e+00,5.87591254711151145251e-01,1.48424382981591079788e-01,5,0);
 INSERT INTO "wg_blocks" VALUES(6,3,1,4.12408745288848876953e+00,4.12408745288848854748e-01,1.48424382981591079788e-01,3,0);
 INSERT INTO "wg_blocks" VALUES(6,3,2,5.0,1.0,0.0,4,1);
+INSERT INTO "wg_blocks" VALUES(7,0,0,13.0,1.0,0.0,12,NULL);
+INSERT INTO "wg_blocks" VALUES(7,1,0,6.91506069898605346679e+00,4.93932907070432414275e-01,1.29089940321566509773e-01,7,NULL);
+INSERT INTO "wg_blocks" VALUES(7,1,1,7.0849393010139465332e+00,5.06067092929567641235e-01,1.29089940321566509773e-01,5,NULL);
+INSERT INTO "wg_blocks" VALUES(7,2,0,3.74415504932403564453e+00,2.496103366216023689e-01,1.08196873936257029202e-01,3,NULL);
+INSERT INTO "wg_blocks" VALUES(7,2,1,6.14413654804229736328e+00,4.09609103202819846423e-01,1.22940403696313746428e-01,6,NULL);
+INSERT INTO "wg_blocks" VALUES(7,2,2,5.11170840263366699218e+00,3.40780560175577784676e-01,1.18492924362068235977e-01,3,NULL);
+INSERT INTO "wg_blocks" VALUES(7,3,0,13.0,1.0,0.0,12,NULL);
+INSERT INTO "wg_blocks" VALUES(7,4,0,6.91506069898605346679e+00,4.93932907070432414275e-01,1.29089940321566509773e-01,7,NULL);
+INSERT INTO "wg_blocks" VALUES(7,4,1,7.0849393010139465332e+00,5.06067092929567641235e-01,1.29089940321566509773e-01,5,NULL);
+INSERT INTO "wg_blocks" VALUES(7,5,0,3.74415504932403564453e+00,2.496103366216023689e-01,1.08196873936257029202e-01,3,NULL);
+INSERT INTO "wg_blocks" VALUES(7,5,1,6.14413654804229736328e+00,4.09609103202819846423e-01,1.22940403696313746428e-01,6,NULL);
+INSERT INTO "wg_blocks" VALUES(7,5,2,5.11170840263366699218e+00,3.40780560175577784676e-01,1.18492924362068235977e-01,3,NULL);
+CREATE TABLE wg_categories (
+	network_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	code INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	CONSTRAINT pk_wg_categories PRIMARY KEY (network_id, position, code), 
+	CONSTRAINT fk_wg_categories_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "wg_categories" VALUES(7,0,0,'=1+1');
+INSERT INTO "wg_categories" VALUES(7,0,1,'a''; drop table wg_runs; --');
+INSERT INTO "wg_categories" VALUES(7,0,2,'nul﷐0000 é');
+INSERT INTO "wg_categories" VALUES(7,0,3,'unused');
 CREATE TABLE wg_diagnostics (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -272,6 +365,12 @@ INSERT INTO "wg_diagnostics" VALUES(6,0,0,'mixing',0.5);
 INSERT INTO "wg_diagnostics" VALUES(6,1,0,'mixing',3.33333333333333314829e-01);
 INSERT INTO "wg_diagnostics" VALUES(6,2,0,'mixing',0.5);
 INSERT INTO "wg_diagnostics" VALUES(6,3,0,'mixing',3.33333333333333314829e-01);
+INSERT INTO "wg_diagnostics" VALUES(7,0,0,'mixing',1.0);
+INSERT INTO "wg_diagnostics" VALUES(7,1,0,'mixing',0.5);
+INSERT INTO "wg_diagnostics" VALUES(7,2,0,'mixing',3.33333333333333314829e-01);
+INSERT INTO "wg_diagnostics" VALUES(7,3,0,'mixing',1.0);
+INSERT INTO "wg_diagnostics" VALUES(7,4,0,'mixing',0.5);
+INSERT INTO "wg_diagnostics" VALUES(7,5,0,'mixing',3.33333333333333314829e-01);
 CREATE TABLE wg_draw_arrays (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -298,6 +397,9 @@ INSERT INTO "wg_draw_arrays" VALUES(5,2,X'780175C101010000008220F97FBA0541118AA2
 INSERT INTO "wg_draw_arrays" VALUES(5,3,X'78018DC101010000088330A07FE81BC10D502A8E56805A016AF13106E10021',X'0D7801E39BB2605F8489C9ACBC885B3A35BF6B4C0F97CA7858E784B05484336F5751B4B22D653C5CF8F0D327EE7FAF583EBFE37CF781858185818589839591859B8D998983919D858195838985839999998599998599998599998102000080DD16E9',X'780105C14101C0400C02301D18A8811340D560682FD0443D2DC99D124949A4CB3DB7B225D996EA3EB4038C06C04CD18FE492BB4B7297E4FE08801E03',X'0D78016BF2F9B66FC11F238585AF671C0FFE3ACD9F5DD5C8C4D8C2C894898981898999818991898181050C18F00200B5DF0B15');
 INSERT INTO "wg_draw_arrays" VALUES(6,2,X'780175C101010000008220F97FBA0541118AA2283A060205000E',X'0D78017BD7F763D78A7F160246360CCF3A4E4714F74CB0DB65682734EDDBEF3F9F58FE7C67F8C7F4E331130B030713333B3B3333233B3310B03033B330B3303333100100480C14C1',X'78019B95366BD6D95933D366CE3C3353324D52F28CA4BD833D10000097A60A43',X'0D78015B9590F3EC779DB199392303030B0B0B030C00005CF30483');
 INSERT INTO "wg_draw_arrays" VALUES(6,3,X'78018DC101010000088330A07FE81BC10D502A8E56805A016AF13106E10021',X'0D7801E39BB2605F8489C9ACBC885B3A35BF6B4C0F97CA7858E784B05484336F5751B4B22D653C5CF8F0D327EE7FAF583EBFE37CF781858185818589839591859B8D998983919D858195838985839999998599998599998599998102000080DD16E9',X'780105C14101C0400C02301D18A8811340D560682FD0443D2DC99D124949A4CB3DB7B225D996EA3EB4038C06C04CD18FE492BB4B7297E4FE08801E03',X'0D78016BF2F9B66FC11F238585AF671C0FFE3ACD9F5DD5C8C4D8C2C894898981898999818991898181050C18F00200B5DF0B15');
+INSERT INTO "wg_draw_arrays" VALUES(7,3,X'780163C0010000180001',X'0D780153D955D0F4464FE0DD09A359E75E72B1B07CFFF88F8393E3D73366161616666666161616666606240000BB4A0C4F',X'78014B4B53730000035A0133',X'0D7801533366610000013D005E');
+INSERT INTO "wg_draw_arrays" VALUES(7,4,X'780175C101010000008220FC7FBA050145288A508E010194000B',X'0D78019B1256619667112230EFCE8227ED65CBE4D2FA7EF85D92D4F8CCF7E3D7635606A63F3FFEFEFECECEC8C2C0C0CCCAC8C7CAC6C2C2CCCCCCC2C2C20C020C440000E06913C9',X'78019B95362BED6CDACCB4996967D224D524D5CEA8D93BD83BD83B000088060951',X'0D7801F348FA3685F9A18999292313330B0B0B030C00004D4103CA');
+INSERT INTO "wg_draw_arrays" VALUES(7,5,X'78018DC101010000088330A07FE81BC10D332B403B805A016AC5C30008FB002A',X'0D780113F0E063E8FAC3D260B08EA9AD47EFD42CB6A929A9F70A9C442EEC9ABB90E1E7D9A9374E4C49FAFCFBEB9F27020F585FFEFFF88D91858D89818185858191918185818B998D959997858D8D911904589859988180810200000A831AB7',X'78011DC14101C0300804411D18C040041C6AD6505FA0E9F0D4B433ECB233C061762E6CDC0D1CDA7DA59D8EC8CC27C371955492EAA3DF0B09741DC3',X'0D7801E34BD0F8F4234CCAF80E7BC8A3645373D1899B8C4C8D4C4D8C99191998181818191819181958C080012F0000177408BA');
 CREATE TABLE wg_draws (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -345,6 +447,12 @@ INSERT INTO "wg_draws" VALUES(6,2,1,1,200,2);
 INSERT INTO "wg_draws" VALUES(6,3,0,0,300,3);
 INSERT INTO "wg_draws" VALUES(6,3,1,1,300,3);
 INSERT INTO "wg_draws" VALUES(6,3,2,2,300,3);
+INSERT INTO "wg_draws" VALUES(7,3,0,0,100,1);
+INSERT INTO "wg_draws" VALUES(7,4,0,0,200,2);
+INSERT INTO "wg_draws" VALUES(7,4,1,1,200,2);
+INSERT INTO "wg_draws" VALUES(7,5,0,0,300,3);
+INSERT INTO "wg_draws" VALUES(7,5,1,1,300,3);
+INSERT INTO "wg_draws" VALUES(7,5,2,2,300,3);
 CREATE TABLE wg_fits (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -393,6 +501,12 @@ INSERT INTO "wg_fits" VALUES(6,0,'vbem',2,-6.71854976973910379472e+03,0,2,2,1);
 INSERT INTO "wg_fits" VALUES(6,1,'vbem',3,-7.14663782313236151805e+03,1,3,3,1);
 INSERT INTO "wg_fits" VALUES(6,2,'sampler',2,-6.71854976973910379472e+03,0,2,2,1);
 INSERT INTO "wg_fits" VALUES(6,3,'sampler',3,-7.14663782313236151805e+03,1,3,3,1);
+INSERT INTO "wg_fits" VALUES(7,0,'vbem',1,-4.64704739429170956546e+01,1,1,1,1);
+INSERT INTO "wg_fits" VALUES(7,1,'vbem',2,-5.27601391713497562801e+01,0,2,2,1);
+INSERT INTO "wg_fits" VALUES(7,2,'vbem',3,-5.95598469955722080709e+01,1,3,3,1);
+INSERT INTO "wg_fits" VALUES(7,3,'sampler',1,-4.64704739429170956546e+01,1,1,1,1);
+INSERT INTO "wg_fits" VALUES(7,4,'sampler',2,-5.27601391713497562801e+01,0,2,2,1);
+INSERT INTO "wg_fits" VALUES(7,5,'sampler',3,-5.95598469955722080709e+01,1,3,3,1);
 CREATE TABLE wg_membership_pages (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -470,6 +584,18 @@ INSERT INTO "wg_membership_pages" VALUES(6,2,0,1,X'00000003000000000000000000000
 INSERT INTO "wg_membership_pages" VALUES(6,3,0,0,X'000000003C64F302D4C95600000000007EE5A002ECC8FA02000000001E050800FF2CE30200000000060933003124DC02');
 INSERT INTO "wg_membership_pages" VALUES(6,3,0,1,X'00000000C49B0C002C36A90200000000821A5F001437050000000000E2FAF70201D31C0000000000FAF6CC02CFDB2300');
 INSERT INTO "wg_membership_pages" VALUES(6,3,0,2,X'000000030000000000000000000000030000000000000000000000030000000000000000000000030000000000000000');
+INSERT INTO "wg_membership_pages" VALUES(7,0,0,0,X'000000030000000300000003000000030000000300000003000000030000000300000003000000030000000300000003');
+INSERT INTO "wg_membership_pages" VALUES(7,1,0,0,X'EAE68002E642FD021D75F2029A52880281D52300A2DCFF02735C07003DD818007BBE010050E83400401CDC0206A69A02');
+INSERT INTO "wg_membership_pages" VALUES(7,1,0,1,X'16197F001ABD0200E38A0D0066AD77007F2ADC025E2300008DA3F802C327E7028541FE02B017CB02C0E32300FA596500');
+INSERT INTO "wg_membership_pages" VALUES(7,2,0,0,X'69FE2900EC8000001D63BC02CF5014000F0C1C004FA6C902C96BCB02583F00007B830500126C0B00660200003FFE0000');
+INSERT INTO "wg_membership_pages" VALUES(7,2,0,1,X'ADC88E02A839DB02020000006846EB02F2230500EA583600CF1E0200FCEAFC0249E0BF023092C40201A4100042000000');
+INSERT INTO "wg_membership_pages" VALUES(7,2,0,2,X'EA3847006C452400E19C4300C9680000FFCFDE02C700000068753200ACD502003C9C3A00BE0130009959EF027F01FF02');
+INSERT INTO "wg_membership_pages" VALUES(7,3,0,0,X'000000030000000300000003000000030000000300000003000000030000000300000003000000030000000300000003');
+INSERT INTO "wg_membership_pages" VALUES(7,4,0,0,X'EAE68002E642FD021D75F2029A52880281D52300A2DCFF02735C07003DD818007BBE010050E83400401CDC0206A69A02');
+INSERT INTO "wg_membership_pages" VALUES(7,4,0,1,X'16197F001ABD0200E38A0D0066AD77007F2ADC025E2300008DA3F802C327E7028541FE02B017CB02C0E32300FA596500');
+INSERT INTO "wg_membership_pages" VALUES(7,5,0,0,X'69FE2900EC8000001D63BC02CF5014000F0C1C004FA6C902C96BCB02583F00007B830500126C0B00660200003FFE0000');
+INSERT INTO "wg_membership_pages" VALUES(7,5,0,1,X'ADC88E02A839DB02020000006846EB02F2230500EA583600CF1E0200FCEAFC0249E0BF023092C40201A4100042000000');
+INSERT INTO "wg_membership_pages" VALUES(7,5,0,2,X'EA3847006C452400E19C4300C9680000FFCFDE02C700000068753200ACD502003C9C3A00BE0130009959EF027F01FF02');
 CREATE TABLE wg_motif_excess (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -497,6 +623,8 @@ INSERT INTO "wg_motif_excess" VALUES(5,7,0,'1',0,NULL,2.5,0.1);
 INSERT INTO "wg_motif_excess" VALUES(5,7,1,NULL,0,1,3.33333333333333314829e-01,0.2);
 INSERT INTO "wg_motif_excess" VALUES(6,7,0,'1',0,NULL,2.5,0.1);
 INSERT INTO "wg_motif_excess" VALUES(6,7,1,NULL,0,1,3.33333333333333314829e-01,0.2);
+INSERT INTO "wg_motif_excess" VALUES(7,7,0,'1',0,NULL,2.5,0.1);
+INSERT INTO "wg_motif_excess" VALUES(7,7,1,NULL,0,1,3.33333333333333314829e-01,0.2);
 CREATE TABLE wg_motif_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -566,6 +694,14 @@ INSERT INTO "wg_motif_results" VALUES(6,4,'triangle','tempered:t=2','posterior',
 INSERT INTO "wg_motif_results" VALUES(6,5,'star4','tempered:t=2','posterior','1180591620717411303425',0.308857362719261,2.69836785500800147019e-01,8.63120204189317785647e-01,8.81307172737689881181e-01,5.10706505543645272737e-01,3.44295730962325241542e-01,9.94917348160917813792e-01,NULL,NULL,0,NULL,NULL,NULL);
 INSERT INTO "wg_motif_results" VALUES(6,6,'clique4','map','posterior',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,0,NULL,NULL,NULL);
 INSERT INTO "wg_motif_results" VALUES(6,7,'0>1,1>2','sampled','calibrated','5',9.75532978426820407413e-01,1.07477228386147261041e-01,4.5208878832710841511e-01,0.39465979707096,2.32311475285530977252e-01,7.48755725003935057593e-01,6.43704762080310355365e-01,7.25757685051869882997e-01,8.28085758964947071802e-02,1,'A ''note''.','1180591620717411303425',0.5);
+INSERT INTO "wg_motif_results" VALUES(7,0,'edge','map','posterior','26',2.73849098599557194688e-01,7.02652070659786298634e-01,9.43801426942090793126e-01,1.2681710226124776053e-01,8.64778295400774110746e-01,5.94641516003384662525e-02,3.80770508310889432834e-01,NULL,NULL,0,NULL,NULL,NULL);
+INSERT INTO "wg_motif_results" VALUES(7,1,'triangle','map','posterior','7',4.29774061178576638475e-01,4.88849546833464265738e-01,9.76462321936044541637e-01,7.75691188101828354994e-01,0.308857362719261,2.69836785500800147019e-01,8.63120204189317785647e-01,NULL,NULL,0,NULL,NULL,NULL);
+INSERT INTO "wg_motif_results" VALUES(7,2,'star4','map','posterior','1180591620717411303425',8.81307172737689881181e-01,5.10706505543645272737e-01,3.44295730962325241542e-01,9.94917348160917813792e-01,3.15943545367700195924e-01,1.82712378926562446501e-01,8.80098121304069724857e-01,NULL,NULL,0,NULL,NULL,NULL);
+INSERT INTO "wg_motif_results" VALUES(7,3,'edge','tempered:t=2','posterior','26',0.812335398111254,6.67889405571351235657e-01,9.58413631777951913193e-01,9.25714577214418743444e-01,7.48248503301754075422e-01,8.60701409547677709355e-01,2.47146740322107483223e-01,NULL,NULL,0,NULL,NULL,NULL);
+INSERT INTO "wg_motif_results" VALUES(7,4,'triangle','tempered:t=2','posterior','7',1.41246556901031605768e-01,0.670061849314936,7.14618536654752722903e-01,1.67052928782272180896e-01,0.395557273104876,9.1025576621605475136e-01,0.561400767550223,NULL,NULL,0,NULL,NULL,NULL);
+INSERT INTO "wg_motif_results" VALUES(7,5,'star4','tempered:t=2','posterior','1180591620717411303425',5.78335914926272676162e-01,1.94129772890793583783e-01,5.26022248617875165521e-01,5.2343472739491991863e-01,8.89356402462719852763e-02,9.81942693126706234174e-01,5.7139560045577442171e-01,NULL,NULL,0,NULL,NULL,NULL);
+INSERT INTO "wg_motif_results" VALUES(7,6,'clique4','map','posterior',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,0,NULL,NULL,NULL);
+INSERT INTO "wg_motif_results" VALUES(7,7,'0>1,1>2','sampled','calibrated','5',2.26500395682363575566e-01,7.77544123881705351308e-01,1.70078501614866484104e-01,5.77197948986590714248e-01,5.35898929579114335908e-01,6.71902803477690491185e-01,0.76048659866525,1.09827886063908919389e-01,6.24940961667983518879e-01,1,'A ''note''.','1180591620717411303425',0.5);
 CREATE TABLE wg_network_arrays (
 	network_id INTEGER NOT NULL, 
 	edges BLOB NOT NULL, 
@@ -581,6 +717,7 @@ INSERT INTO "wg_network_arrays" VALUES(3,X'7801EDC1C10DC0300CC4B0486723408CEEBF6
 INSERT INTO "wg_network_arrays" VALUES(4,X'7801EDC1C10DC0300CC4B0486723408CEEBF6EB343BF25316626B674C30312B2CB8B582512AEC3FA7DF402BFC2008D',X'7801D3646740010003090031',X'7801632011000000300001',X'780163000000010001',X'78014BB4DB5EC72979F3D3A3B387393F26C5EC7D9B72E9D47D36B36907F5029C172F0CBD95B3AEBAECEE8DEBB1EB6525AD7E293132323032303032323230323232303232303032303233323032303230313231420103032303030323030D010081FC188D');
 INSERT INTO "wg_network_arrays" VALUES(5,X'780163646766E764636766E6601663646214E36564185000003F0E0078',X'7801635165400100027B002A',X'7801632011000000300001',X'780163000000010001',NULL);
 INSERT INTO "wg_network_arrays" VALUES(6,X'780163646766E764636766E6601663646214E36564185000003F0E0078',X'7801635165400100027B002A',X'7801632011000000300001',X'780163000000010001',X'7801FB384B32295BF6FA61AB373F821655A7E85DDFCBC4CCC0C0C408040CCCCC8C8C0C0C4C8C0C440000741609F2');
+INSERT INTO "wg_network_arrays" VALUES(7,X'78016364626462E2E36664636264E26664E4E5606462E466E46264E461189200005B2B0078',X'7801030000000001',X'7801632011000000300001',X'780163000000010001',NULL);
 CREATE TABLE wg_networks (
 	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
 	fingerprint TEXT NOT NULL, 
@@ -595,6 +732,7 @@ INSERT INTO "wg_networks" VALUES(3,'cfd0071c0f47c283369b780942c570147abc57613d06
 INSERT INTO "wg_networks" VALUES(4,'e2ec5685dfe5c23f3f6e651f6d366d3f72c1f72080e3c2f732b5b3971600df89',12,46,2,1,0,1);
 INSERT INTO "wg_networks" VALUES(5,'43fbfb05e328275b3b679acaf55358d5f1b72cc1df4ab7976d1521fd8f33ac91',12,18,2,0,1,0);
 INSERT INTO "wg_networks" VALUES(6,'9f0075f41ac2c59608c0f3dddd3cc68e68c7887b6215c6cce4b63162f741235b',12,18,2,0,1,1);
+INSERT INTO "wg_networks" VALUES(7,'da3e23705b00335ad81696b00905cf1bb446c4a3dce8792669aac86289f85b10',12,26,0,0,0,0);
 CREATE TABLE wg_nodes (
 	network_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -678,6 +816,18 @@ INSERT INTO "wg_nodes" VALUES(6,8,'8',3,0);
 INSERT INTO "wg_nodes" VALUES(6,9,'9',5,1);
 INSERT INTO "wg_nodes" VALUES(6,10,'10',3,0);
 INSERT INTO "wg_nodes" VALUES(6,11,'11',3,0);
+INSERT INTO "wg_nodes" VALUES(7,0,'0',5,NULL);
+INSERT INTO "wg_nodes" VALUES(7,1,'1',2,NULL);
+INSERT INTO "wg_nodes" VALUES(7,2,'2',2,NULL);
+INSERT INTO "wg_nodes" VALUES(7,3,'3',5,NULL);
+INSERT INTO "wg_nodes" VALUES(7,4,'4',5,NULL);
+INSERT INTO "wg_nodes" VALUES(7,5,'5',1,NULL);
+INSERT INTO "wg_nodes" VALUES(7,6,'6',6,NULL);
+INSERT INTO "wg_nodes" VALUES(7,7,'7',4,NULL);
+INSERT INTO "wg_nodes" VALUES(7,8,'8',6,NULL);
+INSERT INTO "wg_nodes" VALUES(7,9,'9',5,NULL);
+INSERT INTO "wg_nodes" VALUES(7,10,'10',6,NULL);
+INSERT INTO "wg_nodes" VALUES(7,11,'11',5,NULL);
 CREATE TABLE wg_packed_memberships (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -695,34 +845,38 @@ CREATE TABLE wg_plugins (
 	version TEXT, 
 	origin TEXT NOT NULL, 
 	options TEXT NOT NULL, 
-	summary TEXT NOT NULL, 
+	summary TEXT NOT NULL, step_key TEXT, 
 	CONSTRAINT pk_wg_plugins PRIMARY KEY (run_id, position), 
 	CONSTRAINT fk_wg_plugins_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 );
-INSERT INTO "wg_plugins" VALUES(1,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.');
-INSERT INTO "wg_plugins" VALUES(1,1,'weighting','map','map','1','wgraph','{}','Picks.');
-INSERT INTO "wg_plugins" VALUES(1,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','');
-INSERT INTO "wg_plugins" VALUES(1,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.');
-INSERT INTO "wg_plugins" VALUES(2,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.');
-INSERT INTO "wg_plugins" VALUES(2,1,'weighting','map','map','1','wgraph','{}','Picks.');
-INSERT INTO "wg_plugins" VALUES(2,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','');
-INSERT INTO "wg_plugins" VALUES(2,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.');
-INSERT INTO "wg_plugins" VALUES(3,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.');
-INSERT INTO "wg_plugins" VALUES(3,1,'weighting','map','map','1','wgraph','{}','Picks.');
-INSERT INTO "wg_plugins" VALUES(3,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','');
-INSERT INTO "wg_plugins" VALUES(3,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.');
-INSERT INTO "wg_plugins" VALUES(4,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.');
-INSERT INTO "wg_plugins" VALUES(4,1,'weighting','map','map','1','wgraph','{}','Picks.');
-INSERT INTO "wg_plugins" VALUES(4,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','');
-INSERT INTO "wg_plugins" VALUES(4,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.');
-INSERT INTO "wg_plugins" VALUES(5,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.');
-INSERT INTO "wg_plugins" VALUES(5,1,'weighting','map','map','1','wgraph','{}','Picks.');
-INSERT INTO "wg_plugins" VALUES(5,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','');
-INSERT INTO "wg_plugins" VALUES(5,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.');
-INSERT INTO "wg_plugins" VALUES(6,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.');
-INSERT INTO "wg_plugins" VALUES(6,1,'weighting','map','map','1','wgraph','{}','Picks.');
-INSERT INTO "wg_plugins" VALUES(6,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','');
-INSERT INTO "wg_plugins" VALUES(6,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.');
+INSERT INTO "wg_plugins" VALUES(1,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.','0000000000000000000000000000000000000000000000000000000000000000');
+INSERT INTO "wg_plugins" VALUES(1,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
+INSERT INTO "wg_plugins" VALUES(1,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
+INSERT INTO "wg_plugins" VALUES(1,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
+INSERT INTO "wg_plugins" VALUES(2,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.','0000000000000000000000000000000000000000000000000000000000000000');
+INSERT INTO "wg_plugins" VALUES(2,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
+INSERT INTO "wg_plugins" VALUES(2,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
+INSERT INTO "wg_plugins" VALUES(2,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
+INSERT INTO "wg_plugins" VALUES(3,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.','0000000000000000000000000000000000000000000000000000000000000000');
+INSERT INTO "wg_plugins" VALUES(3,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
+INSERT INTO "wg_plugins" VALUES(3,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
+INSERT INTO "wg_plugins" VALUES(3,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
+INSERT INTO "wg_plugins" VALUES(4,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.','0000000000000000000000000000000000000000000000000000000000000000');
+INSERT INTO "wg_plugins" VALUES(4,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
+INSERT INTO "wg_plugins" VALUES(4,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
+INSERT INTO "wg_plugins" VALUES(4,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
+INSERT INTO "wg_plugins" VALUES(5,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.','0000000000000000000000000000000000000000000000000000000000000000');
+INSERT INTO "wg_plugins" VALUES(5,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
+INSERT INTO "wg_plugins" VALUES(5,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
+INSERT INTO "wg_plugins" VALUES(5,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
+INSERT INTO "wg_plugins" VALUES(6,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.','0000000000000000000000000000000000000000000000000000000000000000');
+INSERT INTO "wg_plugins" VALUES(6,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
+INSERT INTO "wg_plugins" VALUES(6,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
+INSERT INTO "wg_plugins" VALUES(6,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
+INSERT INTO "wg_plugins" VALUES(7,0,'fitter','vbem','vbem','1','wgraph','{}','Fits.','0000000000000000000000000000000000000000000000000000000000000000');
+INSERT INTO "wg_plugins" VALUES(7,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
+INSERT INTO "wg_plugins" VALUES(7,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
+INSERT INTO "wg_plugins" VALUES(7,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
 CREATE TABLE wg_runs (
 	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
 	network_id INTEGER NOT NULL, 
@@ -755,12 +909,13 @@ CREATE TABLE wg_runs (
 	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, 
 	CONSTRAINT fk_wg_runs_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id)
 );
-INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-23T20:18:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-23T20:18:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-23T20:18:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-23T20:18:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-23T20:18:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-23T20:18:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
 CREATE TABLE wg_scores (
 	run_id INTEGER NOT NULL, 
 	folds INTEGER NOT NULL, 
@@ -864,6 +1019,12 @@ INSERT INTO "wg_summaries" VALUES(6,2,0,'log_likelihood');
 INSERT INTO "wg_summaries" VALUES(6,2,1,'degree_corrected');
 INSERT INTO "wg_summaries" VALUES(6,3,0,'log_likelihood');
 INSERT INTO "wg_summaries" VALUES(6,3,1,'degree_corrected');
+INSERT INTO "wg_summaries" VALUES(7,3,0,'log_likelihood');
+INSERT INTO "wg_summaries" VALUES(7,3,1,'degree_corrected');
+INSERT INTO "wg_summaries" VALUES(7,4,0,'log_likelihood');
+INSERT INTO "wg_summaries" VALUES(7,4,1,'degree_corrected');
+INSERT INTO "wg_summaries" VALUES(7,5,0,'log_likelihood');
+INSERT INTO "wg_summaries" VALUES(7,5,1,'degree_corrected');
 CREATE TABLE wg_summary_values (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -944,6 +1105,18 @@ INSERT INTO "wg_summary_values" VALUES(6,3,0,2,9.93336204449650317371e-01);
 INSERT INTO "wg_summary_values" VALUES(6,3,1,0,1.0);
 INSERT INTO "wg_summary_values" VALUES(6,3,1,1,1.0);
 INSERT INTO "wg_summary_values" VALUES(6,3,1,2,1.0);
+INSERT INTO "wg_summary_values" VALUES(7,3,0,0,-4.45413312008322882784e-03);
+INSERT INTO "wg_summary_values" VALUES(7,3,1,0,1.0);
+INSERT INTO "wg_summary_values" VALUES(7,4,0,0,-1.47388794804195910614e+00);
+INSERT INTO "wg_summary_values" VALUES(7,4,0,1,1.02885434780318307801e+00);
+INSERT INTO "wg_summary_values" VALUES(7,4,1,0,1.0);
+INSERT INTO "wg_summary_values" VALUES(7,4,1,1,1.0);
+INSERT INTO "wg_summary_values" VALUES(7,5,0,0,5.33437557067346218575e-02);
+INSERT INTO "wg_summary_values" VALUES(7,5,0,1,1.10073409502479502286e+00);
+INSERT INTO "wg_summary_values" VALUES(7,5,0,2,-3.21547450142926349858e-01);
+INSERT INTO "wg_summary_values" VALUES(7,5,1,0,1.0);
+INSERT INTO "wg_summary_values" VALUES(7,5,1,1,1.0);
+INSERT INTO "wg_summary_values" VALUES(7,5,1,2,1.0);
 CREATE TABLE wg_tags (
 	run_id INTEGER NOT NULL, 
 	tag TEXT NOT NULL, 
@@ -1067,6 +1240,24 @@ INSERT INTO "wg_weights" VALUES(6,2,2,'sampled',0.4,0);
 INSERT INTO "wg_weights" VALUES(6,3,0,'map',0.0,0);
 INSERT INTO "wg_weights" VALUES(6,3,1,'tempered:t=2',0.0,0);
 INSERT INTO "wg_weights" VALUES(6,3,2,'sampled',0.6,1);
+INSERT INTO "wg_weights" VALUES(7,0,0,'map',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,0,1,'tempered:t=2',0.99000099000099,1);
+INSERT INTO "wg_weights" VALUES(7,0,2,'sampled',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,1,0,'map',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,1,1,'tempered:t=2',0.0099000099000099,0);
+INSERT INTO "wg_weights" VALUES(7,1,2,'sampled',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,2,0,'map',1.0,1);
+INSERT INTO "wg_weights" VALUES(7,2,1,'tempered:t=2',9.9000099000099e-05,0);
+INSERT INTO "wg_weights" VALUES(7,2,2,'sampled',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,3,0,'map',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,3,1,'tempered:t=2',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,3,2,'sampled',1.66666666666666657414e-01,0);
+INSERT INTO "wg_weights" VALUES(7,4,0,'map',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,4,1,'tempered:t=2',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,4,2,'sampled',3.33333333333333314829e-01,0);
+INSERT INTO "wg_weights" VALUES(7,5,0,'map',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,5,1,'tempered:t=2',0.0,0);
+INSERT INTO "wg_weights" VALUES(7,5,2,'sampled',0.5,1);
 CREATE INDEX ix_wg_nodes_name ON wg_nodes (network_id, name);
 CREATE INDEX ix_wg_runs_network_id ON wg_runs (network_id);
 CREATE INDEX ix_wg_runs_name ON wg_runs (name);
@@ -1148,6 +1339,18 @@ CREATE VIEW run_weightings AS
             FROM wg_runs r JOIN wg_fits f ON f.run_id = r.id
             JOIN wg_weights x ON x.run_id = f.run_id AND x.fit = f.fit
             GROUP BY r.id, r.name, r.weighting, x.weighting;
+CREATE VIEW node_attributes AS 
+            SELECT r.id AS run, r.name AS network, n.name AS node, a.name AS attribute, c.name AS category, x.number
+            FROM wg_runs r JOIN wg_nodes n ON n.network_id = r.network_id
+            JOIN wg_attributes a ON a.network_id = r.network_id
+            JOIN wg_attribute_values x
+                ON x.network_id = a.network_id AND x.position = a.position AND x.node = n.position
+            LEFT JOIN wg_categories c
+                ON c.network_id = x.network_id AND c.position = x.position AND c.code = x.code;
+CREATE VIEW attribute_memberships AS 
+            SELECT m.run, m.network, m.fitter, m.q, m.node, a.attribute, a.category, a.number,
+                m.block, m.probability, m.likeliest
+            FROM node_memberships m JOIN node_attributes a ON a.run = m.run AND a.node = m.node;
 CREATE VIEW motif_excess AS 
             SELECT r.id AS run, r.name AS network, m.motif, m.weighting, m.estimator, x.node, x.block, x.other_block,
                 x.observed, x.expected
@@ -1165,6 +1368,6 @@ CREATE VIEW draw_summaries AS
                 ON v.run_id = x.run_id AND v.fit = x.fit AND v.position = x.position
             JOIN wg_draws d ON d.run_id = v.run_id AND d.fit = v.fit AND d.draw = v.draw;
 DELETE FROM "sqlite_sequence";
-INSERT INTO "sqlite_sequence" VALUES('wg_networks',6);
-INSERT INTO "sqlite_sequence" VALUES('wg_runs',6);
+INSERT INTO "sqlite_sequence" VALUES('wg_networks',7);
+INSERT INTO "sqlite_sequence" VALUES('wg_runs',7);
 COMMIT;

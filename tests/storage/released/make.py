@@ -1,7 +1,8 @@
-"""Run this to write the latest schema's store again, for as long as that is unreleased.
+"""`python tests/storage/released/make.py` writes the latest schema's store, until that is released.
 
 It holds a small run for each kind of network, each with a sampler's fits, and beside it a JSON
-file of what those runs said before they were saved.
+file of what those runs said before they were saved. The statements that create a new SQLite store
+are written too, beside the revisions.
 """
 
 import json
@@ -13,13 +14,35 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from storage_samples import KINDS, digest, network_of_kind, sample_analysis, with_draws
+from sqlalchemy import create_engine
+from storage_samples import (
+    KINDS,
+    digest,
+    network_of_kind,
+    sample_analysis,
+    sample_network,
+    with_attributes,
+    with_draws,
+)
 
 from wgraph import Store, __version__, migrations
 
 
+def write_shortcut():
+    with create_engine("sqlite://").begin() as connection:
+        migrations.upgrade(connection)
+        made = "select sql from sqlite_master where sql is not null and name != 'sqlite_sequence'"
+        statements = [*connection.exec_driver_sql(f"{made} order by rowid").scalars()]
+    statements.append(f"INSERT INTO {migrations.VERSION_TABLE} VALUES ('{migrations.head()}');\n")
+    heading = "-- Made from the revisions by tests/storage/released/make.py.\n"
+    path = migrations.VERSIONS / f"{migrations.head()}.sql"
+    path.write_text(heading + ";\n".join(statements), "utf-8")
+
+
 def main():
-    analyses = [with_draws(sample_analysis(network_of_kind(kind), q_max=3), 1) for kind in KINDS]
+    write_shortcut()
+    networks = [*map(network_of_kind, KINDS), with_attributes(sample_network())]
+    analyses = [with_draws(sample_analysis(network, q_max=3), 1) for network in networks]
     with tempfile.TemporaryDirectory() as folder:
         with Store(Path(folder, "store.db")) as store:
             for analysis in analyses:

@@ -1,4 +1,4 @@
-"""Directed, two-mode and count networks, posterior draws, and more about each motif result.
+"""Kinds of network, node attributes, posterior draws, and more about each motif result.
 
 It only adds tables and columns, so no row is rewritten and no table rebuilt.
 """
@@ -62,6 +62,7 @@ def _columns() -> dict[str, list[Column[Any]]]:
         "wg_networks": _flags("directed bipartite counts"),
         "wg_network_arrays": _optional(LargeBinary, "counts"),
         "wg_nodes": _optional(Integer, "side"),
+        "wg_plugins": _optional(Text, "step_key"),
         "wg_blocks": _optional(Integer, "side"),
         "wg_block_pairs": _flags("same_side"),
         "wg_motif_results": [
@@ -82,7 +83,12 @@ def _tables() -> dict[str, tuple[str, str, list[Column[Any]]]]:
         *_optional(Integer, "other_block"),
         *_required(Double, "observed expected"),
     ]
+    attribute = [*_required(Text, "name"), *_required(Boolean, "categorical")]
+    value = [*_optional(Integer, "code"), *_optional(Double, "number")]
     return {
+        "wg_attributes": ("wg_networks", "position", attribute),
+        "wg_categories": ("wg_networks", "position code", _required(Text, "name")),
+        "wg_attribute_values": ("wg_networks", "position node", value),
         "wg_draws": ("wg_fits", "draw", _required(Integer, "chain sweep occupied")),
         "wg_draw_arrays": ("wg_fits", "", arrays),
         "wg_summaries": ("wg_fits", "position", _required(Text, "name")),
@@ -92,7 +98,11 @@ def _tables() -> dict[str, tuple[str, str, list[Column[Any]]]]:
 
 
 def _create_owned(name: str, owner: str, key: str, columns: list[Column[Any]]) -> None:
-    link, owned_by = {"wg_runs": ("run_id", "id"), "wg_fits": ("run_id fit", "run_id fit")}[owner]
+    link, owned_by = {
+        "wg_networks": ("network_id", "id"),
+        "wg_runs": ("run_id", "id"),
+        "wg_fits": ("run_id fit", "run_id fit"),
+    }[owner]
     targets = [f"{owner}.{column}" for column in owned_by.split()]
     op.create_table(
         name,
@@ -198,6 +208,18 @@ def _new_views() -> dict[str, str]:
                 {mean(occupied)} AS mean_occupied
             {_of_fit("wg_weights")}
             GROUP BY r.id, r.name, r.weighting, x.weighting""",
+        "node_attributes": f"""
+            SELECT {_RUN}, n.name AS node, a.name AS attribute, c.name AS category, x.number
+            FROM wg_runs r JOIN wg_nodes n ON n.network_id = r.network_id
+            JOIN wg_attributes a ON a.network_id = r.network_id
+            JOIN wg_attribute_values x
+                ON x.network_id = a.network_id AND x.position = a.position AND x.node = n.position
+            LEFT JOIN wg_categories c
+                ON c.network_id = x.network_id AND c.position = x.position AND c.code = x.code""",
+        "attribute_memberships": """
+            SELECT m.run, m.network, m.fitter, m.q, m.node, a.attribute, a.category, a.number,
+                m.block, m.probability, m.likeliest
+            FROM node_memberships m JOIN node_attributes a ON a.run = m.run AND a.node = m.node""",
         "motif_excess": f"""
             SELECT {_RUN}, m.motif, m.weighting, m.estimator, x.node, x.block, x.other_block,
                 x.observed, x.expected
