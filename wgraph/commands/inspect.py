@@ -29,7 +29,7 @@ def inspect(
     reader: ReaderOptions,
     as_json: options.Json = False,
 ) -> None:
-    """Say how a file was read, and what was done to make it a simple undirected graph."""
+    """Say how a file was read, and what was done to make it a simple graph."""
     from wgraph.formats import read_network
 
     facts = _facts(read_network(network, **reader.keywords()))
@@ -47,6 +47,7 @@ def _facts(network: Network) -> dict[str, Any]:
         "name": network.name,
         "source": provenance.source,
         "format": provenance.format,
+        "kind": network.kind,
         "nodes": network.n_nodes,
         "edges": network.n_edges,
         "unobserved": network.n_unobserved,
@@ -72,6 +73,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
     names = ", ".join(facts["first_nodes"]) + (", ..." if facts["nodes"] > _NAMES_SHOWN else "")
     rows = {
         "Network": facts["name"],
+        "Kind": ", ".join(facts["kind"]),
         "Nodes": f"{facts['nodes']:,} ({names})",
         "Edges": f"{facts['edges']:,}",
         "Unobserved pairs": f"{facts['unobserved']:,}" if facts["unobserved"] else None,
@@ -84,4 +86,4 @@ def _lines(facts: dict[str, Any]) -> list[str]:
     for key, value in facts["detected"].items():
         rows[key.replace("_", " ").capitalize()] = _shown(value)
     lines = [f"{label:<18}{value}" for label, value in rows.items() if value is not None]
-    return [*lines, "", *(facts["notes"] or ["It was already a simple undirected graph."])]
+    return [*lines, "", *(facts["notes"] or [f"It was already a simple {facts['kind'][0]} graph."])]

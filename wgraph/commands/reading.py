@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from typing import Annotated, Any
 
 import typer
@@ -56,6 +56,19 @@ class ReaderOptions:
             "A workbook's sheet: a name, or 1, 2, ... Default: the one that holds a network.",
         ),
     ] = None
+    directed: Annotated[
+        bool,
+        typer.Option("--directed", help="Keep directions: first column to second, row to column."),
+    ] = False
+    bipartite: Annotated[
+        bool,
+        typer.Option(
+            "--bipartite", help="Two kinds of node: first and second column, or rows and columns."
+        ),
+    ] = False
+    counts: Annotated[
+        bool, typer.Option("--counts", help="Keep the weights as counts. Repeated rows add up.")
+    ] = False
     nodes: Annotated[
         str | None,
         _option("--nodes", "FILE", "A list of all the nodes, so that isolated ones are kept."),
@@ -67,4 +80,5 @@ class ReaderOptions:
 
     def keywords(self) -> dict[str, Any]:
         """The options that were given, as keywords of `read_network`."""
-        return {key: value for key, value in asdict(self).items() if value is not None}
+        values = ((each, getattr(self, each.name)) for each in fields(self))
+        return {each.name: value for each, value in values if value is not each.default}

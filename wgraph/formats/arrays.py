@@ -14,7 +14,15 @@ from scipy import sparse
 
 from wgraph.formats.reading import Reading, some
 from wgraph.formats.tables.bulk import from_columns
-from wgraph.formats.ties import Cells, Ties, from_lists, numbered, on_two_sets
+from wgraph.formats.ties import (
+    Cells,
+    Ties,
+    by_columns,
+    from_lists,
+    is_biadjacency,
+    numbered,
+    on_two_sets,
+)
 from wgraph.formats.unpacking import decoding_errors, open_zip
 
 _USUAL_NAMES = ("adjacency", "adj", "a", "matrix", "edges", "edge_index", "edgelist")
@@ -88,15 +96,16 @@ def _from_archive(
 def _named(ties: Ties, shape: tuple[int, ...], reading: Reading) -> Ties:
     """A matrix's cells among nodes counted from 0: on two sets, unless it is square."""
     square = shape[0] == shape[1]
-    if not square and reading.options.format == "matrix":
+    two_sets = is_biadjacency(ties, square, reading)
+    if not square and not two_sets and reading.options.format == "matrix":
         raise reading.error(
             f"the matrix is {shape[0]:,} by {shape[1]:,}, not square. If rows and columns are two "
             "sets of nodes, give --format biadjacency."
         )
     ties = replace(ties, names=numbered(shape[0], reading, start=0))
-    if square and reading.options.format != "biadjacency":
+    if square and not two_sets:
         return ties
-    return on_two_sets(ties, numbered(shape[1], reading, start=0))
+    return on_two_sets(ties, numbered(shape[1], reading, start=0), reading)
 
 
 def _check_numeric(array: NDArray[np.generic] | sparse.sparray, reading: Reading) -> None:
@@ -133,7 +142,8 @@ def from_array(array: NDArray[Any], reading: Reading) -> Ties:
             raise reading.error("a list of edges needs two columns.")
         reading.detected["layout"] = "edgelist"
         weighted = len(columns) > 2 and not reading.options.unweighted
-        return from_columns(columns[0], columns[1], columns[2] if weighted else None, reading)
+        ties = from_columns(columns[0], columns[1], columns[2] if weighted else None, reading)
+        return by_columns(ties, reading) if reading.options.bipartite else ties
     _check_numeric(array, reading)
     cells = Cells(reading)
     for row in array:

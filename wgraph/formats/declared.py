@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 
 from wgraph.formats.naming import display_names, tidy
 from wgraph.formats.numerals import is_word, weight_of
@@ -37,6 +38,9 @@ def weights_from(values: Iterable[object], reading: Reading) -> list[float] | No
     if reading.options.weight is None and all(isinstance(v, str) and is_word(v) for v in given):
         reading.detected.pop("weight", None)
         return None
+    if reading.options.counts and (n_absent := sum(value is None for value in values)):
+        reading.note(f"Counted 1 for each of {counted(n_absent, 'edge')} with no weight.")
+        values = [1 if value is None else value for value in values]
     return [weight_of(value, reading) for value in values]
 
 
@@ -47,25 +51,35 @@ class Declared:
         self._reading = reading
         self._labels: dict[str, str | None] = {}
         self._ends: list[str] = []
-        self._directed: list[bool] = []
+        self._directed: list[bool | None] = []
+        self._lines: list[int] = []
+        self._node_values: dict[str, dict[str, object]] = {}
         self._attributes: dict[str, None] = {}
         self._values: dict[str, dict[int, object]] = {}
         wanted = reading.options.weight_name
         self._kept = _WEIGHT_ATTRIBUTES if wanted is None else (wanted.casefold(),)
 
-    def node(self, id_: object, label: object = None, line: int | None = None) -> None:
+    def node(
+        self,
+        id_: object,
+        label: object = None,
+        line: int | None = None,
+        attributes: Mapping[str, object] | None = None,
+    ) -> None:
         if id_ is None:
             raise self._reading.error("a node has no id.", line)
         if str(id_) in self._labels:
             self._reading.note("Nodes declared more than once with the same id were taken as one.")
         self._labels.setdefault(str(id_), None if label is None else str(label))
+        for key, value in (attributes or {}).items():
+            self._node_values.setdefault(key, {}).setdefault(str(id_), value)
 
     def edge(
         self,
         source: object,
         target: object,
         attributes: Mapping[str, object],
-        directed: bool,
+        directed: bool | None,
         line: int | None = None,
     ) -> None:
         if source is None or target is None:
@@ -76,6 +90,8 @@ class Declared:
                 self._values.setdefault(key.casefold(), {})[len(self._directed)] = value
         self._ends += (str(source), str(target))
         self._directed.append(directed)
+        if line is not None:
+            self._lines.append(line)
 
     def ties(self, default_weight: float | None = None) -> Ties:
         reading, labels = self._reading, self._labels
@@ -96,7 +112,12 @@ class Declared:
             found = (values.get(at, default_weight) for at in range(len(self._directed)))
             weights = weights_from(found, reading)
         names = display_names(list(labels), list(labels.values()), reading)
-        return from_lists(names, ends[::2], ends[1::2], weights, self._directed)
+        ties = from_lists(names, ends[::2], ends[1::2], weights, self._directed, self._lines)
+        attributes = {
+            key: {names[position[id_]]: value for id_, value in by_id.items()}
+            for key, by_id in self._node_values.items()
+        }
+        return replace(ties, attributes=attributes)
 
 
 def label_in(attributes: Mapping[str, object], order: Iterable[str] = LABEL_ATTRIBUTES) -> object:

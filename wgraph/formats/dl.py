@@ -103,7 +103,7 @@ def read(data: bytes, reading: Reading) -> Ties:
     labels += map(str, range(len(labels) + 1, len(parts) + 1))
     ties = merge_relations(list(zip(labels, parts, strict=False)), reading)
     ties = replace(ties, names=rows.names())
-    return ties if columns is rows else on_two_sets(ties, columns.names())
+    return ties if columns is rows else on_two_sets(ties, columns.names(), reading)
 
 
 def _words(text: str) -> list[str]:
@@ -198,8 +198,10 @@ def _matrices(
             down.append(rows.index(*next(stream)[::-1]) if row_label else row)
             start = row + skip if header.layout == "upperhalf" else 0
             stop = row + 1 - skip if header.layout == "lowerhalf" else n - (skip and full)
-            values = np.array([_cell(*next(stream), reading) for _ in range(start, stop)])
-            cells.add(np.insert(values, row, 0) if skip and full else values, start)
+            row_words = [next(stream) for _ in range(start, stop)]
+            values = np.array([_cell(*word, reading) for word in row_words])
+            line = row_words[0][0] if row_words else lines[0][0]
+            cells.add(np.insert(values, row, 0) if skip and full else values, start, line)
         ties = cells.ties(())
         ties = replace(ties, first=np.array(down)[ties.first], second=np.array(across)[ties.second])
         yield ties if full else as_half(ties)
@@ -225,6 +227,7 @@ def _lists(
         first: list[int] = []
         second: list[int] = []
         weights: list[float] = []
+        places: list[int] = []
         for row, (line, words) in enumerate(block, 1):
             by_position = header.layout == "nodelist1b"
             source = rows.index(str(row) if by_position else words[0], line)
@@ -233,4 +236,6 @@ def _lists(
                 first.append(source)
                 second.append(columns.index(word, line))
                 weights.append(weight_of(words[2], reading, line) if is_edge and words[2:] else 1)
-        yield from_lists((), first, second, weights)
+                places.append(line)
+        ties = from_lists((), first, second, weights, lines=places)
+        yield replace(ties, by_node=not header.layout.startswith("edge"))

@@ -129,7 +129,7 @@ class _Parser:
             self._n_edges += len(tails) * len(heads)
             self._reading.check_size(edges=self._n_edges)
             for tail, head in product(tails, heads):
-                self._graph.edge(tail, head, defaults | attributes, arrow.kind == "->")
+                self._graph.edge(tail, head, defaults | attributes, arrow.kind == "->", arrow.line)
         return [name for group in groups for name in group]
 
     def _group(self, defaults: dict[str, str], depth: int) -> list[str]:

@@ -34,7 +34,7 @@ def read(data: bytes, reading: Reading) -> Ties:
             closed = lists.pop()
             if not n_graphs and path == ["graph", "node"]:
                 label = label_in(closed, ("label", "name"))
-                graph.node(closed.get("id", label), label, line)
+                graph.node(closed.pop("id", label), label, line, closed)
             elif not n_graphs and path == ["graph", "edge"]:
                 edges.append((closed, line))
             elif path == ["graph"]:

@@ -59,4 +59,6 @@ def read(data: bytes, reading: Reading) -> Ties:
     if len(lines) > 1:
         reading.note(f"The file holds {len(lines):,} graphs, and only the first was read.")
     edges = list(graph.edges())
-    return from_lists(names, [edge[0] for edge in edges], [edge[1] for edge in edges])
+    return from_lists(
+        names, [edge[0] for edge in edges], [edge[1] for edge in edges], directed=False
+    )

@@ -23,7 +23,7 @@ from wgraph.formats.tables.headers import names_a_node_column, twin_columns
 from wgraph.formats.tables.splitting import text_table
 from wgraph.formats.tables.table import Table, cell_text
 from wgraph.formats.tables.workbooks import is_workbook, sheets
-from wgraph.formats.ties import Ties
+from wgraph.formats.ties import Ties, positions
 from wgraph.formats.unpacking import read_path, read_stream, unpack
 
 
@@ -90,9 +90,8 @@ def with_nodes(ties: Ties, listed: Sequence[str], reading: Reading) -> Ties:
             f"({some(sorted(unlisted))}), which stay in it."
         )
     if unlisted or ties.first_set is not None:
-        return replace(ties, names=[*ties.names, *added])
-    position = {name: at for at, name in enumerate(listed)}
-    moved = np.array([position[name] for name in ties.names], dtype=np.int32)
+        return replace(ties, names=[*ties.names, *added], n_added=ties.n_added + len(added))
+    moved = positions(ties.names, listed)
     return replace(ties, names=listed, first=moved[ties.first], second=moved[ties.second])
 
 

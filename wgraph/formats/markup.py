@@ -14,6 +14,10 @@ from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Ties
 
 _ROOTS = {"graphml": "graphml", "gexf": "gexf", "graph": "xgmml"}
+_DIRECTED: dict[str | None, bool] = {
+    **dict.fromkeys(("true", "1", "directed"), True),
+    **dict.fromkeys(("false", "0", "undirected", "mutual"), False),
+}
 
 
 @dataclass
@@ -32,9 +36,9 @@ class _Handler:
         self._parser, self._reading = parser, reading
         self._tags: list[str] = []
         self._open: list[_Element] = []
-        self._directed = False
+        self._directed: bool | None = None
         self._key_names: dict[tuple[str, str], str] = {}
-        self._edge_defaults: dict[str, str] = {}
+        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._key = ("", "")  # the declaration being read: what it is for, and its name
         self._datum = ""
         self._text: list[str] = []
@@ -50,7 +54,7 @@ class _Handler:
         if tag == "graph" and self._tags.count("graph") == 1:
             self.n_graphs += 1
             default = attributes.get("edgedefault") or attributes.get("defaultedgetype")
-            self._directed = default == "directed" or attributes.get("directed") == "1"
+            self._directed = _DIRECTED.get(default or attributes.get("directed"))
         elif tag in ("node", "edge"):
             self._open.append(_Element(line, attributes))
         elif tag == "hyperedge":
@@ -93,8 +97,10 @@ class _Handler:
             self._store(self._datum, text)
         elif tag == "nodelabel":
             self._store("label", text)
-        elif tag == "default" and self._key[0] in ("edge", "all") and text.strip():
-            self._edge_defaults[self._key[1]] = text
+        elif tag == "default" and text.strip():
+            for kind, defaults in self._defaults.items():
+                if self._key[0] in (kind, "all"):
+                    defaults[self._key[1]] = text
         elif tag in ("node", "edge"):
             element = self._open.pop()
             if self.n_graphs == 1:
@@ -104,13 +110,15 @@ class _Handler:
     def _node(self, node: _Element) -> None:
         label = node.own.get("label") or label_in(node.data)
         if "xlink:href" not in node.own:  # XGMML refers to a node again in each group
-            self.graph.node(node.own.get("id"), label, node.line)
+            self.graph.node(
+                node.own.get("id"), label, node.line, self._defaults["node"] | node.data
+            )
 
     def _edge(self, edge: _Element) -> None:
         own = edge.own
         said = own.get("directed") or own.get("cy:directed") or own.get("type")
-        directed = self._directed if said is None else said in ("true", "1", "directed")
-        data = self._edge_defaults | edge.data
+        directed = _DIRECTED.get(said, self._directed)
+        data = self._defaults["edge"] | edge.data
         if "weight" in own:
             data["weight"] = own["weight"]
         self.graph.edge(own.get("source"), own.get("target"), data, directed, edge.line)

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
+from wgraph.core.arrays import Floats, Ints
+from wgraph.formats.counts import can_be_kept
 from wgraph.formats.numerals import number, whole
 from wgraph.formats.reading import Reading, counted, quoted
-from wgraph.formats.ties import Cells, Ties, as_half, numbered, on_two_sets
+from wgraph.formats.ties import Cells, Ties, as_half, joined, numbered, on_two_sets
 
 
 def read(data: bytes, reading: Reading) -> Ties:
@@ -42,17 +43,21 @@ def read(data: bytes, reading: Reading) -> Ties:
         ties = _dense(entries.ravel(), n_rows, n_columns, half, skew, reading)
     else:
         ties = _coordinates(entries, n_rows, n_columns, rest[0], reading)
+        if reading.options.counts and not can_be_kept(ties):
+            ties = replace(ties, lines=_entry_lines(data)[-len(entries) :])
     if skew and ties.weights is not None:
-        ties = replace(
-            ties,
-            first=np.concatenate([ties.first, ties.second]),
-            second=np.concatenate([ties.second, ties.first]),
-            weights=np.concatenate([ties.weights, -ties.weights]),
-        )
+        ties = joined([ties, replace(ties.reversed(), weights=-ties.weights)])
     elif half:
         ties = as_half(ties)
     ties = replace(ties, names=numbered(n_rows, reading))
-    return ties if square else on_two_sets(ties, numbered(n_columns, reading))
+    if half or (square and not reading.options.bipartite):
+        return ties
+    return on_two_sets(ties, numbered(n_columns, reading), reading)
+
+
+def _entry_lines(data: bytes) -> Ints:
+    lines = enumerate(io.BytesIO(data), 1)
+    return np.array([line for line, raw in lines if raw.partition(b"%")[0].strip()])
 
 
 def _preamble(stream: io.BytesIO) -> tuple[list[str], list[int | None], int | None]:
@@ -123,5 +128,4 @@ def _dense(
         start = column + skew if half else 0
         cells.add(values[at : at + n_rows - start], start)
         at += n_rows - start
-    ties = cells.ties(())
-    return replace(ties, first=ties.second, second=ties.first)
+    return cells.ties(()).reversed()

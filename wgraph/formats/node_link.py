@@ -8,8 +8,9 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from wgraph.formats.declared import Declared, label_in
 from wgraph.formats.naming import in_order
 from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.tables.headers import letter_columns, twin_columns
-from wgraph.formats.ties import Ties
+from wgraph.formats.ties import Ties, by_columns
 
 _ENDS = (
     ("source", "target"),
@@ -33,8 +34,13 @@ _NEIGHBOUR_KEYS = ("neighbors", "neighbours", "adjacency", "adj", "friends", "ta
 _VALUE = re.compile(r"\S")
 _NODE_KEYS = ("id", "key", "@id", "name", "label")
 _EXPECTED = 'a JSON network has "nodes", and "links" or "edges" with a source and a target each.'
-#: The nodes, the links, and whether those are directed.
-_Parts = tuple[Sequence[object], Sequence[object], bool]
+
+
+class _Parts(NamedTuple):
+    nodes: Sequence[object]
+    links: Sequence[object]
+    directed: bool | None = None
+    by_node: bool = False
 
 
 def read(data: bytes, reading: Reading) -> Ties:
@@ -75,16 +81,28 @@ def from_document(document: object, reading: Reading) -> Ties:
             raise reading.error("its rows differ in length.")
         if (array := np.array(document)).dtype.kind in "biuf":
             return from_array(array, reading)
-    nodes, links, directed = _parts(document, reading)
-    nodes = [_unwrapped(node) if isinstance(node, Mapping) else {"name": node} for node in nodes]
-    edges = [_edge(link, reading) for link in links]
+    parts = _parts(document, reading)
+    nodes = [_unwrapped(n) if isinstance(n, Mapping) else {"name": n} for n in parts.nodes]
+    edges = [_edge(link, reading) for link in parts.links]
     ids = _ids(nodes, [end for edge in edges for end in edge[:2]], reading)
     graph = Declared(reading)
     for id_, node in zip(ids, nodes, strict=True):
-        graph.node(id_, _encodable(label_in(node, ("name", "label", "id"))))
+        graph.node(id_, _encodable(label_in(node, ("name", "label", "id"))), None, _data(node))
     for source, target, attributes in edges:
-        graph.edge(source, target, attributes, directed)
-    return graph.ties() if nodes else in_order(graph.ties(), reading)
+        graph.edge(source, target, attributes, parts.directed)
+    ties = graph.ties()
+    if parts.by_node:  # an undirected tie is there both ways already
+        ties = replace(ties, by_node=True, mutual=False)
+    if nodes:
+        return ties
+    ties = in_order(ties, reading)
+    return by_columns(ties, reading) if reading.options.bipartite else ties
+
+
+def _data(node: Mapping[str, object]) -> dict[str, object]:
+    """A node's attributes: its fields but for its id, and those that hold others."""
+    own = (key for key in node if key != "id" and not isinstance(node[key], list | Mapping))
+    return {key: node[key] for key in own}
 
 
 def _is_array(document: object) -> TypeGuard[list[Sequence[float]]]:
@@ -114,16 +132,18 @@ def _parts(document: Any, reading: Reading) -> _Parts:
     if isinstance(nodes, Mapping):
         nodes = [{**(v if isinstance(v, Mapping) else {}), "id": k} for k, v in nodes.items()]
     links = document.get("links") or document.get("edges", document.get("links"))
-    if links is None and isinstance(nodes, list):
+    by_node = links is None
+    if by_node and isinstance(nodes, list):
         links = _adjacency_links(nodes, document.get("adjacency"))
     if not isinstance(nodes, list) or not isinstance(links, list):
         raise reading.error(_EXPECTED)
-    return nodes, links, document.get("directed") is True
+    directed = document.get("directed")
+    return _Parts(nodes, links, directed if isinstance(directed, bool) else None, by_node)
 
 
 def _sorted_records(records: list[object], reading: Reading) -> _Parts:
     """Links, perhaps with nodes among them. A node may list its neighbours."""
-    nodes, links = [], []
+    nodes, links, by_node = [], [], False
     for record in records:
         fields = _unwrapped(record) if isinstance(record, Mapping) else {}
         id_key = next((key for key in (*_NODE_KEYS, "node") if key in fields), None)
@@ -134,7 +154,8 @@ def _sorted_records(records: list[object], reading: Reading) -> _Parts:
         listed = (fields[key] for key in _NEIGHBOUR_KEYS if key in fields)
         if isinstance(others := next(listed, None), list):
             links += [(fields[id_key], other) for other in others]
-    return (nodes, links, False) if links else ([], records, False)
+            by_node = True
+    return _Parts(nodes, links, None, by_node) if links else _Parts([], records)
 
 
 def _neighbours(document: Mapping[Any, Any], reading: Reading) -> _Parts:
@@ -143,7 +164,8 @@ def _neighbours(document: Mapping[Any, Any], reading: Reading) -> _Parts:
         raise reading.error(_EXPECTED)
     links = [(node, other) for node, others in document.items() for other in others]
     ends = sorted({str(other) for _, other in links})
-    return [{"id": node} for node in dict.fromkeys([*map(str, document), *ends])], links, False
+    nodes = [{"id": node} for node in dict.fromkeys([*map(str, document), *ends])]
+    return _Parts(nodes, links, by_node=True)
 
 
 def _adjacency_links(nodes: list[Any], adjacency: Any) -> list[object] | None:

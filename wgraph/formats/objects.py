@@ -63,13 +63,19 @@ def _from_networkx(data: Graph, reading: Reading) -> Ties:
     position = {node: at for at, node in enumerate(data)}
     edges = list(data.edges(data=True))
     key = weight_attribute(dict.fromkeys(key for *_, fields in edges for key in fields), reading)
-    return from_lists(
-        made_distinct(list(map(str, position)), range(len(position)), reading),
+    names = made_distinct(list(map(str, position)), range(len(position)), reading)
+    attributes: dict[str, dict[str, object]] = {}
+    for name, (_, fields) in zip(names, data.nodes(data=True), strict=True):
+        for label, value in fields.items():
+            attributes.setdefault(str(label), {})[name] = value
+    ties = from_lists(
+        names,
         [position[edge[0]] for edge in edges],
         [position[edge[1]] for edge in edges],
         None if key is None else weights_from((edge[2].get(key) for edge in edges), reading),
         data.is_directed(),
     )
+    return replace(ties, attributes=attributes)
 
 
 def _from_igraph(data: Any, reading: Reading) -> Ties:
@@ -78,13 +84,18 @@ def _from_igraph(data: Any, reading: Reading) -> Ties:
     names = [str(at if name is None else name) for at, name in enumerate(given)]
     edges = data.get_edgelist()
     key = weight_attribute(data.es.attributes(), reading)
-    return from_lists(
-        made_distinct(names, ids, reading),
+    names = made_distinct(names, ids, reading)
+    ties = from_lists(
+        names,
         [edge[0] for edge in edges],
         [edge[1] for edge in edges],
         None if key is None else weights_from(data.es[key], reading),
         data.is_directed(),
     )
+    attributes = {
+        str(label): dict(zip(names, data.vs[label], strict=True)) for label in data.vs.attributes()
+    }
+    return replace(ties, attributes=attributes)
 
 
 def _from_builtins(data: Any, reading: Reading) -> Ties:

@@ -124,35 +124,41 @@ def _relations(
     if section.kind == "matrix":
         yield label, _matrix(section, vertices, reading)
         return
-    groups: dict[str, tuple[list[int], list[int], list[float]]] = {}
+    groups: dict[str, tuple[list[int], list[int], list[float], list[int]]] = {}
     for line, text in section.body:
         own = _OWN_RELATION.match(text)
-        first, second, weights = groups.setdefault(own[1] if own else label, ([], [], []))
+        first, second, weights, lines = groups.setdefault(
+            own[1] if own else label, ([], [], [], [])
+        )
         words = text[own.end() if own else 0 :].partition("%")[0].replace(",", ".").split()
         if section.kind.endswith("list"):
             ends = [vertices.index(word.removeprefix("-"), line) for word in words]
             first += ends[:1] * (len(ends) - 1)
             second += ends[1:]
             weights += [1.0] * (len(ends) - 1)
+            lines += [line] * (len(ends) - 1)
             continue
         if len(words) < 2:
             raise reading.error(f"{quoted(text)} does not name two vertices.", line)
         first.append(vertices.index(words[0], line))
         second.append(vertices.index(words[1], line))
         weights.append((number(words[2]) or 0.0) if words[2:] and is_number(words[2]) else 1.0)
-    for name, (first, second, weights) in groups.items():
-        yield name, from_lists((), first, second, weights, section.kind.startswith("arcs"))
+        lines.append(line)
+    for name, (first, second, weights, lines) in groups.items():
+        yield name, from_lists((), first, second, weights, section.kind.startswith("arcs"), lines)
 
 
 def _matrix(section: _Section, vertices: _Vertices, reading: Reading) -> Ties:
     """A matrix, whose rows may run over several lines."""
     values: list[float] = []
+    lines: list[int] = []
     for line, text in section.body:
         for word in text.split():
             value = number(word)
             if value is None:
                 raise reading.error(f"the cell {quoted(word)} is not a number.", line)
             values.append(value)
+        lines += [line] * (len(values) - len(lines))
     n_rows, start = vertices.count, 0
     if vertices.first_set is not None and len(values) != n_rows**2:
         n_rows = start = vertices.first_set
@@ -163,6 +169,6 @@ def _matrix(section: _Section, vertices: _Vertices, reading: Reading) -> Ties:
             section.line,
         )
     cells = Cells(reading)
-    for row in np.reshape(values, (n_rows, width)):
-        cells.add(row, start)
+    for at, row in enumerate(np.reshape(values, (n_rows, width))):
+        cells.add(row, start, lines[at * width])
     return cells.ties(())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, TypeGuard
 
@@ -37,8 +37,11 @@ def read_network(
     nodes: Any = None,
     unobserved: Any = None,
     sheet: str | int | None = None,
+    directed: bool = False,
+    bipartite: bool = False,
+    counts: bool = False,
 ) -> Network:
-    """Read a file or another library's object as a simple undirected graph.
+    """Read a file or another library's object as a simple graph, by default undirected.
 
     What was detected, and what was done to directions, repeats, loops and weights, is in the
     result's `provenance`.
@@ -61,18 +64,23 @@ def read_network(
         unobserved: Pairs of names, or a file of them: dyads that are neither edge nor non-edge.
         sheet: A workbook's sheet: its name, or its position counted from 1. Default: the one
             that holds a network.
+        directed: Keep directions: from the first column to the second, or from row to column.
+        bipartite: There are two kinds of node: the first column or the rows, and the second
+            column or the columns. A graph's sides come from a node attribute, else its edges.
+        counts: Keep the weights as counts. Repeated rows add up.
 
     Raises:
         InputError: The input is damaged, or is ambiguous and needs one of these options.
         LimitError: It is past the limits on nodes, edges or unpacked size, or does not fit in
             memory.
     """
-    options = Options(format, delimiter, header, source, target, weight, threshold, encoding, sheet)
+    layout = (format, delimiter, header, source, target, weight, threshold, encoding, sheet)
+    options = Options(*layout, directed, bipartite, counts)
     if name is not None and not str(name).strip():
         raise UsageError("A network's name cannot be empty.")
-    given = {key: value for key, value in asdict(options).items() if value is not None}
+    given = options.given
     if isinstance(data, Network):
-        if given or nodes is not None:
+        if given.keys() - set(data.kind) or nodes is not None:
             raise UsageError("A Network is already read: only name and unobserved apply to it.")
         network = data if name in (None, data.name) else replace(data, name=str(name))
         return network if unobserved is None else _hide(network, unobserved, None)

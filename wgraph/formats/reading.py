@@ -5,9 +5,10 @@ from __future__ import annotations
 import codecs
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from itertools import islice
 from numbers import Real
+from typing import Any
 
 from wgraph.core.errors import InputError, LimitError, UsageError
 from wgraph.formats import limits
@@ -18,6 +19,8 @@ _OTHER_FORMATS = (
     *("graph6", "sparse6"),
 )
 FORMATS = TABLE_FORMATS + _OTHER_FORMATS
+#: The options that choose the kind of network, in the words of `Network.kind`.
+KINDS = ("directed", "bipartite", "counts")
 #: As a delimiter, any run of spaces and tabs.
 SPACE = " "
 DELIMITER_NAMES = {"tab": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
@@ -36,8 +39,12 @@ class Options:
     threshold: float | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    directed: bool = False
+    bipartite: bool = False
+    counts: bool = False
 
     def __post_init__(self) -> None:
+        self._check_kind()
         if self.format is not None:
             self.format = str(self.format).lower()
             if self.format not in FORMATS:
@@ -64,6 +71,23 @@ class Options:
                 raise UsageError(
                     f"--encoding {self.encoding!r} is unknown. Try utf-8, cp1252 or utf-16."
                 ) from None
+
+    def _check_kind(self) -> None:
+        for key in KINDS:
+            if getattr(self, key) not in (None, True, False):
+                raise UsageError(f"{key} is True or False, not {getattr(self, key)!r}.")
+            setattr(self, key, bool(getattr(self, key)))
+        if self.directed and self.bipartite:
+            raise UsageError(
+                "Give --directed or --bipartite, not both: in a two-mode network every tie runs "
+                "from the first side to the second."
+            )
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The options that are not at their defaults."""
+        values = ((each, getattr(self, each.name)) for each in fields(self))
+        return {each.name: value for each, value in values if value is not each.default}
 
     @property
     def unweighted(self) -> bool:

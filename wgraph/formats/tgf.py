@@ -64,5 +64,5 @@ def read(data: bytes, reading: Reading) -> Ties:
         if not rest:
             raise reading.error(f"the edge {quoted(line)} lacks its second node.", number)
         fields = {"weight" if is_number(label) else "label": label for label in rest[1:]}
-        graph.edge(source, rest[0], fields, False, number)
+        graph.edge(source, rest[0], fields, None, number)
     return graph.ties()

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from wgraph.core.arrays import Floats
 from wgraph.core.errors import InputError
+from wgraph.formats.counts import can_be_kept
 from wgraph.formats.naming import in_order
 from wgraph.formats.numerals import bad_weight, number
 from wgraph.formats.reading import SPACE, Reading
@@ -83,6 +84,13 @@ def _weights(
 
 def read(table: Table, layout: EdgeLayout, reading: Reading) -> Ties | None:
     """The edges of a DataFrame without gaps, or of a large, regular file; None for any other."""
+    ties = _whole_columns(table, layout, reading) if layout.direction is None else None
+    if ties is not None and reading.options.counts and not can_be_kept(ties):
+        return None
+    return ties
+
+
+def _whole_columns(table: Table, layout: EdgeLayout, reading: Reading) -> Ties | None:
     if table.columns is not None and layout.start == 1 and layout.source != layout.target:
         source, target = table.columns(layout.source), table.columns(layout.target)
         weights = None if layout.weight is None else table.columns(layout.weight)

@@ -17,6 +17,7 @@ from wgraph.formats.tables.header_row import commented_header, has_attributes, h
 from wgraph.formats.tables.table import Table, column, filled, widest
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
+DIRECTIONS = {"directed": True, "undirected": False}
 # In a shorter list, a first edge could pass for "nodes edges" by chance: if it only bounds the ids,
 # and if it counts the nodes exactly.
 _LEAST_SIZED, _LEAST_COUNTED = 20, 5
@@ -39,7 +40,10 @@ class EdgeLayout:
     width: int | None = None
     #: Whether rows end in a dict of attributes, as networkx writes them.
     attributes: bool = False
-    directed: bool = False
+    #: None if the file does not say.
+    directed: bool | None = None
+    #: The column that says so for each row, as Gephi's Type does.
+    direction: int | None = None
     two_sets: bool = False
     #: The number of nodes that the file declares in each column, and of rows.
     sizes: tuple[int, int, int] | None = None
@@ -150,16 +154,22 @@ def find_edge_layout(table: Table, start: int, reading: Reading) -> EdgeLayout:
     any_width |= any(map(_KONECT.match, table.comments[:1]))
     two_sets = reading.options.format is None and bool(names) and source != target
     two_sets = two_sets and headers.are_two_modes(names[source], names[target])
-    kinds = {cell.lower() for cells in rows[:1] for cell in cells[2:]}
+    typed = next((at for at, cell in enumerate(rows[0]) if at > 1 and _is_type(cell)), None)
+    two_sets |= reading.options.bipartite
     return replace(
         layout,
         guessed=named is None,
         weight=weight,
         parse_weight=number if weight is None else _weight_parser(column(rows, weight), table),
         width=None if any_width else width,
-        directed=layout.directed or "directed" in kinds,
+        directed=layout.directed if typed is None else DIRECTIONS[rows[0][typed].lower()],
+        direction=typed if reading.options.directed else None,
         two_sets=layout.two_sets or two_sets or reading.options.format == "bipartite",
     )
+
+
+def _is_type(cell: str) -> bool:
+    return cell.lower() in DIRECTIONS
 
 
 def _weight_parser(cells: list[str], table: Table) -> Callable[[str], float | None]:
@@ -180,9 +190,8 @@ def _declarations(table: Table, start: int, reading: Reading) -> EdgeLayout:
             n_rows, n_left, n_right = (count or 0 for count in counts)
             sizes = (n_left, n_right, n_rows)
             reading.check_size(nodes=max(n_left, n_right), edges=n_rows)
-        return EdgeLayout(
-            start, directed=konect[1] == "asym", two_sets=konect[1] == "bip", sizes=sizes
-        )
+        directed = {"asym": True, "sym": False}.get(konect[1])
+        return EdgeLayout(start, directed=directed, two_sets=konect[1] == "bip", sizes=sizes)
     if sizes := _size_line(table, start, reading):
         reading.check_size(nodes=max(sizes[:2]), edges=sizes[2])
         reading.note(
@@ -190,8 +199,8 @@ def _declarations(table: Table, start: int, reading: Reading) -> EdgeLayout:
             "reads it as an edge."
         )
         return EdgeLayout(start + 1, two_sets=sizes[0] != sizes[1], sizes=sizes)
-    directed = any(re.match(r"#\s*directed\b", line, re.IGNORECASE) for line in comments)
-    return EdgeLayout(start, directed=directed)
+    said = (re.match(r"#\s*((?:un)?directed)\b", line.lower()) for line in comments)
+    return EdgeLayout(start, directed=next((DIRECTIONS[word[1]] for word in said if word), None))
 
 
 def _with_header(layout: EdgeLayout, table: Table, reading: Reading) -> EdgeLayout:

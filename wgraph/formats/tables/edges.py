@@ -16,10 +16,10 @@ from wgraph.formats.reading import SPACE, Reading, counted, quoted, some
 from wgraph.formats.tables import bulk, layout_checks
 from wgraph.formats.tables.ambiguity import ambiguous, as_format
 from wgraph.formats.tables.edge_columns import JOINED_ENDS
-from wgraph.formats.tables.edge_layout import EdgeLayout
+from wgraph.formats.tables.edge_layout import DIRECTIONS, EdgeLayout
 from wgraph.formats.tables.headers import is_total
 from wgraph.formats.tables.table import Table, filled
-from wgraph.formats.ties import Ties, from_lists, numbered, on_two_sets
+from wgraph.formats.ties import Ties, by_columns, declared_names, from_lists, positions
 
 
 def read(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
@@ -27,10 +27,12 @@ def read(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
         check_commas(table, reading)
     ties = bulk.read(table, layout, reading) or _row_by_row(table, layout, reading)
     layout_checks.check(table, layout, ties, reading)
-    ties = replace(_blanks_as_zeros(layout, ties), directed=layout.directed)
+    ties = _blanks_as_zeros(layout, ties)
+    if layout.direction is None:
+        ties = replace(ties, directed=layout.directed is True, mutual=layout.directed is False)
     sizes = _trusted_sizes(layout, ties, reading)
     if layout.two_sets:
-        return _as_two_sets(ties, sizes, reading)
+        return by_columns(ties, reading, sizes)
     return ties if sizes is None else _with_declared(ties, sizes[0], reading)
 
 
@@ -61,7 +63,8 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
     source, target, weight = layout.source, layout.target, layout.weight
     last, width, header = max(source, target), layout.width or math.inf, layout.header
     attribute = _attribute_pattern(layout, reading)
-    lone, skipped = [], []
+    lone, skipped, lines, directed = [], [], array("q"), []
+    keeps_lines, absent = reading.options.counts, "1" * reading.options.counts
     for line, cells in table.rows(layout.start):
         if len(cells) > width and len(filled(cells)) > width:
             raise ambiguous(
@@ -83,9 +86,15 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
         elif one and other:
             first.append(position.setdefault(one, len(position)))
             second.append(position.setdefault(other, len(position)))
+            if keeps_lines:
+                lines.append(line)
+            if layout.direction is not None:
+                directed.append(DIRECTIONS.get("".join(cells[layout.direction :][:1]).lower()))
             if attribute:
                 found = attribute.search((table.delimiter or ",").join(cells[2:]))
-                weights.append(_weight(found[1].strip() if found else "", number, line, reading))
+                weights.append(
+                    _weight(found[1].strip() if found else absent, number, line, reading)
+                )
             elif weight is not None:
                 text = cells[weight] if weight < len(cells) else ""
                 weights.append(_weight(text, layout.parse_weight, line, reading))
@@ -103,7 +112,7 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
             f"Skipped {counted(len(skipped), 'row')} of totals, notes or headings, the first on "
             f"line {skipped[0]}."
         )
-    ties = from_lists(list(position), first, second, weights or None)
+    ties = from_lists(list(position), first, second, weights or None, directed or None, lines)
     if attribute and ties.weights is not None:
         reading.detected["weight"] = reading.options.weight_name or "weight"
     elif attribute and reading.options.weight_name:
@@ -160,39 +169,10 @@ def _trusted_sizes(layout: EdgeLayout, ties: Ties, reading: Reading) -> tuple[in
     return None
 
 
-def _declared_names(names: list[str], size: int | None, reading: Reading) -> list[str]:
-    """1 to `size`, or 0 to `size` − 1, if that takes in `names`."""
-    if size is None or size <= len(names):
-        return names
-    declared = numbered(size, reading, start=0 if "0" in names[:1] else 1)
-    return declared if set(declared).issuperset(names) else names
-
-
-def _moved(names: list[str], declared: list[str]) -> np.ndarray:
-    position = {name: at for at, name in enumerate(declared)}
-    return np.array([position[name] for name in names], dtype=np.int32)
-
-
 def _with_declared(ties: Ties, size: int, reading: Reading) -> Ties:
     names = list(ties.names)
-    declared = _declared_names(names, size, reading)
+    declared = declared_names(names, size, reading)
     if declared is names:
         return ties
-    moved = _moved(names, declared)
+    moved = positions(names, declared)
     return replace(ties, names=declared, first=moved[ties.first], second=moved[ties.second])
-
-
-def _as_two_sets(ties: Ties, sizes: tuple[int, int] | None, reading: Reading) -> Ties:
-    """Give each column nodes of its own. A node with no edge goes with the first."""
-    used = [np.bincount(ends, minlength=len(ties.names)) > 0 for ends in (ties.first, ties.second)]
-    used[0] |= ~used[1]
-    sides = []
-    for ends, is_used, size in zip(
-        (ties.first, ties.second), used, sizes or (None, None), strict=True
-    ):
-        names = [ties.names[at] for at in np.flatnonzero(is_used).tolist()]
-        declared = _declared_names(names, size, reading)
-        sides.append((declared, _moved(names, declared)[np.cumsum(is_used)[ends] - 1]))
-    (left, first), (right, second) = sides
-    ties = replace(ties, names=left, first=first, second=second, directed=False)
-    return on_two_sets(ties, right, ("left", "right"))

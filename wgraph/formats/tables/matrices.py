@@ -16,9 +16,9 @@ from wgraph.formats.tables.ambiguity import ambiguous, as_format
 from wgraph.formats.tables.edges import check_commas
 from wgraph.formats.tables.headers import is_known
 from wgraph.formats.tables.matrix_layout import MatrixLayout, is_text, is_ticked, label_key
-from wgraph.formats.tables.matrix_margins import Grid, is_symmetric, without_margins
+from wgraph.formats.tables.matrix_margins import Grid, without_margins
 from wgraph.formats.tables.table import Table, column, filled
-from wgraph.formats.ties import Cells, Ties, numbered, on_two_sets
+from wgraph.formats.ties import Cells, Ties, is_biadjacency, is_symmetric, numbered, on_two_sets
 
 _MOST_ATTRIBUTES = 4
 _WIDEST_LIST = 4
@@ -36,10 +36,10 @@ def read(table: Table, layout: MatrixLayout, reading: Reading) -> Ties:
         if "" in labels:
             after = labels.index("") and f", after {quoted(labels[labels.index('') - 1])},"
             raise reading.error(f"a {what} of the matrix{after or ''} has no label.")
+    if is_biadjacency(ties, len(down) == len(across), reading):
+        return _two_sets(ties, down, across, reading)
     if has_header and has_labels:
         return _matched(ties, down, across, reading)
-    if reading.options.format == "biadjacency":
-        return _two_sets(ties, down, across, reading)
     if len(down) != len(across):
         raise _not_square(down, across, reading)
     return _one_set(ties, across if has_header else down, reading)
@@ -58,7 +58,12 @@ def _grid(table: Table, layout: MatrixLayout, reading: Reading) -> Grid:
         texts = [row[c] if c < len(row) else "" for c in kept]
         labelled = header is not None and side is not None
         own = place.get(label_key("".join(row[side or 0 :][:1]))) if labelled else at
-        if own is not None and own < len(texts) and is_word(texts[own]):
+        if (
+            own is not None
+            and not reading.options.bipartite
+            and own < len(texts)
+            and is_word(texts[own])
+        ):
             texts[own] = ""
         return texts
 
@@ -73,7 +78,7 @@ def _grid(table: Table, layout: MatrixLayout, reading: Reading) -> Grid:
         values = _numbers(values_of(row, len(down)), ticked, table.decimal_comma, line, reading)
         if label or not np.isnan(values).all():
             down.append(label)
-            cells.add(values)
+            cells.add(values, line=line)
     if ticked:
         reading.note("Took each tick or yes as a tie, and each blank as none.")
     return Grid(cells.ties(()), down, across)
@@ -181,7 +186,7 @@ def _one_set(ties: Ties, labels: list[str], reading: Reading) -> Ties:
 
 
 def _two_sets(ties: Ties, down: list[str], across: list[str], reading: Reading) -> Ties:
-    return on_two_sets(_one_set(ties, down, reading), _distinct(across, reading))
+    return on_two_sets(_one_set(ties, down, reading), _distinct(across, reading), reading)
 
 
 def _not_square(down: list[str], across: list[str], reading: Reading) -> Exception:
@@ -204,8 +209,6 @@ def _is_counting(labels: list[str]) -> bool:
 def _matched(ties: Ties, down: list[str], across: list[str], reading: Reading) -> Ties:
     """Decide from the labels whether rows and columns are the same nodes."""
     told = reading.options.format
-    if told == "biadjacency":
-        return _two_sets(ties, down, across, reading)
     for spelling in (str, label_key):
         rows, columns = list(map(spelling, down)), list(map(spelling, across))
         position = {label: at for at, label in enumerate(rows)}

@@ -10,7 +10,7 @@ from wgraph.core.arrays import Floats
 from wgraph.formats.reading import Reading, some
 from wgraph.formats.tables import headers
 from wgraph.formats.tables.matrix_layout import label_key
-from wgraph.formats.ties import Ties
+from wgraph.formats.ties import Ties, is_symmetric
 
 #: How many rows or columns at either end may be margins.
 _DEPTH = 4
@@ -26,8 +26,7 @@ class Grid:
 
     @property
     def transposed(self) -> Grid:
-        cells = replace(self.cells, first=self.cells.second, second=self.cells.first)
-        return Grid(cells, self.across, self.down)
+        return Grid(self.cells.reversed(), self.across, self.down)
 
     @property
     def values(self) -> Floats:
@@ -43,11 +42,8 @@ class Grid:
         if not places:
             return self
         stays = ~np.isin(np.arange(len(self.across)), places)
-        kept = stays[self.cells.second]
-        second = (np.cumsum(stays) - 1)[self.cells.second[kept]]
-        cells = replace(
-            self.cells, first=self.cells.first[kept], second=second, weights=self.values[kept]
-        )
+        cells = self.cells.only(stays[self.cells.second])
+        cells = replace(cells, second=(np.cumsum(stays) - 1)[cells.second])
         return Grid(cells, self.down, [self.across[at] for at in np.flatnonzero(stays)])
 
 
@@ -136,10 +132,3 @@ def _attributes(grid: Grid) -> list[int]:
 
 def _counts_rows(values: Floats) -> bool:
     return bool((np.diff(values) == 1).all())
-
-
-def is_symmetric(cells: Ties) -> bool:
-    """Whether each cell with a value has one opposite it."""
-    given = slice(None) if cells.weights is None else ~np.isnan(cells.weights)
-    arcs = set(zip(cells.first[given].tolist(), cells.second[given].tolist(), strict=True))
-    return all((column, row) in arcs for row, column in arcs)

@@ -26,7 +26,7 @@ def read(table: Table, layout: ListLayout, reading: Reading) -> Ties:
                 second.append(position.setdefault(other, len(position)))
         relations.append((label, from_lists((), first, second)))
     ties = merge_relations(relations, reading) if len(relations) > 1 else relations[0][1]
-    return in_order(replace(ties, names=list(position)), reading)
+    return in_order(replace(ties, names=list(position), by_node=layout.format != "sif"), reading)
 
 
 def _lists(
