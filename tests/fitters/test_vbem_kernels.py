@@ -5,6 +5,7 @@ import itertools
 import numba
 import numpy as np
 import pytest
+from kind_samples import KINDS, two_groups
 from scipy.special import betaln, digamma, gammaln, softmax
 
 from wgraph.core.network import Network
@@ -13,28 +14,26 @@ from wgraph.core.prior import Prior
 from wgraph.plugins.fitters.log_beta import log_beta
 from wgraph.plugins.fitters.spectral import embedding
 from wgraph.plugins.fitters.vbem import annealing, ascent, splitting
-from wgraph.plugins.fitters.vbem.moves import Moves
+from wgraph.plugins.fitters.vbem.moves import Moves, _within_sides
 from wgraph.plugins.fitters.vbem.state import Problem, State
 
 PRIORS = [Prior(), Prior(0.5, 0.5, 0.5), Prior(2, 1, 1000)]
 compiled_log_beta = numba.njit(log_beta)
 
 
-def random_network(n, masked=False, seed=0):
-    rng = np.random.default_rng(seed)
-    odd = np.arange(n) % 2
-    chance = np.where(odd[:, None] == odd, 0.5, 0.15)
-    network = Network.from_edges(np.argwhere(np.triu(rng.random((n, n)) < chance, 1)), n_nodes=n)
-    if not masked:
-        return network
-    hidden = np.array([[True, False, False], [False, False, True], [False, True, False]])
-    network = network.with_hidden_groups(rng.integers(3, size=n), hidden)
-    return network.with_unobserved(rng.integers(n, size=(n, 2)))
+every_kind = pytest.mark.parametrize("kind", KINDS, ids="-".join)
+
+
+def allowed(network, q):
+    """(n, q) which blocks each node may be in: the odd blocks are those of side 1."""
+    if network.sides is None:
+        return np.ones((network.n_nodes, q), bool)
+    return network.sides[:, None] == np.arange(q) % 2
 
 
 def random_state(network, prior, q):
-    shares = np.random.default_rng(q).dirichlet(np.full(q, 0.3), network.n_nodes)
-    return State.of(Problem(network, prior), shares)
+    shares = np.random.default_rng(q).dirichlet(np.full(q, 0.3), network.n_nodes) + 1e-9
+    return State.of(Problem(network, prior), shares * allowed(network, q))
 
 
 def memberships(state):
@@ -42,18 +41,28 @@ def memberships(state):
 
 
 def plain_bound(network, tau, prior):
-    return elbo(update_posterior(network, tau, prior), tau, prior)
+    posterior = update_posterior(network, tau, prior)
+    return elbo(posterior, tau, prior) + posterior.model.log_constant(network)
 
 
 def plain_sweep(network, tau, prior):
-    posterior, adjacency = update_posterior(network, tau, prior), network.adjacency.toarray()
-    both = digamma(posterior.eta + posterior.zeta)
-    log_edge, log_gap = digamma(posterior.eta) - both, digamma(posterior.zeta) - both
-    for i in range(network.n_nodes):
-        score = digamma(posterior.a)
-        for j in range(network.n_nodes):
-            if j != i and not network.mask.contains(np.array([i]), np.array([j]))[0]:
-                score = score + (log_edge if adjacency[i, j] else log_gap) @ tau[j]
+    posterior, values = update_posterior(network, tau, prior), network.value_matrix.toarray()
+    eta, zeta = posterior.parameters
+
+    def log_chance(value):
+        if network.values is not None:
+            return value * (digamma(eta) - np.log(zeta)) - eta / zeta
+        return digamma(eta if value else zeta) - digamma(eta + zeta)
+
+    nodes = np.arange(network.n_nodes)
+    seen = network.is_dyad(nodes[:, None], nodes) & ~network.is_unobserved(nodes[:, None], nodes)
+    for i in nodes:
+        score = np.where(allowed(network, len(eta))[i], digamma(posterior.a), -np.inf)
+        for j in nodes:
+            if seen[i, j]:
+                score = score + log_chance(values[i, j]) @ tau[j]
+            if seen[j, i] and network.directed:
+                score = score + tau[j] @ log_chance(values[j, i])
         tau[i] = softmax(score)
     return tau
 
@@ -65,8 +74,9 @@ def test_gamma_functions(x):
 
 @pytest.mark.parametrize("masked", [False, True])
 @pytest.mark.parametrize(("q", "prior"), list(zip([3, 8, 11], PRIORS, strict=True)))
-def test_a_sweep_is_the_variational_update(masked, q, prior):
-    network = random_network(20, masked)
+@every_kind
+def test_a_sweep_is_the_variational_update(kind, masked, q, prior):
+    network = two_groups(kind, 20, masked)
     state = random_state(network, prior, q)
     expected = plain_sweep(network, memberships(state), prior)
     state.sweep(state.problem.nodes, state.update_parameters())
@@ -77,9 +87,10 @@ def test_a_sweep_is_the_variational_update(masked, q, prior):
 @pytest.mark.parametrize("masked", [False, True])
 @pytest.mark.parametrize("prior", PRIORS)
 @pytest.mark.parametrize("q", [2, 5, 17])
-def test_the_bound_never_falls_in_a_sweep(masked, prior, q):
-    network = random_network(40, masked)
-    state = random_state(network, prior, q)
+@every_kind
+def test_the_bound_never_falls_in_a_sweep(kind, masked, prior, q):
+    network = two_groups(kind, 40, masked)
+    state = random_state(network, prior, q + network.fewest_blocks - 1)
     bounds = [plain_bound(network, memberships(state), prior)]
     for _ in range(15):
         state.sweep(state.problem.nodes, state.update_parameters())
@@ -90,9 +101,10 @@ def test_the_bound_never_falls_in_a_sweep(masked, prior, q):
 
 @pytest.mark.parametrize("masked", [False, True])
 @pytest.mark.parametrize("prior", PRIORS)
-def test_counts_follow_every_move(masked, prior):
+@every_kind
+def test_counts_follow_every_move(kind, masked, prior):
     """Eight and nine blocks lie on either side of a change in the width of the arrays."""
-    network = random_network(40, masked)
+    network = two_groups(kind, 40, masked)
     state = random_state(network, prior, 8)
     moves = Moves(state.problem, 0, lambda: None)
     steps = [
@@ -115,15 +127,21 @@ def test_counts_follow_every_move(masked, prior):
 
 
 @pytest.mark.parametrize("masked", [False, True])
-def test_merge_gains(masked):
-    network, prior = random_network(30, masked), Prior(0.5, 2, 3)
+@every_kind
+def test_merge_gains(kind, masked):
+    network, prior = two_groups(kind, 30, masked), Prior(0.5, 2, 3)
     shares = (
         np.random.default_rng(0).choice([0.0, 1.0, 3.0], (30, 4)) + np.eye(4)[np.arange(30) % 4]
     )
-    state = State.of(Problem(network, prior), shares)
+    state = State.of(Problem(network, prior), (shares + 0.5) * allowed(network, 4))
     gains = ascent.merge_gains(state.problem.prior, state.tau, state.cells, state.seen, 4)
+    if network.sides is not None:
+        assert _within_sides(np.where(np.tri(4), -np.inf, gains), state) == 2
+        _within_sides(gains, state)
     offsets = []
     for kept, dropped in itertools.combinations(range(4), 2):
+        if state.sides[kept] != state.sides[dropped]:
+            continue
         tau = memberships(state)
         tau[:, kept] += tau[:, dropped]
         merged = plain_bound(network, np.delete(tau, dropped, axis=1), prior)
@@ -142,39 +160,49 @@ def test_log_beta_in_and_beyond_its_table(edges, pairs, exact):
 
 
 @pytest.mark.parametrize("masked", [False, True])
-def test_annealing_at_temperature_one_samples_the_posterior(masked):
-    network, prior, n = random_network(6, masked, seed=3), Prior(1, 0.5, 0.5), 6
-    labellings = np.array(list(itertools.product(range(2), repeat=n)))
-    chances = softmax([plain_bound(network, np.eye(2)[z], prior) for z in labellings])
+@every_kind
+def test_annealing_at_temperature_one_samples_the_posterior(kind, masked):
+    network, prior, n = two_groups(kind, 6, masked, seed=3), Prior(1, 0.5, 0.5), 6
+    q = 2 * network.fewest_blocks
+    choices = [np.flatnonzero(row) for row in allowed(network, q)]
+    labellings = np.array(list(itertools.product(*choices)))
+    # A trace of every node in each block of its side keeps an empty block on that side.
+    traces = 1e-12 * allowed(network, q)
+    chances = softmax([plain_bound(network, np.eye(q)[z] + traces, prior) for z in labellings])
     exact = np.tensordot(chances, labellings[:, :, None] == labellings[:, None], 1)
 
-    problem, labels = Problem(network, prior), np.zeros(n, np.int64)
+    problem, labels = Problem(network, prior), labellings[0].copy()
     tally, together = np.zeros((n, 8), np.float32), np.zeros((n, n))
     fixed = problem.graph, problem.prior, problem.log_gammas
+    sides = np.arange(q) % network.fewest_blocks
     seeds = np.random.default_rng(0).integers(2**63, size=5000).tolist()
     for seed in seeds:
-        annealing.anneal(*fixed, labels, 2, np.ones(3), seed, tally, 1.0)
+        annealing.anneal(*fixed, labels, sides, np.ones(3), seed, tally, 1.0)
         together += labels[:, None] == labels
     np.testing.assert_allclose(together / len(seeds), exact, atol=0.03)
     assert np.all(tally.sum(axis=1) == 3 * len(seeds))
 
 
-def test_diffusion():
-    network, nodes = random_network(30), np.arange(5, 25)
-    key = np.random.default_rng(0).normal(size=20)
-    rows, damped = network.adjacency.toarray()[nodes], network.degrees + network.degrees.mean()
-    shared = rows / damped @ rows.T
+@pytest.mark.parametrize("kind", KINDS[:2])
+def test_diffusion(kind):
+    network, nodes = two_groups(kind, 30), np.arange(5, 25)
+    key, values = np.random.default_rng(0).normal(size=20), network.value_matrix.toarray()
+    totals, problem = values.sum(axis=1), Problem(network, Prior())
+    damped = totals + totals.mean()
+    shared = values[nodes] / damped @ values[nodes].T
     shared[np.diag_indices(20)] /= 2
-    centred = (key - np.average(key, weights=network.degrees[nodes])) / np.abs(key).max()
-    splitting.diffuse(Problem(network, Prior()).graph, nodes, key, np.zeros(30))
+    centred = (key - np.average(key, weights=totals[nodes])) / np.abs(key).max()
+    splitting.diffuse(problem.graph, problem.totals, problem.mean_total, nodes, key, np.zeros(30))
     np.testing.assert_allclose(key, shared @ centred / damped[nodes])
 
 
-def test_counting_links():
-    network, nodes, key = random_network(30), np.arange(5, 25), np.zeros(20)
+@every_kind
+def test_counting_links(kind):
+    network, nodes, key = two_groups(kind, 30), np.arange(5, 25), np.zeros(20)
     state = random_state(network, Prior(), 3)
-    splitting.count_links(state.problem.graph, state.tau, nodes, 1, key)
-    np.testing.assert_allclose(key, (network.adjacency @ memberships(state))[nodes, 1])
+    incoming = 2 * nodes + 1 if network.directed else nodes
+    splitting.count_links(state.problem.graph, state.tau, incoming, 1, key)
+    np.testing.assert_allclose(key, (network.value_matrix.T @ memberships(state))[nodes, 1])
 
 
 def test_the_cut_lies_midway_between_two_clusters():
@@ -185,10 +213,23 @@ def test_the_cut_lies_midway_between_two_clusters():
 @pytest.mark.parametrize("entries_at_once", [100, 10**6])
 def test_the_embedding_holds_the_leading_eigenvectors(monkeypatch, entries_at_once):
     monkeypatch.setattr(embedding, "_ENTRIES_AT_ONCE", entries_at_once)
-    network = random_network(80)
+    network = two_groups(KINDS[0], 80)
     points, shown = embedding.rough_embed(network, 5, np.random.default_rng(0), lambda share: None)
     scale = (network.degrees + network.degrees.mean()) ** -0.5
     vectors = np.linalg.eigh(scale[:, None] * network.adjacency.toarray() * scale)[1][:, :-3:-1]
     found = points[:, :2] / np.linalg.norm(points[:, :2], axis=0)
     assert shown == 2
     np.testing.assert_allclose(np.abs(found.T @ vectors), np.eye(2), atol=1e-3)
+
+
+def test_a_two_mode_embedding_holds_the_leading_singular_vectors():
+    network = two_groups(("bipartite", "counts"), 90)
+    points, shown = embedding.rough_embed(network, 5, np.random.default_rng(0), lambda share: None)
+    rows = network.sides == 0
+    table = network.value_matrix.toarray()[rows][:, ~rows]
+    first, second = ((x + x.mean()) ** -0.5 for x in (table.sum(axis=1), table.sum(axis=0)))
+    left, _, right = np.linalg.svd(first[:, None] * table * second)
+    assert shown == 2
+    for found, vectors in [(points[rows, :2], left[:, :2]), (points[~rows, :2], right[:2].T)]:
+        found = found / np.linalg.norm(found, axis=0)
+        np.testing.assert_allclose(np.abs(found.T @ vectors), np.eye(2), atol=1e-3)

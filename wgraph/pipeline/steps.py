@@ -18,7 +18,8 @@ from wgraph.core.defaults import MOST_SAMPLED_BLOCKS, Q_STAGES
 from wgraph.core.errors import InputError
 from wgraph.core.fit import Fit
 from wgraph.core.interfaces import FitRequest, HeldOut, MotifRequest, WeightRequest
-from wgraph.core.motifs.counting import check_countable, count
+from wgraph.core.motifs.counting import check_countable
+from wgraph.core.motifs.induced import count_with_supergraphs, with_induced
 from wgraph.core.motifs.result import MotifResult
 from wgraph.core.motifs.significance import tabulate
 from wgraph.core.network import Network
@@ -117,7 +118,8 @@ class Steps:
             if not motifs or not self.plan.estimators:
                 return ()
             self._report("Counting motifs", 0.0)
-            observed = count(self.network, motifs, self.threads)
+            counts = count_with_supergraphs(self.network, motifs, self.threads)
+            observed = {motif.name: counts[motif.name] for motif in motifs}
             for plugin in self.plan.estimators:
                 cache: dict[Any, Any] = {}
                 for weighting, values in weights.items():
@@ -130,9 +132,10 @@ class Steps:
                         **self._shared(plugin),
                     )
                     estimates = call_estimator(plugin, request)
-                    results += tabulate(
+                    rows = tabulate(
                         self.network, motifs, observed, estimates, weighting, plugin.label
                     )
+                    results += with_induced(rows, motifs, counts)
         return tuple(results)
 
     def _sweep(self, fitters: Sequence[Plugin]) -> list[Fit]:

@@ -27,29 +27,45 @@ def mean_probability(posterior: Posterior, motif: Motif) -> float:
 
 
 def probability(urn: Urn, motif: Motif) -> float:
-    """The chance that the motif is present on given nodes. The urn must hold that many."""
+    """The chance that the motif is present on given nodes, or 0 if the urn lacks that many."""
     node_moments = np.cumprod(urn.node_steps[: motif.n_nodes], axis=0)
     edge_moments = np.ones((len(motif.edges) + 1, urn.n_blocks, urn.n_blocks))
     np.cumprod(urn.edge_steps[: len(motif.edges)], axis=0, out=edge_moments[1:])
     inside = edge_moments.diagonal(axis1=1, axis2=2)
     between = edge_moments * (1 - np.eye(urn.n_blocks))
     total = 0.0
-    for sizes, edges in _patterns(motif):
+    for sizes, edges, sides in _patterns(motif):
         if len(sizes) <= urn.n_blocks:
             weights = node_moments[sizes - 1] * inside[edges.diagonal()]
-            total += _sum_labellings(weights[:, None, :], between[edges]).item()
-    return min(total / urn.total_weight(motif.n_nodes), 1.0)
+            pairs = between[edges]
+            if motif.directed:
+                pairs = pairs * pairs.transpose(1, 0, 3, 2)
+            if urn.sides is not None:
+                weights *= sides[:, None] == urn.sides
+            total += _sum_labellings(weights[:, None, :], pairs).item()
+    return min(total / _total_weight(urn, motif), 1.0) if total else 0.0
+
+
+def _total_weight(urn: Urn, motif: Motif) -> float:
+    if urn.sides is None or motif.sides is None:
+        return urn.total_weight(motif.n_nodes)
+    balls = np.bincount(urn.sides, urn.sizes)
+    earlier = [motif.sides[:node].count(side) for node, side in enumerate(motif.sides)]
+    steps = balls[list(motif.sides)] + urn.replacement * np.array(earlier)
+    return float(np.prod(steps / balls.sum()))
 
 
 @functools.cache
-def _patterns(motif: Motif) -> list[tuple[Ints, Ints]]:
-    """For each way to group the nodes: the groups' sizes, and the edges in and between them."""
+def _patterns(motif: Motif) -> list[tuple[Ints, Ints, Ints]]:
+    """For each way to group the nodes: the groups' sizes, edges in and between them, and sides."""
     patterns, adjacency = [], motif.adjacency
     for groups in _groupings(motif.n_nodes):
         members = np.eye(max(groups) + 1, dtype=np.int64)[list(groups)]
         edges = members.T @ adjacency @ members
-        edges[np.diag_indices_from(edges)] //= 2
-        patterns.append((members.sum(axis=0), edges))
+        edges[np.diag_indices_from(edges)] //= 1 if motif.directed else 2
+        sizes, columns = members.sum(axis=0), members.T @ (motif.sides or (0,) * motif.n_nodes)
+        if not np.any(columns % sizes):  # no block holds nodes of both sides
+            patterns.append((sizes, edges, columns // sizes))
     return patterns
 
 

@@ -15,29 +15,40 @@ from typing import Literal
 import numpy as np
 
 from wgraph.core.arrays import ArrayValue, Floats, Ints
+from wgraph.core.models import BERNOULLI
+from wgraph.core.motifs.nonzero import nonzero_steps
 from wgraph.core.network import Network
 from wgraph.core.posterior import Posterior
 from wgraph.core.prior import Prior
 
-# Two copies of a motif on five nodes have at most this many nodes, and edges.
-_MOST_NODES, _MOST_EDGES = 10, 20
+# Two copies of a motif on five nodes have at most this many nodes, and a directed motif on six
+# this many edges.
+_MOST_NODES, _MOST_EDGES = 10, 30
+_TINY = 2.0**-53
+
+#: What a draw adds to its block: 1 for Dirichlet proportions, 0 for known proportions, and −1 for
+#: blocks of known sizes, whose nodes are drawn without replacement.
+Replacement = Literal[1, 0, -1]
 
 
 @dataclass(frozen=True, eq=False)
 class Urn(ArrayValue):
-    """A law for graphs in which all nodes play the same part."""
+    """A law for graphs in which all nodes, or all of one side, play the same part."""
 
     sizes: Floats  #: (Q,) how many balls each block starts with
-    #: What a draw adds to its block: 1 for Dirichlet proportions, 0 for known proportions, and −1
-    #: for blocks of known sizes, whose nodes are drawn without replacement.
-    replacement: Literal[1, 0, -1]
+    replacement: Replacement
     connectivity: Floats  #: (Q, Q) the mean of each cell's Beta law
     looseness: Floats  #: (Q, Q) 1 / (eta + zeta) of that law; 0 for a known connectivity
     visible: float = 1.0  #: the chance that an edge is seen
+    sides: Ints | None = None  #: (Q,) each block's side, if there are two
+    #: If so, a connectivity is a rate, its looseness is 1 / zeta, and an edge is a count above 0.
+    of_counts: bool = False
 
     def __post_init__(self) -> None:
         for name in ("sizes", "connectivity", "looseness"):
             self._freeze(name)
+        if self.sides is not None:
+            self._freeze("sides", np.int64)
 
     def __hash__(self) -> int:
         return self.digest
@@ -45,15 +56,17 @@ class Urn(ArrayValue):
     @classmethod
     def of_posterior(cls, posterior: Posterior, visible: float = 1.0) -> Urn:
         """Proportions and connectivities are drawn from their posterior."""
-        looseness = 1 / posterior.parameters.sum(axis=0)
-        return cls(posterior.a, 1, posterior.connectivity, looseness, visible)
+        of_counts, parameters = posterior.model != BERNOULLI, posterior.parameters
+        looseness = 1 / (parameters[1] if of_counts else parameters.sum(axis=0))
+        law = posterior.model.mean(*parameters), looseness
+        return cls(posterior.a, 1, *law, visible, posterior.sides, of_counts)
 
     @classmethod
     def at_mean(cls, posterior: Posterior, visible: float = 1.0) -> Urn:
         """Proportions and connectivities are held at their posterior means."""
-        return cls(
-            posterior.a, 0, posterior.connectivity, np.zeros_like(posterior.connectivity), visible
-        )
+        means = posterior.connectivity
+        chances = means if posterior.model == BERNOULLI else -np.expm1(-means)
+        return cls(posterior.a, 0, chances, np.zeros_like(chances), visible, posterior.sides)
 
     @classmethod
     def given_labels(cls, network: Network, labels: Ints, prior: Prior) -> Urn:
@@ -61,21 +74,23 @@ class Urn(ArrayValue):
 
         The cells share one Beta prior between them, in proportion to their dyads. A whole prior
         for each would add an edge to every cell, which motif counts notice. An unobserved dyad
-        is a non-edge here, as it is in the counts.
+        is a non-edge here, as it is in the counts, and a count above 0 is one edge.
         """
         _, first, blocks = np.unique(labels, return_index=True, return_inverse=True)
         # Numbered by first member, so that equal partitions give equal urns.
         blocks = first.argsort().argsort()[blocks]
         sizes = np.bincount(blocks).astype(np.float64)
         q, links = sizes.size, network.links
-        cells = np.repeat(blocks * q, network.degrees) + blocks[links.indices]
-        once = 1 / (1 + np.eye(q))
+        cells = np.repeat(blocks * q, np.diff(links.indptr)) + blocks[links.indices]
+        once = 1 / (1 + np.eye(q) * (not network.directed))
         edges = np.bincount(cells, minlength=q * q).reshape(q, q) * once
         # A block of one node has no dyad inside it, so any law will do there.
         dyads = np.maximum((np.outer(sizes, sizes) - np.diag(sizes)) * once, 1.0)
-        share = dyads / max(network.n_nodes * (network.n_nodes - 1) // 2, 1)
+        share = dyads / max(network.n_dyads, 1)
+        prior = prior if network.values is None else Prior()
         total = dyads + share * (prior.eta + prior.zeta)
-        return cls(sizes, -1, (edges + share * prior.eta) / total, 1 / total)
+        sides = None if network.sides is None else network.sides[np.sort(first)]
+        return cls(sizes, -1, (edges + share * prior.eta) / total, 1 / total, sides=sides)
 
     @property
     def n_blocks(self) -> int:
@@ -99,6 +114,9 @@ class Urn(ArrayValue):
     @cached_property
     def edge_steps(self) -> Floats:
         """[j, q, l]: the chance of an edge in cell (q, l) when j earlier edges are in it."""
+        if self.of_counts:
+            shapes, rates = self.connectivity / self.looseness, 1 / self.looseness
+            return self.visible * nonzero_steps(shapes, rates, _MOST_EDGES + 1)
         pull = np.arange(_MOST_EDGES + 1)[:, None, None] * self.looseness
         return self.visible * (self.connectivity + pull) / (1 + pull)
 
@@ -118,7 +136,18 @@ class Urn(ArrayValue):
     @cached_property
     def edge_gains(self) -> Floats:
         """(Q, Q) likewise for edges: each connectivity's variance over its squared mean."""
+        if self.of_counts:
+            return self.edge_steps[1] / self.edge_steps[0] - 1
         return (1 / self.connectivity - 1) * self.looseness / (1 + self.looseness)
+
+    def draw_rates(self, rng: np.random.Generator) -> Floats:
+        """(Q, Q) a draw of each cell's rate, such that an edge has the chance 1 − exp(−rate)."""
+        chances = self.connectivity
+        if self.of_counts:
+            return rng.gamma(chances / self.looseness, self.looseness)
+        if self.looseness.any():
+            chances = rng.beta(chances / self.looseness, (1 - chances + _TINY) / self.looseness)
+        return -np.log1p(-np.minimum(chances, 1 - _TINY))
 
     def total_weight(self, n_drawn: int) -> float:
         """The sum, over all labellings of so many nodes, of the product of their node steps."""

@@ -1,4 +1,4 @@
-"""Estimators that ask the fitted block models. They differ in what is drawn anew."""
+"""Estimators that ask the fitted models. They differ in what is drawn anew."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from wgraph.core.fit import Fit
+from wgraph.core.fit import weighted_draws
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.rounding import representative_labels
-from wgraph.core.motifs.urn import Urn
-from wgraph.core.network import Network
+from wgraph.core.motifs.urn import Replacement, Urn
+from wgraph.core.network import NETWORK_KINDS
 
 # A fit with this much weight is always needed, so its size is checked before any work is done.
 _SURELY_NEEDED = 1e-10
@@ -26,57 +26,84 @@ class PosteriorEstimator:
     """Is the count unusual for a network of new nodes, drawn from the fitted graphon?"""
 
     name = "posterior"
+    network_kinds = NETWORK_KINDS
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        visible = _visible(request.network)
-        return _estimate(request, lambda fit: Urn.of_posterior(fit.posterior, visible), False)
+        return _estimate(request, 1, with_disjoint=False)
 
 
 class Conditional:
     """Is the count unusual for these same nodes, kept in their blocks, with edges drawn anew?"""
 
     name = "conditional"
+    network_kinds = NETWORK_KINDS
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        def urn_of(fit: Fit) -> Urn:
-            labels = representative_labels(fit.memberships)
-            return Urn.given_labels(request.network, labels, request.prior)
-
-        return _estimate(request, urn_of, True)
+        return _estimate(request, -1, with_disjoint=True)
 
 
 class Predictive:
     """Like `posterior`, with all of the posterior's uncertainty in the variance."""
 
     name = "predictive"
+    network_kinds = NETWORK_KINDS
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        visible = _visible(request.network)
-        return _estimate(request, lambda fit: Urn.of_posterior(fit.posterior, visible), True)
+        return _estimate(request, 1, with_disjoint=True)
 
 
 class Point:
     """The block-model formula, with the parameters held at their posterior means."""
 
     name = "point"
+    network_kinds = NETWORK_KINDS
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        visible = _visible(request.network)
-        return _estimate(request, lambda fit: Urn.at_mean(fit.posterior, visible), False)
+        return _estimate(request, 0, with_disjoint=False)
 
 
 def _estimate(
-    request: MotifRequest, urn_of: Callable[[Fit], Urn], with_disjoint: bool
+    request: MotifRequest, replacement: Replacement, with_disjoint: bool
 ) -> list[MotifEstimate]:
-    from wgraph.core.motifs.moments import MotifMoments, check_blocks
+    """`replacement` says what is drawn anew, and `with_disjoint` whether all of it is in the sd."""
+    from wgraph.core.motifs.moments import check_blocks
+    from wgraph.plugins.estimators.simulation import Simulation
 
-    network, cache = request.network, request.cache
-    if "urns" not in cache:
-        cache["urns"] = [functools.cache(functools.partial(urn_of, fit)) for fit in request.fits]
-    components = [(w, urn) for w, urn in zip(request.weights, cache["urns"], strict=True) if w > 0]
-    n_blocks = max(urn().n_blocks for weight, urn in components if weight > _SURELY_NEEDED)
+    urn = request.cache.setdefault(
+        "urns", functools.cache(functools.partial(_urn, request, replacement))
+    )
+    if weighted_draws(request.fits, request.weights):
+        # The same nodes keep their unobserved dyads, so nothing is supposed about those.
+        is_test = replacement < 0 or _hides_little(request)
+        return Simulation(request, replacement, with_disjoint, urn, is_test).estimates()
+    n_blocks = max(urn(i).n_blocks for i, w in enumerate(request.weights) if w > _SURELY_NEEDED)
     for motif in request.motifs:
         check_blocks(motif, n_blocks)
+    if request.network.kind[0] == "undirected":
+        return _summed(request, urn, n_blocks, with_disjoint)
+    return Simulation(request, replacement, with_disjoint, urn, _hides_little(request)).estimates()
+
+
+def _urn(request: MotifRequest, replacement: Replacement, index: int) -> Urn:
+    fit, network = request.fits[index], request.network
+    if replacement < 0:
+        return Urn.given_labels(network, representative_labels(fit.memberships), request.prior)
+    visible = network.n_observed / network.n_dyads
+    return (Urn.of_posterior if replacement else Urn.at_mean)(fit.posterior, visible)
+
+
+def _summed(
+    request: MotifRequest, urn: Callable[[int], Urn], n_blocks: int, with_disjoint: bool
+) -> list[MotifEstimate]:
+    """For undirected block models, whose variances are sums over super-motifs."""
+    from wgraph.core.motifs.moments import MotifMoments
+
+    network, cache = request.network, request.cache
+    components = [
+        (weight, functools.partial(urn, i))
+        for i, weight in enumerate(request.weights)
+        if weight > 0
+    ]
     is_test = _hides_little(request)
 
     def estimate_one(motif: Motif) -> MotifEstimate:
@@ -97,11 +124,6 @@ def _estimate(
     return estimates
 
 
-def _visible(network: Network) -> float:
-    """The share of the dyads that are observed."""
-    return network.n_observed / (network.n_observed + network.n_unobserved)
-
-
 def _hides_little(request: MotifRequest) -> bool:
     """Whether unobserved dyads are too few to sway a test, however they are placed."""
     network = request.network
@@ -112,5 +134,6 @@ def _hides_little(request: MotifRequest) -> bool:
         if weight > _SURELY_NEEDED:
             tau = fit.memberships
             unseen = tau.sum(axis=0) - tau - network.observed_sums(tau)
-            hidden += weight * (tau.T @ unseen * fit.posterior.connectivity).sum() / 2
+            ends = (tau.T @ unseen * fit.posterior.edge_chance).sum()
+            hidden += weight * ends / (1 if network.directed else 2)
     return bool(hidden <= _HARMLESS_HIDDEN * math.sqrt(network.n_edges))

@@ -1,4 +1,4 @@
-"""The log-Beta function of whole counts, which samplers of hard labels evaluate at every move."""
+"""The evidence of a pair of blocks, which samplers of hard labels evaluate at every move."""
 
 from __future__ import annotations
 
@@ -15,8 +15,26 @@ HALF_LOG_TWO_PI = 0.5 * math.log(math.tau)
 
 
 def log_gamma_table(prior: Hyperparameters, size: int) -> Floats:
-    """(3, size): log Γ of each count from 0 plus the prior's eta, its zeta, and their sum."""
-    return gammaln(np.add.outer([prior.eta, prior.zeta, prior.eta + prior.zeta], np.arange(size)))
+    """(3, size): log Γ of each count from 0 plus the prior's eta, its zeta, and their sum.
+
+    For counts, the row of zeta holds plain logarithms.
+    """
+    shifted = np.add.outer([prior.eta, prior.zeta, prior.eta + prior.zeta], np.arange(size))
+    table = gammaln(shifted)
+    if prior.counts:
+        table[1] = np.log(shifted[1])
+    return table
+
+
+@subroutine
+def log_normaliser(edges: int, pairs: int, prior: Hyperparameters, table: Floats) -> float:
+    """The model's `log_normaliser`, given observed pairs whose values add up to `edges`."""
+    if not prior.counts:
+        return log_beta(edges, pairs, prior, table, False)
+    size = table.shape[1]
+    log_rate = table[1, np.uint64(pairs)] if pairs < size else math.log(prior.zeta + pairs)
+    value = table[0, np.uint64(edges)] if edges < size else _stirling(prior.eta + edges)
+    return value - (prior.eta + edges) * log_rate
 
 
 @subroutine

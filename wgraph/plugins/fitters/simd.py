@@ -206,8 +206,29 @@ def exp(typing: object, values: types.Type) -> _Definition:
 
 
 @subroutine
-def prefetch_neighbours(indptr: Ints, indices: Ints, matrix: Singles, node: int) -> None:
-    """Start fetching both ends of the rows of this node's neighbours."""
-    for e in range(indptr[node], indptr[node + 1]):
+def prefetch_rows(matrix: Singles, indices: Ints, first: int, last: int) -> None:
+    """Start fetching both ends of the rows `indices[first:last]`."""
+    for e in range(first, last):
         prefetch(matrix, indices[np.uint64(e)], 0)
         prefetch(matrix, indices[np.uint64(e)], matrix.shape[1] - 1)
+
+
+@subroutine
+def value_at(values: Ints, e: int) -> int:
+    """The count on edge e, or 1 in a binary network, whose `values` are empty."""
+    return values[np.uint64(e)] if len(values) else 1
+
+
+@subroutine
+def sum_rows(
+    matrix: Singles, column: int, indices: Ints, values: Ints, first: int, last: int
+) -> ir.Value:
+    """A vector of the sum of the rows `indices[first:last]`, each times its value if it has one."""
+    sums = broadcast(0.0)
+    if len(values):
+        for e in range(first, last):
+            sums = add(sums, values[np.uint64(e)], load(matrix, indices[np.uint64(e)], column))
+    else:
+        for e in range(first, last):
+            sums = add(sums, 1.0, load(matrix, indices[np.uint64(e)], column))
+    return sums

@@ -27,7 +27,7 @@ def resample(
     `state` is the labels, the (groups, Q) node counts, and the (Q, Q) counts of edges and of
     observed pairs. The target is the posterior raised to `power`. `table` is a `log_gamma_table`.
     """
-    indptr, indices, listed_indptr, listed_indices, groups, hidden = graph
+    indptr, indices, _, listed_indptr, listed_indices, groups, hidden = graph
     labels, members, edges, pairs = state
     n_blocks = len(edges)
     linked, seen = np.empty(n_blocks, np.int64), np.empty(n_blocks, np.int64)

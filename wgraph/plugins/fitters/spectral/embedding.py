@@ -15,7 +15,7 @@ import numpy as np
 
 from wgraph.core.arrays import Floats
 from wgraph.core.network import Network
-from wgraph.plugins.fitters.kernel_inputs import Singles
+from wgraph.plugins.fitters.kernel_inputs import Singles, link_values
 
 _Matrix = TypeVar("_Matrix", Floats, Singles)
 
@@ -56,29 +56,31 @@ def rough_embed(
     """(n, q) coordinates as from `embed`, and how many of them stand out from noise.
 
     It works in single precision, with no spare vectors, and takes unobserved dyads for non-edges.
+    A two-mode network gets its singular vectors, the left on side 0 and the right on side 1.
     `spend` is told each share of a pass over the edges, as it is done.
     """
     # These load Numba, which `embed` does without.
     from wgraph.plugins.fitters.simd import zero_rows
     from wgraph.plugins.fitters.spectral.kernels import sum_neighbours
 
-    links, n, mean = network.links, network.n_nodes, network.degrees.mean() + 1e-9
-    # In units that put the edge of the noise at 1.
-    scale = ((mean + 1) ** 0.25 / np.sqrt(network.degrees + mean)).astype(np.float32)[:, None]
+    links, n, values = network.links, network.n_nodes, link_values(network)
+    scale = _noise_scale(network).astype(np.float32)[:, None]
     scaled, sums = zero_rows(n, q), zero_rows(n, q)
-    at_once = math.ceil(_ENTRIES_AT_ONCE / (mean + 1))
+    at_once = math.ceil(_ENTRIES_AT_ONCE / (network.degrees.mean() + 1e-9 + 1))
 
     def multiply(points: Singles) -> Singles:
         np.multiply(points, scale, out=scaled[:, :q])
         for first in range(0, n, at_once):
             last = min(first + at_once, n)
-            sum_neighbours(links.indptr, links.indices, scaled, sums, first, last)
+            sum_neighbours(links.indptr, links.indices, values, scaled, sums, first, last)
             spend((last - first) / n)
         return sums[:, :q] * scale
 
     # Chebyshev's recurrence grows whatever lies beyond ±1 far faster than plain powers do.
     points = rng.standard_normal((network.n_nodes, q), np.float32)
     earlier = np.zeros_like(points)
+    if network.sides is not None:  # the points then pass from side to side, and end on side 0
+        points[network.sides == 1] = 0
     for step in range(_CHEBYSHEV_STEPS):
         following = multiply(points)
         following *= 2
@@ -87,8 +89,26 @@ def rough_embed(
         if step % 2:
             whitening = _whitening(points)
             points, earlier = points @ whitening, earlier @ whitening
-    points, sizes = _rayleigh_ritz(points, multiply(points), q)
+    product = multiply(points)
+    if network.sides is None:
+        points, sizes = _rayleigh_ritz(points, product, q)
+    else:
+        squares, axes = np.linalg.eigh(product.T @ product)
+        sizes, axes = np.sqrt(np.abs(squares[::-1])), axes[:, ::-1]
+        points = points @ (axes * sizes) + product @ axes
     return points, int(np.sum(sizes > 1))
+
+
+def _noise_scale(network: Network) -> Floats:
+    """(n,) the scale of each row and column, in units that put the edge of the noise at 1."""
+    totals = network.degrees if network.values is None else network.value_matrix.sum(axis=1)
+    # The cap keeps very large counts from spreading the spectrum beyond single precision.
+    if network.sides is None:
+        mean = totals.mean() + 1e-9
+        return (min(mean, network.n_nodes) + 1) ** 0.25 / np.sqrt(totals + mean)
+    means = np.bincount(network.sides, totals) / np.bincount(network.sides) + 1e-9
+    noise = np.mean((np.minimum(means, network.n_nodes) + 1) ** -0.5)
+    return 1 / np.sqrt(noise * (totals + means[network.sides]))
 
 
 def _rayleigh_ritz(basis: _Matrix, product: _Matrix, size: int) -> tuple[_Matrix, _Matrix]:

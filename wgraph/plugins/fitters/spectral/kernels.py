@@ -5,27 +5,16 @@ from __future__ import annotations
 from wgraph.core.arrays import Ints
 from wgraph.core.jit import kernel
 from wgraph.plugins.fitters.kernel_inputs import Singles
-from wgraph.plugins.fitters.simd import (
-    FITS_IN_CACHE,
-    VECTOR_SIZE,
-    add,
-    broadcast,
-    load,
-    prefetch_neighbours,
-    store,
-)
+from wgraph.plugins.fitters.simd import FITS_IN_CACHE, VECTOR_SIZE, prefetch_rows, store, sum_rows
 
 
 @kernel
 def sum_neighbours(
-    indptr: Ints, indices: Ints, rows: Singles, sums: Singles, first: int, last: int
+    indptr: Ints, indices: Ints, values: Ints, rows: Singles, sums: Singles, first: int, last: int
 ) -> None:
-    """`sums = adjacency @ rows`, for the nodes from `first` up to `last`."""
+    """`sums = value_matrix @ rows`, for the nodes from `first` up to `last`."""
     for i in range(first, last):
         if rows.size > FITS_IN_CACHE and i + 2 < last:
-            prefetch_neighbours(indptr, indices, rows, i + 2)
+            prefetch_rows(rows, indices, indptr[i + 2], indptr[i + 3])
         for c in range(0, rows.shape[1], VECTOR_SIZE):
-            running = broadcast(0.0)
-            for e in range(indptr[i], indptr[i + 1]):
-                running = add(running, 1.0, load(rows, indices[e], c))
-            store(sums, i, c, running)
+            store(sums, i, c, sum_rows(rows, c, indices, values, indptr[i], indptr[i + 1]))

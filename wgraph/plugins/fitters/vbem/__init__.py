@@ -6,12 +6,14 @@ from collections.abc import Iterator
 
 from wgraph.core.fit import Partition
 from wgraph.core.interfaces import FitRequest
+from wgraph.core.network import NETWORK_KINDS
 
 
 class Vbem:
     """Variational Bayes EM, searching by splits, merges and annealing."""
 
     name = "vbem"
+    network_kinds = NETWORK_KINDS
 
     def fit(self, request: FitRequest) -> Iterator[Partition]:
         from wgraph.plugins.fitters.vbem.search import Search

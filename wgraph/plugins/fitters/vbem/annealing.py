@@ -15,8 +15,8 @@ import numpy as np
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.jit import kernel, subroutine
 from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
-from wgraph.plugins.fitters.log_beta import log_beta
-from wgraph.plugins.fitters.simd import VECTOR_SIZE, add, broadcast, load, store
+from wgraph.plugins.fitters.log_beta import log_normaliser
+from wgraph.plugins.fitters.simd import VECTOR_SIZE, add, broadcast, load, store, value_at
 
 # A block is scored exactly only if a first-order estimate puts it within _MARGIN temperatures of
 # the node's own. That estimate is too low for small blocks, which get _SLACK / size more.
@@ -30,13 +30,13 @@ _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(144269504088
 
 
 class _Counts(NamedTuple):
-    """The sufficient statistics of the labels."""
+    """The sufficient statistics of the labels. There are q columns for each of D directions."""
 
-    links: Ints  #: (n, q) each node's edges to each block
-    unseen: Ints  #: (n, q) its listed unobserved dyads with each block
+    links: Ints  #: (n, Dq) each node's edges with each block
+    unseen: Ints  #: (n, Dq) its listed unobserved dyads with each block
     seen: Ints  #: (G + 1, q) block sizes among the groups that each group sees, then among all
-    edges: Ints  #: (q, q)
-    pairs: Ints  #: (q, q) observed pairs
+    edges: Ints  #: (q, Dq)
+    pairs: Ints  #: (q, Dq) observed pairs
 
 
 class _Terms(NamedTuple):
@@ -44,30 +44,32 @@ class _Terms(NamedTuple):
 
     prior: Hyperparameters
     table: Floats  #: a `log_gamma_table`
-    log_betas: Floats  #: (q, q) log B of each pair of blocks
-    weights: Floats  #: (2q + 1, W) first-order gains per edge, per observed pair, and from size
+    values: Floats  #: (q, Dq) the log normaliser of each pair of blocks
+    weights: Floats  #: (2Dq + 1, W) first-order gains per edge, per observed pair, and from size
 
 
 @kernel
 def anneal(
-    arrays: GraphArrays, prior: Hyperparameters, table: Floats, labels: Ints, q: int,
+    arrays: GraphArrays, prior: Hyperparameters, table: Floats, labels: Ints, sides: Ints,
     temperatures: Floats, seed: int, tally: Singles, tally_below: float,
 ) -> int:  # fmt: skip
     """Sweep once at each temperature, changing `labels`. Returns how many blocks it scored.
 
+    `sides` has the side of each of the q blocks, which no node leaves.
     After each sweep at or below `tally_below`, the labels are counted in the (n, W) `tally`.
     """
     graph = Graph(*arrays)
-    n, width = tally.shape
+    (n, width), q = tally.shape, len(sides)
+    columns = (len(graph.indptr) - 1) // n * q
     counts = _Counts(
-        np.zeros((n, q), np.int64), np.zeros((n, q), np.int64),
+        np.zeros((n, columns), np.int64), np.zeros((n, columns), np.int64),
         np.zeros((len(graph.hidden) + 1, q), np.int64),
-        np.zeros((q, q), np.int64), np.zeros((q, q), np.int64),
+        np.zeros((q, columns), np.int64), np.zeros((q, columns), np.int64),
     )  # fmt: skip
-    terms = _Terms(prior, table, np.zeros((q, q)), np.zeros((2 * q + 1, width)))
+    terms = _Terms(prior, table, np.zeros((q, columns)), np.zeros((2 * columns + 1, width)))
     # Vectors are rows of matrices, since each other form of `np.zeros` takes long to compile.
-    observed, estimates = np.zeros((1, q), np.int64)[0], np.zeros((1, width))
-    without, next_sweep = np.zeros((1, q))[0], np.zeros((1, n), np.int64)[0]
+    observed, estimates = np.zeros((1, columns), np.int64)[0], np.zeros((1, width))
+    without, next_sweep = np.zeros((1, columns))[0], np.zeros((1, n), np.int64)[0]
     random, scored = np.uint64(seed), 0
 
     # Sweep -1 only counts the nodes in, one after another, under the labels that they were given.
@@ -83,7 +85,7 @@ def anneal(
                 _estimate_scores(counts, terms, i, observed, estimates)
                 stay = _score_staying(counts, terms, i, old, observed, without)
                 labels[i], runner_up, n_scored, random = _draw_block(
-                    counts, terms, i, old, observed, without, estimates, stay, heat, random
+                    counts, terms, sides, i, old, observed, without, estimates, stay, heat, random
                 )
                 scored += 1 + n_scored
                 if runner_up < stay - _MARGIN * heat:
@@ -101,11 +103,13 @@ def anneal(
 @subroutine
 def _count_observed(graph: Graph, counts: _Counts, i: int, own: int, observed: Ints) -> None:
     """Fill in node i's observed pairs with each block. `own` is its block, or -1 for none yet."""
-    group = graph.groups[i]
-    for k in range(len(observed)):
-        observed[k] = counts.seen[group, k] - counts.unseen[i, k]
-    if own >= 0 and not graph.hidden[group, group]:
-        observed[own] -= 1
+    group, q = graph.groups[i], len(counts.edges)
+    for start in (0, q):
+        if start < len(observed):
+            for k in range(q):
+                observed[start + k] = counts.seen[group, k] - counts.unseen[i, start + k]
+            if own >= 0 and not graph.hidden[group, group]:
+                observed[start + own] -= 1
 
 
 @subroutine
@@ -126,18 +130,35 @@ def _estimate_scores(
 def _score_staying(
     counts: _Counts, terms: _Terms, i: int, own: int, observed: Ints, without: Floats
 ) -> float:
-    """Node i's score in its `own` block. Fills `without` with that block's log B without it."""
+    """Node i's score in its `own` block. Fills `without` with that block's values without it."""
     score = math.log(terms.prior.a + (counts.seen[-1, own] - 1))
     for k in range(len(observed)):
         e, p = counts.edges[own, k] - counts.links[i, k], counts.pairs[own, k] - observed[k]
-        without[k] = log_beta(e, p, terms.prior, terms.table, False)
-        score += terms.log_betas[own, k] - without[k]
+        without[k] = log_normaliser(e, p, terms.prior, terms.table)
+        score += terms.values[own, k] - without[k]
+    if len(observed) > len(counts.edges):
+        score -= _both_ways(counts, terms, i, own, observed, -1)
     return score
 
 
 @subroutine
+def _both_ways(
+    counts: _Counts, terms: _Terms, i: int, block: int, observed: Ints, sign: int
+) -> float:
+    """A node's arcs to and from its own block lie in one cell. This is what moving both into it
+    (`sign` 1) or out of it (-1) does to its value, beyond the sum of moving each alone."""
+    back, total = len(counts.edges) + block, 0.0
+    for moved in range(4):
+        out, into = sign * (moved & 1), sign * (moved >> 1)
+        e = counts.edges[block, block] + out * counts.links[i, block] + into * counts.links[i, back]
+        p = counts.pairs[block, block] + out * observed[block] + into * observed[back]
+        total += (1 if out == into else -1) * log_normaliser(e, p, terms.prior, terms.table)
+    return total
+
+
+@subroutine
 def _draw_block(
-    counts: _Counts, terms: _Terms, i: int, own: int, observed: Ints, without: Floats,
+    counts: _Counts, terms: _Terms, sides: Ints, i: int, own: int, observed: Ints, without: Floats,
     estimates: Floats, stay: float, heat: float, random: np.uint64,
 ) -> tuple[int, float, int, np.uint64]:  # fmt: skip
     """Draw node i's block in one pass: each replaces the choice so far by its share of the mass.
@@ -145,20 +166,25 @@ def _draw_block(
     Returns the block, the best score of any but its `own`, how many others were scored, and the
     next state of `random`.
     """
-    q, drawn, scored = len(observed), own, 0
+    q, drawn, scored = len(sides), own, 0
     mass, top, runner_up = 1.0, stay, -math.inf
     for block in range(q):
         size = counts.seen[-1, block]
         if block == own or (stay - estimates[0, block] - _MARGIN * heat) * size > _SLACK:
             continue
+        if sides[block] != sides[own]:
+            continue
         scored += 1
         score = math.log(terms.prior.a + size)
-        for k in range(q):
+        for k in range(len(observed)):
             e, p = counts.edges[block, k] + counts.links[i, k], counts.pairs[block, k] + observed[k]
-            before = terms.log_betas[block, k]
-            if k == own:
-                e, p, before = e - counts.links[i, block], p - observed[block], without[block]
-            score += log_beta(e, p, terms.prior, terms.table, False) - before
+            before = terms.values[block, k]
+            if k == own or k == own + q:
+                back = block + (len(observed) - q if k == own else 0)
+                e, p, before = e - counts.links[i, back], p - observed[back], without[back]
+            score += log_normaliser(e, p, terms.prior, terms.table) - before
+        if len(observed) > q:
+            score += _both_ways(counts, terms, i, block, observed, 1)
         runner_up = score if score > runner_up else runner_up
         if score < top - 2 * _MARGIN * heat:
             continue
@@ -176,36 +202,53 @@ def _draw_block(
 def _move(graph: Graph, counts: _Counts, i: int, old: int, new: int, observed: Ints) -> None:
     """Count node i out of block `old`, unless that is -1, and into block `new`."""
     links, unseen, seen, edges, pairs = counts
+    q, directions = len(edges), 1 + (len(observed) > len(edges))
     for sign in range(-1 if old >= 0 else 1, 2, 2):
         block = old if sign < 0 else new
-        for k in range(len(observed)):
-            edges[block, k] += sign * links[i, k]
-            pairs[block, k] += sign * observed[k]
-            edges[k, block], pairs[k, block] = edges[block, k], pairs[block, k]
         for g in range(len(seen)):
             if g == len(graph.hidden) or not graph.hidden[graph.groups[i], g]:
                 seen[g, block] += sign
-        for e in range(graph.indptr[i], graph.indptr[i + 1]):
-            links[graph.indices[e], block] += sign
-        for e in range(graph.listed_indptr[i], graph.listed_indptr[i + 1]):
-            unseen[graph.listed[e], block] += sign
+        for direction in range(directions):
+            row, back = directions * i + direction, (directions - 1 - direction) * q + block
+            for k in range(q):
+                column = direction * q + k
+                edges[block, column] += sign * links[i, column]
+                pairs[block, column] += sign * observed[column]
+                edges[k, back], pairs[k, back] = edges[block, column], pairs[block, column]
+            for e in range(graph.indptr[row], graph.indptr[row + 1]):
+                links[graph.indices[e], back] += sign * value_at(graph.values, e)
+            for e in range(graph.listed_indptr[row], graph.listed_indptr[row + 1]):
+                unseen[graph.listed[e], back] += sign
 
 
 @subroutine
 def _renew_terms(counts: _Counts, terms: _Terms, old: int, new: int, all_blocks: bool) -> int:
     """Bring the terms of two blocks, or of all, up to date. Returns the work in blocks scored."""
-    prior, table, log_betas, weights = terms
-    q, work = len(log_betas), 0
+    q, columns = terms.values.shape
+    work = 0
     for block in range(q):
         if all_blocks or block in (old, new):
             with_weights = all_blocks or counts.seen[-1, block] <= _SMALL_BLOCK
             work += 3 if with_weights else 1
-            weights[2 * q, block] = math.log(prior.a + counts.seen[-1, block])
-            for k in range(block + 1 if all_blocks else q):
-                e, p = counts.edges[block, k], counts.pairs[block, k]
-                log_betas[block, k] = log_betas[k, block] = log_beta(e, p, prior, table, False)
-                if with_weights:
-                    eta, zeta = prior.eta + e, prior.zeta + (p - e)
-                    weights[block, k] = weights[k, block] = math.log(eta / zeta)
-                    weights[q + block, k] = weights[q + k, block] = math.log(zeta / (eta + zeta))
+            terms.weights[-1, block] = math.log(terms.prior.a + counts.seen[-1, block])
+            for start in range(0, columns, q):
+                for k in range(block + 1 if all_blocks else q):
+                    _renew_cell(counts, terms, block, k, start, with_weights)
     return work
+
+
+@subroutine
+def _renew_cell(
+    counts: _Counts, terms: _Terms, block: int, k: int, start: int, with_weights: bool
+) -> None:
+    """The terms between two blocks, in the direction whose columns begin at `start`."""
+    prior, table, values, weights = terms
+    q, columns = values.shape
+    column, back = start + k, columns - q - start + block
+    e, p = counts.edges[block, column], counts.pairs[block, column]
+    values[block, column] = values[k, back] = log_normaliser(e, p, prior, table)
+    if with_weights:
+        eta, zeta = prior.eta + e, prior.zeta + (p if prior.counts else p - e)
+        per_pair = -eta / zeta if prior.counts else math.log(zeta / (eta + zeta))
+        weights[back, k] = weights[column, block] = math.log(eta / zeta)
+        weights[columns + back, k] = weights[columns + column, block] = per_pair

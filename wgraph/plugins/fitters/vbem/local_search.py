@@ -69,7 +69,7 @@ class LocalSearch:
     def _propagate(self, improved: State) -> None:
         """Carry a new best fit to the numbers of blocks on either side, while it improves them."""
         state = improved
-        while state.q > 2:
+        while state.q > state.problem.fewest_blocks + 1:
             state = self.moves.merge(state, _MERGE_TRIES + 1)
             if not self._refine(state):
                 break
@@ -83,7 +83,7 @@ class LocalSearch:
         return state if state.q >= self.q_limit + 2 else self.moves.split(state, _SPLIT_TRIES)
 
     def _remove(self, state: State) -> State:
-        if state.q == 1:
+        if state.q == state.problem.fewest_blocks:
             return state
         if self._random.random() < 0.5:
             return self.moves.dissolve(state, self._random.randint(1, _DISSOLVE_TRIES))

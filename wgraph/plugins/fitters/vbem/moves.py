@@ -35,6 +35,15 @@ def _update_cost(q: int) -> float:
     return 1000 + 25 * q * q
 
 
+def _within_sides(gains: Floats, state: State) -> int:
+    """Rule out merges across the sides, and make the rest comparable. Returns how many remain."""
+    sides, penalty = state.sides, state.problem.side_penalty
+    for side, q in enumerate(np.bincount(sides).tolist()):
+        gains[sides == side] += penalty(side, max(q - 1, 1)) - penalty(side, q)
+    gains[sides[:, None] != sides] = -np.inf
+    return int(np.isfinite(gains).sum())
+
+
 class Moves:
     """Makes moves with one stream of random numbers, and counts the work that they take.
 
@@ -60,9 +69,17 @@ class Moves:
         """A state with the number of blocks that the spectrum shows, then one with `q_max`."""
         rng = np.random.default_rng(self.random.getrandbits(63))
         spend = functools.partial(self._spend, q_max)
-        points, shown = rough_embed(self.problem.network, q_max, rng, spend)
-        for q, tries in [(shown, 4), (q_max, 1)] if 1 < shown < q_max else [(q_max, 1)]:
-            labels = rough_cluster(points[:, :q], q, rng, tries)
+        problem, n_sides = self.problem, self.problem.fewest_blocks
+        points, shown = rough_embed(problem.rows, -(-q_max // n_sides), rng, spend)
+        # A directed node has two rows, whose coordinates are taken in turn.
+        points = points.reshape(problem.n, problem.directions, -1).swapaxes(1, 2)
+        shown *= n_sides
+        for q, tries in [(shown, 4), (q_max, 1)] if n_sides < shown < q_max else [(q_max, 1)]:
+            labels = np.empty(problem.n, np.intp)
+            for side in range(n_sides):
+                own, size = problem.sides == side, (q + n_sides - 1 - side) // n_sides
+                coordinates = points[own, :size].reshape(problem.side_sizes[side], -1)
+                labels[own] = side + n_sides * rough_cluster(coordinates, size, rng, tries)
             yield self.start(np.eye(q, dtype=np.float32)[labels])
 
     def ascend(
@@ -119,10 +136,11 @@ class Moves:
         """The best of the most promising states with one block fewer, after the first few."""
         q, best = state.q, None
         gains = ascent.merge_gains(self.problem.prior, state.tau, state.cells, state.seen, q)
-        self.work += 15 * q**3
+        self.work += 15 * self.problem.directions * q**3
         self._spend(q, 0.5, calls=2)
         gains[np.tri(q, dtype=np.bool_)] = -np.inf
-        ranked = np.argsort(-gains, axis=None, kind="stable")[: q * (q - 1) // 2]
+        n_merges = _within_sides(gains, state) if self.problem.prior.two_mode else q * (q - 1) // 2
+        ranked = np.argsort(-gains, axis=None, kind="stable")[:n_merges]
         for pair in ranked[: passed_over + tries][-tries:].tolist():
             kept, dropped = divmod(pair, q)
             trial, moved = state.resized(q), state.members(dropped)
@@ -137,8 +155,9 @@ class Moves:
 
     def dissolve(self, state: State, tries: int) -> State:
         """The best of several states with one block fewer, its nodes reassigned one by one."""
-        best = None
-        for block in self.random.sample(range(state.q), min(tries, state.q)):
+        best, sides = None, state.sides.tolist()
+        blocks = [block for block, side in enumerate(sides) if sides.count(side) > 1]
+        for block in self.random.sample(blocks, min(tries, len(blocks))):
             trial, nodes = state.resized(state.q), state.members(block)
             concerned = state.members(block, _LEAST_SHARE)
             trial.evict(nodes, block)
@@ -153,11 +172,11 @@ class Moves:
         problem, q = self.problem, state.q
         labels, tally = state.tau.argmax(axis=1), np.zeros((problem.n, padded(q)), np.float32)
         temperatures = heat * (_FINAL_TEMPERATURE / heat) ** (np.arange(1, sweeps + 1) / sweeps)
-        score_cost = 20 + 4 * q
+        score_cost = 20 + 4 * problem.directions * q
         at_once = max(1, int(_LONGEST_CALL / (problem.n * q * score_cost + problem.sweep_cost(q))))
         for first in range(0, sweeps, at_once):
             self.work += score_cost * annealing.anneal(
-                problem.graph, problem.prior, problem.log_gammas, labels, q,
+                problem.graph, problem.prior, problem.log_gammas, labels, state.sides,
                 temperatures[first : first + at_once], self.random.getrandbits(63),
                 tally, _TALLY_BELOW,
             )  # fmt: skip
@@ -169,14 +188,18 @@ class Moves:
         return best if best and best.bound >= trial.bound else trial
 
     def _by_degree(self, state: State, block: int, nodes: Ints) -> Floats:
-        return self.problem.degrees[nodes]
+        if self.problem.directions > 1:
+            nodes = 2 * nodes + self.random.randrange(2)
+        return self.problem.totals[nodes]
 
     def _by_links(self, state: State, block: int, nodes: Ints) -> Floats:
         """Edges to one block, more likely one that this block has many edges to."""
-        edges = state.cells[block, : state.q] + state.cells[: state.q, block]
-        (toward,) = self.random.choices(range(state.q), (np.abs(edges) ** 0.5 + 1e-9).tolist())
+        edges = state.edges_with(block)
+        (column,) = self.random.choices(range(len(edges)), (np.abs(edges) ** 0.5 + 1e-9).tolist())
+        direction, toward = divmod(column, state.q)
+        rows = 2 * nodes + direction if self.problem.directions > 1 else nodes
         key = np.zeros(len(nodes))
-        splitting.count_links(self.problem.graph, state.tau, nodes, toward, key)
+        splitting.count_links(self.problem.graph, state.tau, rows, toward, key)
         self._spend(1, len(nodes) / self.problem.n)
         return key
 
@@ -192,9 +215,15 @@ class Moves:
         return self._diffused(nodes, noise.astype(np.float64), 8)
 
     def _diffused(self, nodes: Ints, key: Floats, steps: int) -> Floats:
+        """A directed node's two rows start each step with the sum of their keys."""
+        problem, directed = self.problem, self.problem.directions > 1
+        rows = np.add.outer(2 * nodes, (0, 1)).ravel() if directed else nodes
+        fixed = problem.row_graph, problem.totals, problem.mean_total, rows
         for _ in range(steps):
-            splitting.diffuse(self.problem.graph, nodes, key, np.zeros(self.problem.n))
-            self._spend(1, len(nodes) / self.problem.n, calls=0.2)
+            key = key.repeat(2) if directed else key
+            splitting.diffuse(*fixed, key, np.zeros(len(problem.totals)))
+            key = key[::2] + key[1::2] if directed else key
+            self._spend(1, len(nodes) / problem.n, calls=0.2)
         return key
 
     def _spend(self, q: int, sweeps: float, calls: float = 1) -> None:

@@ -43,7 +43,8 @@ class Search:
         self.q_max = max(request.q_values)
         # One block more than was asked for, so that the last Q too can gain from a merge.
         self.q_limit = min(self.q_max + 1, self.problem.n)
-        self.known = max((fit.q for fit in request.previous), default=1)
+        self.q_min = self.problem.fewest_blocks
+        self.known = max((fit.q for fit in request.previous), default=self.q_min)
         self.best_by_q = BestByQ(self.problem)
         self._random = random.Random(request.seed)
         self._searches: Sequence[LocalSearch] = ()
@@ -53,7 +54,7 @@ class Search:
 
     def partitions(self) -> Iterator[Partition]:
         moves = self._moves()
-        self.best_by_q.offer(moves.start(np.ones((self.problem.n, 1))))
+        self.best_by_q.offer(moves.start(np.eye(self.q_min)[self.problem.sides]))
         for fit in self.request.previous:
             self.best_by_q.offer(moves.start(fit.memberships))
         if self.q_max > self.known and self._highest() >= self.known:
@@ -61,7 +62,7 @@ class Search:
         return self._finish()
 
     def _explore(self) -> None:
-        first, lowest = self.best_by_q.largest_useful_q(), max(2, self.known - 1)
+        first, lowest = self.best_by_q.largest_useful_q(), max(self.q_min + 1, self.known - 1)
         tries = split_tries(self.problem, self.effort)
         self._run([
             lambda search: search.split_upwards(first, tries),
@@ -91,7 +92,8 @@ class Search:
                 search.merge_downwards(q_values[0])
                 continue
             near_best = search.best_by_q.best_q(self.q_max) + draw.randint(-1, 1)
-            q = max(2, near_best) if draw.random() < _NEAR_BEST_Q else draw.choice(q_values)
+            near_best = max(self.q_min + 1, near_best)
+            q = near_best if draw.random() < _NEAR_BEST_Q else draw.choice(q_values)
             search.perturb(q)
 
     def _highest(self) -> int:
@@ -106,8 +108,8 @@ class Search:
     def _finish(self) -> Iterator[Partition]:
         """Ascend to convergence, for each Q, from its best fit or the one before it, padded."""
         moves, states = self._moves(), self.best_by_q.states
-        best_bound, state = states[self.best_by_q.best_q(self.q_max)].bound, states[1]
-        for q in range(1, self.q_max + 1):
+        best_bound, state = states[self.best_by_q.best_q(self.q_max)].bound, states[self.q_min]
+        for q in range(self.q_min, self.q_max + 1):
             start = state.resized(q)
             start.update_parameters()
             found = states.pop(q, start)

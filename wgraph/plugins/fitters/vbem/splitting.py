@@ -7,42 +7,45 @@ import numpy as np
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.jit import kernel
 from wgraph.plugins.fitters.kernel_inputs import GraphArrays, Singles
+from wgraph.plugins.fitters.simd import value_at
 
 
 @kernel
-def diffuse(graph: GraphArrays, nodes: Ints, key: Floats, sums: Floats) -> None:
+def diffuse(
+    graph: GraphArrays, totals: Floats, mean: float, nodes: Ints, key: Floats, sums: Floats
+) -> None:
     """A step of power iteration: each of `nodes` takes the keys of those it shares neighbours with.
 
-    Keys tend to the leading singular vector of the block's centred rows of the adjacency matrix,
-    damped so that hubs do not take it over. `sums` is n zeros, to work in.
+    Keys tend to the leading singular vector of the block's centred rows of the value matrix,
+    damped so that hubs do not take it over. `totals` are the sums of that matrix's rows, and `mean`
+    their mean. `sums` is n zeros, to work in.
     """
-    indptr, indices = graph[0], graph[1]
-    damping = len(indices) / len(sums) + 1e-9
+    indptr, indices, values = graph[0], graph[1], graph[2]
+    damping = mean + 1e-9
     weighted, stubs, largest = 0.0, 1e-300, 1e-300
     for p in range(len(nodes)):
-        degree = indptr[nodes[p] + 1] - indptr[nodes[p]]
-        weighted += degree * key[p]
-        stubs += degree
+        weighted += totals[nodes[p]] * key[p]
+        stubs += totals[nodes[p]]
         largest = max(largest, abs(key[p]))
     for p in range(len(nodes)):
         key[p] = (key[p] - weighted / stubs) / largest
         for e in range(indptr[nodes[p]], indptr[nodes[p] + 1]):
-            sums[indices[e]] += key[p]
+            sums[indices[e]] += value_at(values, e) * key[p]
     for p in range(len(nodes)):
-        first, last, shared = indptr[nodes[p]], indptr[nodes[p] + 1], 0.0
-        for e in range(first, last):
-            j = indices[e]
-            shared += (sums[j] - 0.5 * key[p]) / (indptr[j + 1] - indptr[j] + damping)
-        key[p] = shared / (last - first + damping)
+        shared = 0.0
+        for e in range(indptr[nodes[p]], indptr[nodes[p] + 1]):
+            j, value = indices[e], value_at(values, e)
+            shared += value * (sums[j] - 0.5 * value * key[p]) / (totals[j] + damping)
+        key[p] = shared / (totals[nodes[p]] + damping)
 
 
 @kernel
-def count_links(graph: GraphArrays, tau: Singles, nodes: Ints, block: int, key: Floats) -> None:
-    """Add to the key of each of `nodes` its expected number of edges to `block`."""
-    indptr, indices = graph[0], graph[1]
-    for p in range(len(nodes)):
-        for e in range(indptr[nodes[p]], indptr[nodes[p] + 1]):
-            key[p] += tau[indices[e], block]
+def count_links(graph: GraphArrays, tau: Singles, rows: Ints, block: int, key: Floats) -> None:
+    """Add to the key of each of the graph's `rows` its expected edges with `block`."""
+    indptr, indices, values = graph[0], graph[1], graph[2]
+    for p in range(len(rows)):
+        for e in range(indptr[rows[p]], indptr[rows[p] + 1]):
+            key[p] += value_at(values, e) * tau[indices[e], block]
 
 
 @kernel

@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wgraph.core.arrays import Floats, Ints
+from wgraph.core.models import model_of
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
-from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
+from wgraph.plugins.fitters.kernel_inputs import (
+    Graph,
+    GraphArrays,
+    Hyperparameters,
+    Singles,
+    unfolded,
+)
 from wgraph.plugins.fitters.log_beta import log_gamma_table
 from wgraph.plugins.fitters.simd import FITS_IN_CACHE, VECTOR_SIZE, padded, zero_rows
 from wgraph.plugins.fitters.vbem import ascent
@@ -26,29 +33,48 @@ class Problem:
     """A network and a prior, in the form that kernels take."""
 
     def __init__(self, network: Network, prior: Prior) -> None:
-        self.network = network
-        self.graph: GraphArrays = Graph.of(network)[:]
-        self.prior = Hyperparameters(prior.a, prior.eta, prior.zeta)
-        self.n = network.n_nodes
+        self.network, self.n = network, network.n_nodes
         self.nodes = np.arange(self.n)
-        self.degrees = network.degrees.astype(np.float64)
-        self._stubs = network.links.indices.size + network.mask.listed.indices.size
+        self.directions, self.fewest_blocks = 1 + network.directed, network.fewest_blocks
+        self.prior = Hyperparameters.of(network, prior)
+        self.log_constant = model_of(network).log_constant(network)
+        #: Has a node for each row of `graph`.
+        self.rows = unfolded(network)
+        graph = Graph.of(network, self.rows)
+        self.graph: GraphArrays = graph[:]
+        self.row_graph: GraphArrays = graph._replace(indices=self.rows.links.indices)[:]
+        self.n_groups, self._stubs = len(graph.hidden), graph.indices.size + graph.listed.size
+        #: The degree of each row, or the sum of its counts.
+        self.totals = self.rows.degrees.astype(np.float64)
+        if network.values is not None:
+            self.totals = self.rows.value_matrix.sum(axis=1).astype(np.float64)
+        self.mean_total = float(self.totals.mean())
+        self.sides = np.zeros(self.n, np.intp) if network.sides is None else network.sides
+        self.side_sizes: list[int] = np.bincount(self.sides).tolist()
+        self.q_penalty = cache(self._q_penalty)
 
     @cached_property
     def log_gammas(self) -> Floats:
-        return log_gamma_table(self.prior, min(self.n**2 // 2 + 1, _TABLE_SIZE))
+        enough = _TABLE_SIZE if self.prior.counts else self.directions * self.n**2 // 2 + 1
+        return log_gamma_table(self.prior, min(enough, _TABLE_SIZE))
 
     def sweep_cost(self, q: int) -> float:
         """The work of one sweep over all nodes. A unit of work is roughly a nanosecond."""
         vectors = padded(q) / VECTOR_SIZE
         size = self.n * padded(q)
         slowness = 1.0 if size <= FITS_IN_CACHE else 1.6 if size <= 16 * FITS_IN_CACHE else 3.0
-        return slowness * (self.n * (40 + q * (5 + vectors)) + self._stubs * vectors)
+        per_node = 40 + self.directions * q * (5 + vectors)
+        return slowness * (self.n * per_node + self._stubs * vectors)
 
-    def q_penalty(self, q: int) -> float:
-        """The one term of the bound that changes when empty blocks are added."""
+    def side_penalty(self, side: int, q: float) -> float:
+        """The one term of the bound that changes when empty blocks are added to a side."""
         a = self.prior.a
-        return math.lgamma(q * a) - math.lgamma(self.n + q * a)
+        return math.lgamma(q * a) - math.lgamma(self.side_sizes[side] + q * a)
+
+    def _q_penalty(self, q: int) -> float:
+        """That term for `q` blocks in all, if the sides have equally many."""
+        sides = range(self.fewest_blocks)
+        return sum(self.side_penalty(side, q / len(sides)) for side in sides)
 
 
 @dataclass(eq=False, slots=True)
@@ -75,18 +101,30 @@ class State:
 
     @classmethod
     def _blank(cls, problem: Problem, q: int) -> State:
-        width, n_groups = padded(q), len(problem.network.mask.hidden)
+        width = padded(q)
         tau, entropy = zero_rows(problem.n, width), np.zeros(problem.n + 1)
-        cells, seen = np.zeros((width, 2 * width)), np.zeros((n_groups + 1, width))
+        entropy[-1] = problem.log_constant
+        cells = np.zeros((problem.directions * width, 2 * width))
+        seen = np.zeros((problem.n_groups + 1, width))
         return cls(problem, q, tau, entropy, cells, seen)
 
     @property
     def sizes(self) -> Floats:
         return self.seen[-1, : self.q]
 
+    @property
+    def sides(self) -> Ints:
+        """(q,) each block's side: 0 unless it holds nodes of side 1."""
+        return (self.seen[-2, : self.q] * self.problem.prior.two_mode > 0).astype(np.intp)
+
+    def edges_with(self, block: int) -> Floats:
+        """(Dq,) the expected edges between `block` and each block, in each direction."""
+        cells = self.cells.reshape(self.problem.directions, -1, self.cells.shape[1])
+        return (cells[:, block, : self.q] + cells[::-1, : self.q, block]).ravel()
+
     def resized(self, q: int) -> State:
         """A copy with `q` blocks. Those added are empty, and those dropped must be."""
-        if padded(q) == len(self.cells):
+        if padded(q) == self.tau.shape[1]:
             tau = zero_rows(*self.tau.shape)
             tau[:] = self.tau
             counts = self.entropy.copy(), self.cells.copy(), self.seen.copy()
@@ -94,8 +132,10 @@ class State:
         new, kept = State._blank(self.problem, q), min(q, self.q)
         new.tau[:, :kept], new.seen[:, :kept] = self.tau[:, :kept], self.seen[:, :kept]
         new.entropy[:], new.bound = self.entropy, self.bound
-        old_cells, new_cells = (s.cells.reshape(len(s.cells), 2, -1) for s in (self, new))
-        new_cells[:kept, :, :kept] = old_cells[:kept, :, :kept]
+        old_cells, new_cells = (
+            s.cells.reshape(-1, s.tau.shape[1], 2, s.tau.shape[1]) for s in (self, new)
+        )
+        new_cells[:, :kept, :, :kept] = old_cells[:, :kept, :, :kept]
         return new
 
     def members(self, block: int, least: float = 0.0) -> Ints:
@@ -120,13 +160,13 @@ class State:
         last = self.q - 1
         if block != last:
             self.transfer(self.members(last), last, block)
-        if padded(last) < len(self.cells):
+        if padded(last) < self.tau.shape[1]:
             return self.resized(last)
         self.q = last
         return self
 
     def blank_weights(self) -> Floats:
-        return np.zeros((2 * len(self.cells) + 1, len(self.cells)))
+        return np.zeros((2 * len(self.cells) + 1, self.tau.shape[1]))
 
     def update_parameters(self) -> Floats:
         """Update the parameters and the bound. Returns the weights for the next `sweep`."""
@@ -137,9 +177,10 @@ class State:
 
     def sweep(self, nodes: Ints, weights: Floats) -> None:
         """Update the memberships of `nodes`, one after another."""
+        two_mode = self.problem.prior.two_mode
         arrays = self.tau, self.entropy, self.cells, self.seen
-        ascent.visit(self.problem.graph, *arrays, self.q, nodes, weights, _NO_ROWS)
+        ascent.visit(self.problem.graph, two_mode, *arrays, self.q, nodes, weights, _NO_ROWS)
 
     def _assign(self, nodes: Ints, rows: Singles) -> None:
         arrays = self.tau, self.entropy, self.cells, self.seen
-        ascent.visit(self.problem.graph, *arrays, self.q, nodes, _NO_WEIGHTS, rows)
+        ascent.visit(self.problem.graph, False, *arrays, self.q, nodes, _NO_WEIGHTS, rows)
