@@ -7,6 +7,8 @@ DEFAULT_ESTIMATORS = ("posterior", "conditional")
 SHOWN_WEIGHTINGS = ("sampled", "bma")
 #: The verdict on motifs comes from the first of these that the run has, else its sharpest test.
 TRUSTED_ESTIMATORS = ("calibrated", "conditional")
+#: The prior moves these estimators' expected counts, so their surprises are checked against it.
+ESTIMATORS_WITH_PRIOR = ("posterior", "conditional", "predictive", "point")
 #: Without `q_max`, the range of Q is extended through these ends until the bound has peaked.
 Q_STAGES = (10, 20, 32, 50)
 #: Without `q_max`, the most blocks that a fitter may visit if it samples their number.

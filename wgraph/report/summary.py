@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import shutil
-import textwrap
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 import numpy as np
 
-from wgraph.report.findings import LEVEL, findings, is_unexplained, results_by_estimator
-from wgraph.report.terminal import network_size, number, printable, say, table
+from wgraph.core.defaults import SHOWN_WEIGHTINGS
+from wgraph.report.findings import findings, sampling_under
+from wgraph.report.motif_summary import motif_lines
+from wgraph.report.terminal import number, say, wrapped
+from wgraph.report.wording import counted, described
+from wgraph.results import Analysis, Sampling
 
-if TYPE_CHECKING:
-    from wgraph.core.motifs.result import MotifResult
-    from wgraph.results import Analysis
-
+OFFER = f"For sharper estimates and a calibrated motif test, add --weighting {SHOWN_WEIGHTINGS[0]}."
 _SHOWN_FITS = 3
 _SHOWN_WEIGHT = 0.005
-_ESTIMATORS_PER_TABLE = 2
 
 
 def print_summary(analysis: Analysis, run: int | None = None, weighting: str | None = None) -> None:
@@ -29,73 +26,55 @@ def summary_lines(
     analysis: Analysis, run: int | None = None, weighting: str | None = None
 ) -> list[str]:
     """Findings first, then the numbers behind them."""
-    network, label = analysis.network, analysis.weighting(weighting)
-    title = f"{network.name}: {network_size(network.n_nodes, network.n_edges)}"
-    if network.n_unobserved:
-        title += f", {network.n_unobserved:,} unobserved dyads"
+    label = analysis.weighting(weighting)
+    title = f"{analysis.network.name}: {described(analysis.network)}"
     lines = [title if run is None else f"Run {run}, {title}"]
-    lines += _wrapped(" ".join(findings(analysis, label)))
-    for warning in analysis.warnings:
-        lines += _wrapped(f"Warning: {warning}")
-
-    lines += ["", f"Weights on the number of blocks, Q = 1 to {max(f.q for f in analysis.fits)}:"]
-    for name in analysis.fit_weights:
-        lines += _wrapped(f"  {name}: {_heaviest_fits(analysis, name)}", indent=4)
-
-    grouped = results_by_estimator(analysis, label)
-    estimators = list(grouped)
-    for start in range(0, len(estimators), _ESTIMATORS_PER_TABLE):
-        shown = estimators[start : start + _ESTIMATORS_PER_TABLE]
-        lines += ["", *_motif_table({name: grouped[name] for name in shown}, label)]
-    if any(is_unexplained(result) for results in grouped.values() for result in results):
-        lines.append(f"* Surprising at the {LEVEL:.0%} level, allowing for the number of motifs.")
-    for record in analysis.plugins:
-        if record.kind == "estimator" and record.label in grouped and record.summary:
-            lines += _wrapped(f"{record.label}: {record.summary}", indent=2)
-    return lines
+    warnings = [f"Warning: {warning}" for warning in analysis.warnings]
+    for paragraph in (*findings(analysis, label), *warnings):
+        lines += wrapped(paragraph)
+    lines += ["", *_weight_lines(analysis), *motif_lines(analysis, label)]
+    return lines + wrapped(OFFER) * lacks_draws(analysis)
 
 
-def _wrapped(text: str, indent: int = 0) -> list[str]:
-    width = min(max(shutil.get_terminal_size((100, 24)).columns, 40), 100)
-    return textwrap.wrap(
-        printable(text),
-        width,
-        subsequent_indent=" " * indent,
-        break_long_words=False,
-        break_on_hyphens=False,
+def lacks_draws(analysis: Analysis) -> bool:
+    return all(analysis.best_fit(label).draws is None for label in analysis.fit_weights)
+
+
+def mixing(sampling: Sampling) -> str:
+    """Whether the chains have converged, and the figures that say so."""
+    r_hat = "-" if sampling.r_hat is None else f"{sampling.r_hat:.2f}"
+    return (
+        f"{'Converged' if sampling.converged else 'Not converged'}: split R-hat {r_hat}, "
+        f"effective sample size {number(sampling.effective_samples, 2)}, in "
+        f"{counted(sampling.draws, 'draw')} from {counted(sampling.chains, 'chain')}."
     )
+
+
+def _weight_lines(analysis: Analysis) -> Iterator[str]:
+    under = {label: sampling_under(analysis, label) for label in analysis.fit_weights}
+    if swept := [label for label, sampling in under.items() if sampling is None]:
+        tried = [fit.q for fit in analysis.fits if fit.draws is None]
+        yield f"Weights on the number of blocks, Q = {min(tried)} to {max(tried)}:"
+        for label in swept:
+            yield from wrapped(f"  {label}: {_heaviest_fits(analysis, label)}", indent=4)
+    for label, sampling in under.items():
+        if sampling is not None:
+            yield "Posterior of the number of blocks, Q:"
+            yield from wrapped(f"  {label}: {_heaviest_fits(analysis, label)}", indent=4)
+            yield from wrapped(f"  {mixing(sampling)}", indent=4)
 
 
 def _heaviest_fits(analysis: Analysis, weighting: str) -> str:
     weights, parts = analysis.fit_weights[weighting], list[str]()
     order = np.argsort(-weights, kind="stable")
     shown = [order[0], *(i for i in order[1:_SHOWN_FITS] if weights[i] >= _SHOWN_WEIGHT)]
+    sweepers = {fit.fitter for fit in analysis.fits if fit.draws is None}
     for index in shown:
-        fit = analysis.fits[index]
-        details = [fit.fitter] if len(analysis.settings.fitters) > 1 else []
-        details += [] if parts else [f"bound {fit.elbo:,.1f}"]
+        fit, details = analysis.fits[index], []
+        if fit.draws is None:
+            details += [fit.fitter] if len(sweepers) > 1 else []
+            details += [] if parts else [f"bound {fit.elbo:,.1f}"]
         part = f"{weights[index]:.2f} on Q = {fit.q}"
         parts.append(f"{part} ({', '.join(details)})" if details else part)
     rest = 1 - weights[shown].sum()
     return ", ".join(parts + ([f"{rest:.2f} on others"] if rest >= _SHOWN_WEIGHT else []))
-
-
-def _motif_table(grouped: Mapping[str, Sequence[MotifResult]], weighting: str) -> list[str]:
-    """Estimators side by side, each named above its three columns."""
-    header = ["motif", "observed", *["expected", "sd", "z "] * len(grouped)]
-    rows = [
-        [same[0].motif, number(same[0].observed), *(c for result in same for c in _cells(result))]
-        for same in zip(*grouped.values(), strict=True)
-    ]
-    heading, rule, *body = table(header, rows)
-    starts = [0, *(i for i in range(1, len(rule)) if rule[i - 1 : i + 1] == " -")]
-    above = f"Under {printable(weighting)}"
-    for start, estimator in zip(starts[2::3], grouped, strict=True):
-        above = f"{above}  ".ljust(start) + printable(estimator)
-    return [above, heading, *body]
-
-
-def _cells(result: MotifResult) -> list[str]:
-    z = "-" if result.z is None else f"{result.z:z.1f}"
-    mark = "*" if is_unexplained(result) else " "
-    return [number(result.expected), number(result.sd), z + mark]

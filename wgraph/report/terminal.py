@@ -8,7 +8,9 @@ from __future__ import annotations
 import json
 import math
 import re
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -76,6 +78,21 @@ def number(value: float | None, digits: int = 3) -> str:
 
 def network_size(nodes: int, edges: int) -> str:
     return f"{nodes:,} nodes, {edges:,} {'edge' if edges == 1 else 'edges'}"
+
+
+def line_width() -> int:
+    return min(max(shutil.get_terminal_size((100, 24)).columns, 40), 100)
+
+
+def wrapped(text: str, indent: int = 0) -> list[str]:
+    """Lines that fit the terminal, all but the first indented."""
+    return textwrap.wrap(
+        printable(text),
+        line_width(),
+        subsequent_indent=" " * indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def table(
