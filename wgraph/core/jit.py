@@ -66,6 +66,11 @@ def subroutine(function: _Function) -> _Function:
     return cast(_Function, register_jitable(**_SETTINGS, _nrt=False, forceinline=True)(function))
 
 
+def step(function: _Function) -> _Function:
+    """Like `subroutine`, for a step that is too long to copy into each of its callers."""
+    return cast(_Function, register_jitable(**_SETTINGS, _nrt=False)(function))
+
+
 def _cache(dispatcher: object) -> None:
     try:
         kernel_cache.attach(dispatcher)

@@ -7,10 +7,11 @@ import math
 from numpy.random import Generator
 
 from wgraph.core.arrays import Floats
+from wgraph.core.jit import step
 from wgraph.plugins.fitters.sampler.node_moves import SMALLEST
 from wgraph.plugins.fitters.sampler.parameters import accepts
 from wgraph.plugins.fitters.sampler.priors import SPREAD_PRIOR, log_normal, log_prior_of_form
-from wgraph.plugins.fitters.sampler.state import SPREAD, Graph, Scratch, State, Sums, step
+from wgraph.plugins.fitters.sampler.state import SPREAD, Graph, Scratch, State, Sums
 from wgraph.plugins.fitters.sampler.sums import add_up_activity, dot, group_rates
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.plugins.fitters.sampler.state import EVENNESS, SPREAD, Graph, Scratch, State, Sums, step
-from wgraph.plugins.fitters.sampler.sums import add_up_activity, group_rates
+from wgraph.core.jit import step
+from wgraph.plugins.fitters.sampler.state import EVENNESS, SPREAD, Graph, Scratch, State, Sums
+from wgraph.plugins.fitters.sampler.sums import add_up_activity, boost, group_rates
 
 #: A block this many nats below the likeliest is never drawn: one move in 10^13 would differ.
 _NEGLIGIBLE = 30.0
@@ -25,9 +26,8 @@ def draw_counts(graph: Graph, state: State, rng: Generator) -> None:
         for end in range(graph.starts[0, i], graph.starts[0, i + 1]):
             j = graph.partners[end]
             if roles == 2 or j > i:
-                rate = (
-                    activity[0, i] * activity[roles - 1, j] * state.omega[0, labels[i], labels[j]]
-                )
+                rate = state.omega[0, labels[i], labels[j]] * boost(graph, end)
+                rate *= activity[0, i] * activity[roles - 1, j]
                 count = _positive_poisson(rate, rng)
                 change = count - state.counts[end]
                 if change:

@@ -6,6 +6,7 @@ import math
 
 from numpy.random import Generator
 
+from wgraph.core.jit import step
 from wgraph.plugins.fitters.sampler.node_moves import SMALLEST
 from wgraph.plugins.fitters.sampler.priors import (
     log_cell_evidence,
@@ -24,7 +25,6 @@ from wgraph.plugins.fitters.sampler.state import (
     Scratch,
     State,
     Sums,
-    step,
 )
 from wgraph.plugins.fitters.sampler.sums import total_of
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from wgraph.core.arrays import Floats
-from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, SPREAD, step
+from wgraph.core.jit import step
+from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, SPREAD
 
 #: The prior chances of one block or more (rows), without degree correction and with it. Blocks
 #: that are nearly alike fit a flat graphon as well as one does, so flatness needs mass of its own.

@@ -11,7 +11,8 @@ import math
 from numpy.random import Generator
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.plugins.fitters.sampler.state import SHAPE, SPREAD, Graph, Scratch, State, step
+from wgraph.core.jit import step
+from wgraph.plugins.fitters.sampler.state import SHAPE, SPREAD, Graph, Scratch, State
 
 _SCANS = 3  # that improve the launch before the scan that counts
 _SUREST = 12.0  # log odds; no node's part is ever certain

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from wgraph.core.arrays import Floats
 from wgraph.core.draws import rounded
 from wgraph.core.jit import kernel
+from wgraph.core.references import by_reference
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors
 from wgraph.plugins.fitters.sampler.state import SPREAD, Graph, State, Sums
+from wgraph.plugins.fitters.sampler.sums import boost
 
 #: The numbers that describe a draw whatever its blocks are called.
 SUMMARIES = ("log_likelihood", "effective_blocks", "degree_corrected", "degree_spread")
@@ -44,6 +46,7 @@ def _describe(graph: Graph, state: State, sums: Sums, omega: Floats) -> tuple[fl
 
     The log likelihood is at omega's posterior mean, and leaves out the factorials of counts.
     """
+    graph, state, sums = by_reference(graph), by_reference(state), by_reference(sums)
     labels, activity, last = state.labels, state.activity, len(state.activity) - 1
     (shapes, means), likelihood, entropy = cell_priors(state), 0.0, 0.0
     for k in range(state.n_blocks[0]):
@@ -61,7 +64,7 @@ def _describe(graph: Graph, state: State, sums: Sums, omega: Floats) -> tuple[fl
             j = graph.partners[end]
             if last or j > i:
                 rate = omega[0, labels[i], labels[j]] / omega[1, labels[i], labels[j]]
-                rate *= activity[0, i] * activity[last, j]
+                rate *= activity[0, i] * activity[last, j] * boost(graph, end)
                 if graph.is_binary:
                     likelihood += rate + math.log(-math.expm1(-rate))
                 else:

@@ -11,6 +11,7 @@ import math
 from numpy.random import Generator
 
 from wgraph.core.arrays import Floats, Ints
+from wgraph.core.jit import step
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors, side_totals
 from wgraph.plugins.fitters.sampler.priors import (
     log_cell_evidence,
@@ -33,7 +34,6 @@ from wgraph.plugins.fitters.sampler.state import (
     Scratch,
     State,
     Sums,
-    step,
 )
 from wgraph.plugins.fitters.sampler.sums import add_up, add_up_all, total_of
 

@@ -15,11 +15,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import kernel
 from wgraph.core.network import Network
-
-#: For kernels that only kernels call. They allocate nothing, and so compile and run faster.
-step = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 #: Places in `State.hyper`, which holds logarithms. Add 1 to the first two for the cells inside
 #: blocks, and the role to the next two.
@@ -40,6 +36,7 @@ class Graph(NamedTuple):
     listed_starts: NDArray[np.int64]
     listed: NDArray[np.int32]
     extras: Floats
+    boosts: Floats  #: (ends,) the exposure of each end's pair, or empty if every one is 1
     by_group: NDArray[np.int32]  #: (n,) the nodes, group after group
     sides: NDArray[np.int8]  #: (n,) all 0 unless the network is two-mode
     fewest_blocks: int
@@ -98,6 +95,7 @@ def make_graph(network: Network) -> tuple[Graph, NDArray[np.int32]]:
         listed_starts,
         listed,
         extras,
+        np.empty(0),
         np.argsort(excluded.groups, kind="stable").astype(np.int32),
         np.zeros(network.n_nodes, np.int8) if network.sides is None else network.sides.copy(),
         network.fewest_blocks,

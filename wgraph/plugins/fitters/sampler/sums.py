@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.plugins.fitters.sampler.state import Graph, Scratch, State, Sums, step
+from wgraph.core.jit import step
+from wgraph.plugins.fitters.sampler.state import Graph, Scratch, State, Sums
 
 
 @step
@@ -43,6 +44,11 @@ def add_up(graph: Graph, state: State, sums: Sums, work: Scratch, nodes: Ints, s
 @step
 def add_up_all(graph: Graph, state: State, sums: Sums, work: Scratch) -> None:
     add_up(graph, state, sums, work, graph.by_group, range(state.n_blocks[0]))
+
+
+@step
+def boost(graph: Graph, end: int) -> float:
+    return graph.boosts[end] if len(graph.boosts) else 1.0
 
 
 @step

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from wgraph.core.jit import kernel
+from wgraph.core.references import by_reference
 from wgraph.plugins.fitters.sampler.degrees import move_spread, redraw_activities
 from wgraph.plugins.fitters.sampler.node_moves import draw_counts, move_nodes
 from wgraph.plugins.fitters.sampler.parameters import (
@@ -30,11 +31,13 @@ class Moves(NamedTuple):
     switch_correction: bool = True
 
 
-@kernel
+@kernel(_nrt=False)
 def run_sweeps(
     graph: Graph, state: State, sums: Sums, work: Scratch, moves: Moves, count: int, rng: Generator
 ) -> None:
     """Omega is integrated out between sweeps, when `sums` give its posterior."""
+    graph, state = by_reference(graph), by_reference(state)
+    sums, work = by_reference(sums), by_reference(work)
     add_up_all(graph, state, sums, work)
     for _ in range(count):
         draw_omega(state, sums, rng)

@@ -1,0 +1,116 @@
+"""On five nodes, every kind of move visits each partition as often as the exact posterior says."""
+
+import itertools
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from wgraph import Network
+from wgraph.plugins.fitters.sampler import priors
+from wgraph.plugins.fitters.sampler.chain import Chain
+from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, make_graph
+from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
+
+#: Between blocks, and inside them. They are held fixed, with every level at 1.
+SHAPES, MEANS, EVEN = (0.8, 1.5), (0.04, 3.0), 1.7
+EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4)]
+NETWORKS = {
+    "binary": Network.from_edges(EDGES),
+    "counts": Network.from_edges(EDGES, values=[3, 2, 4, 1, 5]),
+    "unobserved": Network.from_edges(EDGES, unobserved=[(0, 4), (1, 2)]),
+    "directed": Network.from_edges([*EDGES, (1, 0), (4, 3)], directed=True, unobserved=[(0, 3)]),
+    "two-mode": Network.from_edges(
+        [(0, 3), (0, 4), (1, 3), (2, 5)], sides=[0, 0, 0, 1, 1, 1], values=[4, 1, 2, 3]
+    ),
+}
+MOVES = {
+    "nodes": Moves(True, 0, 0, False),
+    "guided jumps": Moves(False, 4, 0, False),
+    "random jumps": Moves(False, 0, 4, False),
+    "all": Moves(True, 1, 1, False),
+}
+
+
+def canonical(labels):
+    seen = {}
+    return tuple(seen.setdefault(label, len(seen)) for label in labels)
+
+
+def side_prior(labels):
+    sizes = np.array(list(Counter(labels).values()))
+    q, n = len(sizes), len(labels)
+    of_sizes = stats.dirichlet_multinomial.pmf(sizes - 1, [EVEN] * q, n - q) if n > q else 1.0
+    arrangements = math.factorial(n) / math.prod(map(math.factorial, sizes))
+    return of_sizes / arrangements * math.factorial(q) / (q * (q + 1))
+
+
+def cell_evidence(values, inside, is_binary):
+    shape, scale = SHAPES[inside], MEANS[inside] / SHAPES[inside]
+    total = sum(values)
+    if is_binary:  # the product of the edges' 1 - exp(-omega), multiplied out
+        return sum(
+            (-1) ** k * math.comb(total, k) * (1 + (k + len(values) - total) * scale) ** -shape
+            for k in range(total + 1)
+        )
+    rising = math.gamma(shape + total) / math.gamma(shape)
+    return rising * scale**total * (1 + len(values) * scale) ** -(shape + total)
+
+
+def exact_posterior(network):
+    n, matrix = network.n_nodes, network.value_matrix.toarray().astype(int)
+    sides = np.zeros(n, int) if network.sides is None else network.sides
+    pairs = (itertools.permutations if network.directed else itertools.combinations)(range(n), 2)
+    pairs = [p for p in pairs if network.is_dyad(*p) and not network.is_unobserved(*p)]
+    weights = {}
+    for labels in {canonical(x) for x in itertools.product(*(range(i + 1) for i in range(n)))}:
+        if len(set(zip(labels, sides, strict=True))) > len(set(labels)):
+            continue
+        cells = {}
+        for i, j in pairs:
+            cell = (labels[i], labels[j])
+            cells.setdefault(cell if network.directed else tuple(sorted(cell)), []).append(
+                int(matrix[i, j])
+            )
+        weights[labels] = (
+            priors.FORMS[max(labels) >= network.fewest_blocks][0]
+            * math.prod(side_prior(np.array(labels)[sides == side]) for side in set(sides))
+            * math.prod(
+                cell_evidence(values, k == other, network.values is None)
+                for (k, other), values in cells.items()
+            )
+        )
+    return weights
+
+
+def visits(network, start, moves, draws):
+    graph, counts = make_graph(network)
+    chain = Chain(graph, counts, np.array(start), network.n_nodes, False, np.random.default_rng(1))
+    hyper = chain.state.hyper
+    hyper[SHAPE : SHAPE + 2], hyper[MEAN : MEAN + 2] = np.log(SHAPES), np.log(MEANS)
+    hyper[LEVEL_SD:EVENNESS], hyper[EVENNESS] = math.log(1e-4), math.log(EVEN)
+    seen = Counter()
+    for _ in range(draws):
+        run_sweeps(chain.graph, chain.state, chain.sums, chain.work, moves, 12, chain.rng)
+        seen[canonical(chain.state.labels.tolist())] += 1
+    return seen
+
+
+@pytest.mark.parametrize("moves", MOVES)
+@pytest.mark.parametrize("kind", NETWORKS)
+def test_frequencies_match_the_enumerated_posterior(kind, moves):
+    network, draws = NETWORKS[kind], 4000
+    start = [0, 0, 1, 2, 2, 3] if kind == "two-mode" else [0, 0, 1, 1, 2]
+    exact, seen = exact_posterior(network), visits(network, start, MOVES[moves], draws)
+    if moves == "nodes":  # they keep the number of blocks on each side
+        exact = {z: w for z, w in exact.items() if max(z) == max(start)}
+        exact = {z: w for z, w in exact.items() if kind != "two-mode" or max(z[:3]) == 1}
+    assert set(seen) <= set(exact)
+    expected = draws * np.array(list(exact.values())) / sum(exact.values())
+    found = np.array([seen[labels] for labels in exact])
+    assert np.sum(expected > 40) >= 4
+    # Six standard errors of independent draws, since those of a chain are somewhat larger.
+    assert np.max(np.abs(found - expected) / np.sqrt(expected + 4)) < 6
+    assert np.abs(found - expected).sum() / 2 / draws < 0.06
