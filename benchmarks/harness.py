@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
 #: The command line of the wgraph that is being measured.
@@ -29,8 +30,9 @@ def reference_folder() -> Path:
 
 
 def reference_network(name: str) -> Path:
-    """The file of a reference network, such as `blog` or `email-Enron`."""
-    return next((reference_folder() / "networks").glob(f"{name}.*"))
+    """The file of a reference network, such as `blog` or `email-Enron`, or one of the corpus."""
+    corpus = reference_folder() / "corpus" / f"{name}.tsv"
+    return next((reference_folder() / "networks").glob(f"{name}.*"), corpus)
 
 
 def median_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
@@ -108,3 +110,19 @@ def print_machine() -> None:
         f"{platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
         f"Python {platform.python_version()}\n"
     )
+
+
+def graph_tool(task: str, **arrays: Any) -> dict[str, Any] | None:
+    """Run a task of graph_tool_peer.py. None if the system's Python has no graph-tool."""
+    python = os.environ.get("WGRAPH_PEER_PYTHON", "/usr/bin/python3")
+    if subprocess.run([python, "-c", "import graph_tool"], capture_output=True).returncode:
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        given, found = Path(folder, "in.npz"), Path(folder, "out.npz")
+        np.savez(given, **arrays)
+        run_process([python, Path(__file__).with_name("graph_tool_peer.py"), task, given, found])
+        return dict(np.load(found))
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    return float(np.exp(np.mean(np.log(list(values)))))

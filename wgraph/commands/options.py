@@ -81,7 +81,7 @@ ShownWeighting = Annotated[
     typer.Option(
         "--weighting",
         metavar="NAME",
-        help="One of the run's weightings. Default: bma, else the run's last.",
+        help="One of the run's weightings. Default: sampled, bma, else the run's last.",
     ),
 ]
 PluginFiles = Annotated[

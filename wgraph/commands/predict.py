@@ -30,6 +30,13 @@ def predict(
         ),
     ] = None,
     weighting: options.ShownWeighting = None,
+    common_neighbours: Annotated[
+        bool,
+        typer.Option(
+            "--common-neighbours",
+            help="Blend in the neighbours that two nodes share. It fits the network again.",
+        ),
+    ] = False,
     db: options.Db = None,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
@@ -48,14 +55,16 @@ def predict(
     with Store(db, read_only=True) as store:
         analysis = store.load(run)
     pairs: Any = list(zip(nodes[::2], nodes[1::2], strict=True)) if nodes else pairs_file
-    found = prediction.predict(analysis, pairs, top=top, weighting=weighting)
+    found = prediction.predict(
+        analysis, pairs, top=top, weighting=weighting, common_neighbours=common_neighbours
+    )
     header, rows = list(found.columns), found.itertuples(index=False)
     if as_json:
         print_json(found.to_dict("records"))
     elif as_csv:
         write_csv(sys.stdout, header, rows)
     else:
-        cells = ((one, other, number(chance), status) for one, other, chance, status in rows)
+        cells = ([x if isinstance(x, str) else number(x) for x in row] for row in rows)
         say(*table(header, cells, left=(0, 1, 3)))
         if pairs is None and found.empty:
             note("Every pair of nodes is linked already.")

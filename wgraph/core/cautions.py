@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 from wgraph.core.arrays import Floats
+from wgraph.core.defaults import MOST_SAMPLED_BLOCKS
 from wgraph.core.fit import Fit
 from wgraph.core.network import Network
 
@@ -12,6 +15,7 @@ _NOTABLE_WEIGHT = 0.05
 # The bound has peaked when the last few Q all lie this far (a factor of 150) below the best.
 _PEAK_DROP = 5.0
 _PEAK_MARGIN = 3
+_OVERDISPERSED = 1.5
 
 
 def has_peaked(fits: Sequence[Fit]) -> bool:
@@ -25,34 +29,79 @@ def cautions(
     network: Network, asked_q: int | None, fits: Sequence[Fit], weights: Mapping[str, Floats]
 ) -> tuple[str, ...]:
     """Plain sentences on whatever limits the result."""
-    said = []
-    q_max = max(fit.q for fit in fits)
-    if asked_q is not None and asked_q > q_max:
-        said.append(f"Q stops at {q_max}, the number of nodes, and not at {asked_q}.")
-    # Stacking gives some weight to the finest bins whatever the range. Past the bound's peak,
-    # that is worth a word only if it is most of the weight.
-    notable = 0.5 if has_peaked(fits) else _NOTABLE_WEIGHT
-    at_the_end = [
-        label
-        for label, values in weights.items()
-        if values[[fit.q == q_max for fit in fits]].sum() >= notable
-    ]
-    if at_the_end and q_max < network.n_nodes:
-        said.append(
-            f"The largest Q tried, {q_max}, carries weight ({', '.join(at_the_end)}), so more "
-            "blocks may fit better. Raise --q-max."
-        )
-    unconverged = [
-        f"{fit.fitter} at Q = {fit.q}"
-        for index, fit in enumerate(fits)
-        if not fit.converged and any(w[index] >= _NOTABLE_WEIGHT for w in weights.values())
-    ]
-    if unconverged:
-        said.append(
-            f"Fits that carry weight stopped before converging ({', '.join(unconverged)}). "
-            "A higher --effort may improve them."
-        )
+    said = [*_on_range(network, asked_q, fits, weights), *_on_convergence(fits, weights)]
+    said += _on_dispersion(network, fits, weights)
     if network.n_edges == 0 or (network.n_edges == network.n_observed and network.values is None):
         which = "no edges" if network.n_edges == 0 else "every possible edge"
         said.append(f"The network has {which}, so there is no structure to find.")
     return tuple(said)
+
+
+def _on_range(
+    network: Network, asked_q: int | None, fits: Sequence[Fit], weights: Mapping[str, Floats]
+) -> Iterator[str]:
+    if asked_q is not None and asked_q > network.n_nodes:
+        yield f"Q stops at {network.n_nodes}, the number of nodes, and not at {asked_q}."
+    swept = [fit for fit in fits if fit.draws is None]
+    limits = {False: max((fit.q for fit in swept), default=0), True: asked_q or MOST_SAMPLED_BLOCKS}
+    # Stacking gives some weight to the finest bins whatever the range. Past the bound's peak,
+    # that is worth a word only if it is most of the weight.
+    peaked = bool(swept) and has_peaked(swept)
+    for drawn, q_max in limits.items():
+        last = [fit.q == q_max and (fit.draws is not None) == drawn for fit in fits]
+        notable = 0.5 if peaked and not drawn else _NOTABLE_WEIGHT
+        at_the_end = [label for label, values in weights.items() if values[last].sum() >= notable]
+        if at_the_end and q_max < network.n_nodes:
+            yield (
+                f"The largest Q tried, {q_max}, carries weight ({', '.join(at_the_end)}), so more "
+                "blocks may fit better. Raise --q-max."
+            )
+
+
+def _on_convergence(fits: Sequence[Fit], weights: Mapping[str, Floats]) -> Iterator[str]:
+    stopped = [
+        f"{fit.fitter} at Q = {fit.q}"
+        for index, fit in enumerate(fits)
+        if not fit.converged
+        and fit.draws is None
+        and any(w[index] >= _NOTABLE_WEIGHT for w in weights.values())
+    ]
+    if stopped:
+        yield (
+            f"Fits that carry weight stopped before converging ({', '.join(stopped)}). "
+            "A higher --effort may improve them."
+        )
+    for fitter in dict.fromkeys(fit.fitter for fit in fits if fit.draws and not fit.converged):
+        yield (
+            f"The chains of {fitter} have not converged, so the number of blocks and the widths of "
+            "intervals may change with the seed. A higher --effort runs them for longer."
+        )
+
+
+def _on_dispersion(
+    network: Network, fits: Sequence[Fit], weights: Mapping[str, Floats]
+) -> Iterator[str]:
+    if network.values is None or not network.n_edges:
+        return
+    best = [fits[int(values.argmax())] for values in weights.values()]
+    ratio, fit = max(((dispersion(network, fit), fit) for fit in best), key=lambda pair: pair[0])
+    if ratio > _OVERDISPERSED:
+        yield (
+            f"The counts vary {ratio:,.1f} times as much as the Poisson model allows. It spends "
+            f"blocks on that, so Q = {fit.q} is probably too many and intervals are too narrow. "
+            "Compare with a run without --counts."
+        )
+
+
+def dispersion(network: Network, fit: Fit) -> float:
+    """Pearson's statistic per dyad, which is about 1 for Poisson counts.
+
+    The rates are those of the likeliest labels, or of one draw. They add up to the total count, so
+    the statistic needs the edges alone.
+    """
+    (first, second), values = network.edges.T, np.asarray(network.values, np.float64)
+    if fit.draws is None:
+        rates = fit.posterior.connectivity[fit.labels[first], fit.labels[second]]
+    else:
+        rates = np.multiply(*fit.draws.only(-1).rate_laws(first, second))[0]
+    return float((values**2 / rates).sum() - values.sum()) / max(network.n_observed, 1)

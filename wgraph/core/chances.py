@@ -15,7 +15,7 @@ _CHUNK = 16_384
 def edge_probabilities(fit: Fit, first: Ints, second: Ints) -> Floats:
     """The posterior predictive chance of an edge at each dyad (first[k], second[k])."""
     if fit.draws is None:
-        chances = _between_blocks(fit, fit.posterior.edge_chance, first, second)
+        chances = between_blocks(fit, fit.posterior.edge_chance, first, second)
     else:
         from wgraph.core.draw_kernels import mean_chances
 
@@ -23,7 +23,7 @@ def edge_probabilities(fit: Fit, first: Ints, second: Ints) -> Floats:
     return np.clip(chances, np.finfo(float).tiny, 1 - np.finfo(float).eps, out=chances)
 
 
-def _between_blocks(fit: Fit, cells: Floats, first: Ints, second: Ints) -> Floats:
+def between_blocks(fit: Fit, cells: Floats, first: Ints, second: Ints) -> Floats:
     """The mean at each dyad of a (Q, Q) matrix, over its nodes' memberships."""
     towards = fit.memberships @ cells
     chances = np.empty(len(first))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.special import logsumexp
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.draws import Draws
@@ -39,10 +40,9 @@ def _over_blocks(table: Floats, one: Floats, other: Floats) -> Floats:
 
 
 def _over_draws(draws: Draws, first: Ints, second: Ints, counts: Floats) -> Floats:
-    logs = np.full(len(counts), -np.inf)
-    for s, (labels, activities) in enumerate(zip(draws.labels, draws.activities, strict=True)):
-        cells = labels[first], labels[second]
-        scale = activities[0, first].astype(np.float64) * activities[-1, second]
-        shape, rate = draws.shapes[s][cells].astype(np.float64), draws.rates[s][cells] / scale
-        logs = np.logaddexp(logs, POISSON.log_predictive(shape, rate, counts))
+    logs, step = np.empty(len(counts)), _CHUNK_VALUES // len(draws) + 1
+    for start in range(0, len(counts), step):
+        part = slice(start, start + step)
+        shapes, scales = draws.rate_laws(first[part], second[part])
+        logs[part] = logsumexp(POISSON.log_predictive(shapes, 1 / scales, counts[part]), axis=0)
     return logs - np.log(len(draws))

@@ -51,6 +51,13 @@ class Covariate(ArrayValue):
         one, other = self.values[first], self.values[second]
         return (one == other).astype(np.float64) if self.kind == "same" else np.abs(one - other)
 
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """No pair's value lies outside these."""
+        if self.kind == "dyad":
+            return float(self.values.min()), float(self.values.max())
+        return 0.0, 1.0 if self.kind == "same" else float(np.ptp(self.values))
+
     @cached_property
     def _places(self) -> sparse.csr_array:
         """Each pair's place in `values`, from 1."""

@@ -87,6 +87,26 @@ class Draws(ArrayValue):
         design = np.array([x.at(first, second) for x in self.covariates])
         return np.exp(np.clip(effects @ design - self.summaries[OFFSET][:, None], -200, 200))
 
+    def largest_boosts(self) -> Floats:
+        """(S,) a factor that no pair's boost exceeds."""
+        logs = -self.summaries[OFFSET] if self.covariates else np.zeros(len(self))
+        for each in self.covariates:
+            logs = logs + np.outer(self.summaries[EFFECT + each.name], each.bounds).max(axis=1)
+        return np.exp(np.clip(logs, -200, 200))
+
+    def rate_laws(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
+        """(S, m) the shape and the scale of the Gamma law of each pair's rate."""
+        cells = np.arange(len(self))[:, None], self.labels[:, first], self.labels[:, second]
+        scales = self.boosts(first, second) * self.activities[:, 0, first]
+        scales *= self.activities[:, -1, second]
+        return self.shapes[cells].astype(np.float64), scales / self.rates[cells]
+
+    def only(self, index: int) -> Draws:
+        """One of the draws."""
+        names = "labels", "activities", "shapes", "rates", "chain", "sweep"
+        summaries = {name: values[[index]] for name, values in self.summaries.items()}
+        return replace(self, summaries=summaries, **{x: getattr(self, x)[[index]] for x in names})
+
     def reordered(self, order: Ints) -> Draws:
         """With block `order[k]` numbered k."""
         shapes, rates = (x.take(order, 1).take(order, 2) for x in (self.shapes, self.rates))

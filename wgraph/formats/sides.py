@@ -37,7 +37,7 @@ def find(ties: Ties, reading: Reading) -> tuple[Ties, Sides]:
         sides = found
     else:
         return find(by_columns(ties, reading), reading)
-    if lone := [ties.names[at] for at in np.flatnonzero(sides == _UNKNOWN)]:
+    if lone := [ties.names[at] for at in np.flatnonzero(sides == _UNKNOWN).tolist()]:
         reading.note(
             f"Put {counted(len(lone), 'isolated node')} ({some(lone)}) on the first side. A "
             "column of sides in --attributes places them."
@@ -121,7 +121,7 @@ def describe(ties: Ties, sides: Sides | None, reading: Reading) -> None:
     if sides is not None:
         sizes = reading.detected["node_sets"] = [n_nodes - how_many(sides), how_many(sides)]
         one, other = (
-            some((ties.names[at] for at in np.flatnonzero(sides == k)), 1) for k in (0, 1)
+            some((ties.names[at] for at in np.flatnonzero(sides == k).tolist()), 1) for k in (0, 1)
         )
         reading.note(f"The two sides have {sizes[0]:,} ({one}) and {sizes[1]:,} nodes ({other}).")
     elif ties.first_set is not None:

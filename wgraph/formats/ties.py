@@ -94,8 +94,8 @@ def on_two_sets(
         if reading.options.bipartite:
             shared = set(names).intersection(others)
             reading.note(
-                f"The sides have {counted(len(shared), 'name')} in common ({some(sorted(shared))}). "
-                f"Those are different nodes, and every name begins with {sides[0]}: or {sides[1]}:."
+                f"The sides have {counted(len(shared), 'name')} in common ({some(sorted(shared))})."
+                f" They are different nodes, and every name begins with {sides[0]}: or {sides[1]}:."
             )
         names = [f"{sides[0]}:{name}" for name in names]
         others = [f"{sides[1]}:{name}" for name in others]

@@ -173,4 +173,5 @@ def _copies(motif: Motif, sizes: Floats, chances: Floats, sides: np.ndarray | No
     own = [sizes * (sides == side) for side in motif.sides or ()] or [sizes] * motif.n_nodes
     nodes = ((weights, [node]) for node, weights in enumerate(own))
     edges = ((chances, list(edge)) for edge in motif.edges)
-    return float(np.einsum(*itertools.chain(*nodes, *edges), [], optimize="greedy"))
+    operands: list[Any] = [*itertools.chain(*nodes, *edges), []]
+    return float(np.einsum(*operands, optimize="greedy"))

@@ -29,5 +29,5 @@ def nonzero_steps(shapes: Floats, rates: Floats, n_steps: int) -> Floats:
         for step in range(1, n_steps):
             density *= chances
             density /= density.sum(axis=0)
-            steps[step, row] = np.vecdot(density, chances, axis=0)
+            steps[step, row] = (density * chances).sum(axis=0)
     return steps

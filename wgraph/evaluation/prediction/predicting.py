@@ -11,7 +11,10 @@ from wgraph.core.arrays import Ints
 from wgraph.core.blas import one_blas_thread
 from wgraph.core.chances import mixed_probabilities
 from wgraph.core.errors import InputError, LimitError, UsageError
-from wgraph.core.fit import LEAST_WEIGHT
+from wgraph.core.fit import LEAST_WEIGHT, weighted_draws
+from wgraph.core.network import Network
+from wgraph.evaluation.prediction.neighbours import Blend, best_shared
+from wgraph.evaluation.prediction.rates import chance_interval, expected_counts
 from wgraph.evaluation.prediction.search import likeliest_non_edges
 from wgraph.formats import read_pairs
 from wgraph.pipeline.memory import memory_limit
@@ -22,10 +25,17 @@ if TYPE_CHECKING:
 
 _DEFAULT_TOP = 20
 _BYTES_PER_ROW = 400
+#: A blend ranks the top pairs by the model and by neighbours, and so many more of each.
+_SPARE = 20_000
 
 
 def predict(
-    analysis: Analysis, pairs: Any = None, *, top: int | None = None, weighting: str | None = None
+    analysis: Analysis,
+    pairs: Any = None,
+    *,
+    top: int | None = None,
+    weighting: str | None = None,
+    common_neighbours: bool = False,
 ) -> pd.DataFrame:
     """The likeliest missing links, or the probabilities of given pairs.
 
@@ -34,11 +44,14 @@ def predict(
         pairs: Pairs of node names, as a list or a file. They are answered in their order.
         top: Without `pairs`, how many of the pairs that have no edge to list, likeliest first.
             Default: 20. Where more pairs tie for the last places, an arbitrary few are listed.
-        weighting: One of the analysis's weightings. Default: `bma`, else its last.
+        weighting: One of the analysis's weightings. Default: `sampled`, `bma`, else its last.
+        common_neighbours: Blend the model with the neighbours that two nodes share. The blend is
+            weighted on held-out dyads, for which the network is fitted again.
 
     Returns:
         A row per pair: `source`, `target`, `probability` (the posterior mean chance of an edge
-        between two such nodes) and `status` (`edge`, `non-edge` or `unobserved`).
+        between two such nodes) and `status` (`edge`, `non-edge` or `unobserved`). Posterior draws
+        add `low` and `high`, the 95% interval of that chance, and counts add the `expected` count.
     """
     import pandas as pd
 
@@ -48,36 +61,47 @@ def predict(
         )
     if pairs is not None and top is not None:
         raise UsageError("give either pairs or top, not both")
-    network = analysis.network
-    weights = analysis.fit_weights[analysis.weighting(weighting)]
+    network, weighting = analysis.network, analysis.weighting(weighting)
+    kept = np.flatnonzero(analysis.fit_weights[weighting] >= LEAST_WEIGHT)
+    fits, weights = [analysis.fits[i] for i in kept], analysis.fit_weights[weighting][kept]
+    size = _size(network, _DEFAULT_TOP if top is None else top) if pairs is None else 0
+    ends = np.empty((0, 2), np.intp) if pairs is None else _given(analysis, pairs)
     with one_blas_thread():
+        blend = Blend.fitted(analysis, weighting) if common_neighbours else None
+        if size:
+            ends = likeliest_non_edges(network, fits, weights, size + _SPARE * bool(blend))
+        if size and blend:
+            ends = np.unique(np.concatenate([ends, best_shared(network, size + _SPARE)]), axis=0)
+        modelled = mixed_probabilities(fits, weights, *ends.T)
+        chances = blend(network, ends[:, 0], ends[:, 1], modelled) if blend else modelled
         if pairs is None:
-            ends = _likeliest(analysis, weights, _DEFAULT_TOP if top is None else top)
-        else:
-            ends = _given(analysis, pairs)
-        chances = mixed_probabilities(analysis.fits, weights, ends[:, 0], ends[:, 1])
-    if pairs is None:
-        order = np.lexsort((ends[:, 1], ends[:, 0], -chances))
-        ends, chances = ends[order], chances[order]
-    first, second = ends.T
+            order = np.lexsort((ends[:, 1], ends[:, 0], -chances))[:size]
+            ends, chances, modelled = ends[order], chances[order], modelled[order]
+        first, second = ends.T
+        more = {}
+        if drawn := weighted_draws(fits, weights):
+            bounds = chance_interval(drawn, first, second)
+            if blend:
+                bounds = np.array([blend(network, first, second, bound) for bound in bounds])
+            more["low"], more["high"] = np.sort(bounds, axis=0)
+        if network.values is not None:
+            more["expected"] = expected_counts(fits, weights, first, second) * chances / modelled
+
     names = np.array(network.node_names, dtype=object)
     status = np.select(
         [network.links.contains(first, second), network.mask.contains(first, second)],
         ["edge", "unobserved"],
         "non-edge",
     )
-    return pd.DataFrame(
-        {"source": names[first], "target": names[second], "probability": chances, "status": status}
-    )
+    columns = {"source": names[first], "target": names[second], "probability": chances}
+    return pd.DataFrame({**columns, "status": status, **more})
 
 
-def _likeliest(analysis: Analysis, weights: Any, top: int) -> Ints:
-    network, top = analysis.network, whole_number("top", top, 1)
-    rows = min(top, network.n_nodes * (network.n_nodes - 1) // 2 - network.n_edges)
+def _size(network: Network, top: int) -> int:
+    rows = min(whole_number("top", top, 1), network.n_dyads - network.n_edges)
     if rows * _BYTES_PER_ROW > memory_limit():
         raise LimitError(f"{rows:,} predictions would not fit in memory. Use a lower --top.")
-    kept = np.flatnonzero(weights >= LEAST_WEIGHT)
-    return likeliest_non_edges(network, [analysis.fits[i] for i in kept], weights[kept], top)
+    return rows
 
 
 def _given(analysis: Analysis, pairs: Any) -> Ints:
@@ -86,4 +110,7 @@ def _given(analysis: Analysis, pairs: Any) -> Ints:
     if len(loops):
         name = analysis.network.node_names[loops[0]]
         raise InputError(f"node {name!r} is paired with itself, and the model has no loops")
+    for pair in ends[~analysis.network.is_dyad(*ends.T)][:1]:
+        one, other = (analysis.network.node_names[node] for node in pair)
+        raise InputError(f"{one!r} and {other!r} are on the same side, so no edge can join them")
     return ends

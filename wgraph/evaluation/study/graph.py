@@ -12,7 +12,7 @@ from scipy.special import xlog1py, xlogy
 
 from wgraph.core.blas import one_blas_thread
 from wgraph.core.graphon import Graphon, midpoints
-from wgraph.core.motifs.probability import mean_probability
+from wgraph.core.motifs.averaging import mean_probabilities
 from wgraph.core.network import Network
 from wgraph.core.sampled_graphon import graphon_of
 from wgraph.core.seeds import derive_seed
@@ -64,14 +64,13 @@ def study_graph(plan: Plan, graph: StudyGraph, threads: int = 1) -> list[StudyRe
     seconds = time.perf_counter() - started
 
     true_chances = [truth.motif_probability(motif.adjacency.sum(axis=0)) for motif in plan.motifs]
-    chances, results = np.zeros((len(fits), len(plan.motifs))), []
+    results = []
     with one_blas_thread():
-        for index in np.flatnonzero(np.max(list(weightings.values()), axis=0) >= _LEAST_WEIGHT):
-            chances[index] = [mean_probability(fits[index].posterior, m) for m in plan.motifs]
         for weighting, weights in weightings.items():
             kept = np.where(weights >= _LEAST_WEIGHT, weights, 0.0)
             estimate = graphon_of(fits, kept)
-            pairs = zip(plan.motifs, true_chances, kept @ chances / kept.sum(), strict=True)
+            chances = mean_probabilities(fits, kept, plan.motifs, graph.seed(seed)).tolist()
+            pairs = zip(plan.motifs, true_chances, chances, strict=True)
             results.append(
                 StudyResult(
                     *graph,
