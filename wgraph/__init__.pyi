@@ -35,6 +35,7 @@ from .pipeline.analysis import estimate_motifs as estimate_motifs
 from .pipeline.analysis import fit as fit
 from .report.html import write_report as write_report
 from .report.plots import plot_adjacency as plot_adjacency
+from .report.plots import plot_blocks as plot_blocks
 from .report.plots import plot_bound as plot_bound
 from .report.plots import plot_comparison as plot_comparison
 from .report.plots import plot_density as plot_density

@@ -77,6 +77,28 @@ class ReaderOptions:
         str | None,
         _option("--unobserved", "FILE", "A list of the pairs of nodes that were not observed."),
     ] = None
+    attributes: Annotated[
+        str | None,
+        _option("--attributes", "FILE", "A table with a row for each node, names first."),
+    ] = None
+    covariates: Annotated[
+        list[str] | None,
+        _option(
+            "--covariate",
+            "NAME",
+            "Put an attribute in the model: being in the same category, or the difference of a "
+            "number. NAME:same or NAME:difference chooses. Repeatable. Implies sampled.",
+        ),
+    ] = None
+    dyad_covariates: Annotated[
+        list[str] | None,
+        _option(
+            "--dyad-covariates",
+            "FILE",
+            "Put values of pairs in the model: two columns of nodes and one for each covariate, "
+            "or a matrix. Repeatable. Implies sampled.",
+        ),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The options that were given, as keywords of `read_network`."""

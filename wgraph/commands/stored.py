@@ -118,13 +118,13 @@ def export(
             "--output",
             "-o",
             metavar="PATH",
-            help="A folder for CSV files, or a .graphml file. Default: named after the run's id.",
+            help="A folder for CSV files, or a .graphml or .gexf file. Default: run-ID.",
         ),
     ] = None,
     kind: Annotated[
         str | None,
         typer.Option(
-            "--format", metavar="csv|graphml", help="Default: by the output's name, else csv."
+            "--format", metavar="csv|graphml|gexf", help="Default: by the output's name, else csv."
         ),
     ] = None,
     weighting: options.ShownWeighting = None,
@@ -145,8 +145,8 @@ def export(
     db: options.Db = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write a run as CSV files, or its network as GraphML, with each node's block."""
-    from wgraph.report.export import write_graphml, write_tables
+    """Write a run as CSV files, or its network as GraphML or GEXF, with each node's block."""
+    from wgraph.report.export import write_graph, write_tables
     from wgraph.storage import Store
 
     kind = _export_format(kind, output)
@@ -159,8 +159,8 @@ def export(
     if kind == "csv":
         files = write_tables(analysis, fit, output or Path(f"run-{number}"), force=force)
     else:
-        files = [output or Path(f"run-{number}.graphml")]
-        write_graphml(analysis.network, fit, files[0], force=force)
+        files = [output or Path(f"run-{number}.{kind}")]
+        write_graph(analysis.network, fit, files[0], kind, force=force)
     network = analysis.network
     if left_out := network.n_unobserved - (len(network.mask.listed) if kind == "csv" else 0):
         note(f"{left_out:,} unobserved dyads look like non-edges in this export.")
@@ -173,13 +173,13 @@ def export(
 
 def _export_format(asked: str | None, output: Path | None) -> str:
     named = output.suffix.lower().removeprefix(".") if output else ""
-    kind = (asked or ("graphml" if named == "graphml" else "csv")).lower()
-    if kind not in ("csv", "graphml"):
-        raise UsageError(f"--format is csv or graphml, not {asked!r}")
+    kind = (asked or (named if named in ("graphml", "gexf") else "csv")).lower()
+    if kind not in ("csv", "graphml", "gexf"):
+        raise UsageError(f"--format is csv, graphml or gexf, not {asked!r}")
     if kind == "csv" and output and named.isalpha() and not output.is_dir():
         raise UsageError(
             f"{output} looks like a file, but a run is several CSV files: give --output a folder, "
-            "or a .graphml file. `wgraph query --csv` writes a single table."
+            "or a .graphml or .gexf file. `wgraph query --csv` writes a single table."
         )
     return kind
 

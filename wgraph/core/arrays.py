@@ -36,16 +36,14 @@ class ArrayValue:
     back read-only (compiled kernels are specialised on that) and cached properties stay behind.
     """
 
-    def _values(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ArrayValue) or type(other) is not type(self):
             return NotImplemented
-        return all(map(_same, self._values(), other._values()))
+        names = (field.name for field in fields(self) if field.compare)  # type: ignore[arg-type]
+        return all(_same(getattr(self, name), getattr(other, name)) for name in names)
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return type(self), self._values()
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
 
     def _freeze(self, name: str, dtype: DTypeLike = np.float64) -> None:
         object.__setattr__(self, name, frozen(getattr(self, name), dtype))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -70,6 +70,8 @@ class Network(ArrayValue):
     node_attributes: tuple[Attribute, ...] = ()
     #: What `analyze(covariates=…, dyad_covariates=…)` put in the model.
     covariates: tuple[Covariate, ...] = ()
+    #: By name, the objects that stood for the nodes in Python. The store keeps only the names.
+    node_objects: Mapping[str, Hashable] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         if self.sides is not None:
@@ -132,6 +134,11 @@ class Network(ArrayValue):
         return 1 if self.sides is None else 2
 
     @property
+    def nodes(self) -> list[Hashable]:
+        """The nodes as they were given: a Python graph's own objects, or else their names."""
+        return [self.node_objects.get(name, name) for name in self.node_names]
+
+    @property
     def n_nodes(self) -> int:
         return len(self.node_names)
 
@@ -190,6 +197,15 @@ class Network(ArrayValue):
     def density(self) -> float:
         """The share of observed dyads that are edges."""
         return self.n_edges / max(self.n_observed, 1)
+
+    def dyads(self) -> Ints:
+        """(n_dyads, 2) every pair that could be an edge, in the order and the form of `edges`."""
+        if self.sides is None:
+            others = ~np.eye(self.n_nodes, dtype=np.bool_)
+            return np.argwhere(others if self.directed else np.triu(others))
+        rows, columns = (np.flatnonzero(self.sides == side) for side in (0, 1))
+        pairs = np.column_stack([np.repeat(rows, len(columns)), np.tile(columns, len(rows))])
+        return self._dyads(pairs).pairs().astype(np.intp)
 
     def is_dyad(self, first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
         """Whether these pairs of node indices could be edges. Arguments broadcast."""

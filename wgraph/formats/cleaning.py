@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from wgraph.core.network import Dyads, Mask, Network, merge_arcs
 from wgraph.formats import counts, directions, sides, weights
+from wgraph.formats.attributes import kept_attributes
 from wgraph.formats.reading import Reading, counted
 from wgraph.formats.ties import Ties, how_many
 
@@ -40,6 +43,8 @@ def simplify(ties: Ties, name: str, reading: Reading) -> Network:
     unobserved = Dyads.from_pairs(pairs, n_nodes, options.directed)
     mask = Mask(unobserved, np.zeros(n_nodes, np.int32), np.zeros((1, 1), np.bool_))
     network = Network(name, tuple(ties.names), links, mask, sides=side, values=values)
+    attributes = tuple(kept_attributes(ties, network.node_names, reading))
+    network = replace(network, node_attributes=attributes, node_objects=ties.objects)
     if not options.counts and not options.unweighted:
         weights.count_dropped(kept, network, reading)
     sides.describe(kept, side, reading)

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,36 +12,21 @@ import numpy as np
 from wgraph.core.arrays import Ints
 from wgraph.core.errors import UsageError
 from wgraph.core.network import Network
-from wgraph.formats.decoding import as_utf8
 from wgraph.formats.naming import tidy
-from wgraph.formats.reading import Options, Reading, counted, quoted, some
+from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.side_tables import open_file, tables_in
 from wgraph.formats.tables.edge_layout import find_edge_layout
 from wgraph.formats.tables.extent import count_titles
 from wgraph.formats.tables.headers import names_a_node_column, twin_columns
 from wgraph.formats.tables.splitting import text_table
 from wgraph.formats.tables.table import Table, cell_text
-from wgraph.formats.tables.workbooks import is_workbook, sheets
 from wgraph.formats.ties import Ties, positions
-from wgraph.formats.unpacking import read_path, read_stream, unpack
-
-
-def _open(path: str | os.PathLike[str], encoding: str | None) -> tuple[bytes, Reading]:
-    reading = Reading(os.fspath(path), Options(encoding=encoding))
-    piped = reading.label == "-"
-    data = read_stream(sys.stdin.buffer, reading) if piped else read_path(Path(path), reading)
-    return unpack(data, reading).data, reading
-
-
-def _table(data: bytes, reading: Reading) -> Table:
-    if is_workbook(data, reading):
-        return next(iter(sheets(data, reading).values()))
-    return text_table(as_utf8(data, reading), reading)
 
 
 def node_list(nodes: object, known: Sequence[str], encoding: str | None) -> list[str]:
     """The names in a file or a list of nodes. `known` are those that the edges have."""
     if isinstance(nodes, str | os.PathLike):
-        return names_in_file(*_open(nodes, encoding), known)
+        return names_in_file(*open_file(nodes, encoding), known)
     if not isinstance(nodes, Iterable):
         raise UsageError("nodes is a list of names, or the path of a file that has one.")
     return [tidy(cell_text(node)) for node in nodes]
@@ -52,7 +35,7 @@ def node_list(nodes: object, known: Sequence[str], encoding: str | None) -> list
 def names_in_file(data: bytes, reading: Reading, known: Sequence[str]) -> list[str]:
     """Names come one to a line, or in the column of a table that has most of the known ones."""
     names = set(known)
-    table = _table(data, reading)
+    table = tables_in(data, reading)[0]
     rows = [cells for _, cells in table.rows()]
     if not rows:
         raise reading.error("the list of nodes is empty.")
@@ -98,8 +81,8 @@ def with_nodes(ties: Ties, listed: Sequence[str], reading: Reading) -> Ties:
 def read_pairs(data: Any, network: Network, *, encoding: str | None = None) -> Ints:
     """(m, 2) node indices of the pairs of node names in a file, a list or a DataFrame, in order."""
     if isinstance(data, str | os.PathLike):
-        content, reading = _open(data, encoding)
-        pairs = _pairs_in_table(_table(content, reading), network, reading)
+        content, reading = open_file(data, encoding)
+        pairs = _pairs_in_table(tables_in(content, reading)[0], network, reading)
     else:
         reading = Reading("the list of pairs")
         pairs = _pairs_in_object(data, reading)

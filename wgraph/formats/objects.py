@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -40,7 +40,7 @@ def from_object(data: object, reading: Reading) -> Ties:
     elif _is(data, "pandas", "DataFrame"):
         kind, reader = "pandas", _from_frame
     elif sparse.issparse(data):
-        kind, reader = "scipy", arrays.from_sparse
+        kind, reader = "scipy", _from_sparse
     elif hasattr(data, "__array__"):
         kind, reader = "numpy", _from_array_like
     elif isinstance(data, Iterable) and not isinstance(data, bytes):
@@ -56,7 +56,12 @@ def from_object(data: object, reading: Reading) -> Ties:
 
 
 def _from_array_like(data: object, reading: Reading) -> Ties:
-    return arrays.from_array(np.asanyarray(data), reading)
+    ties = arrays.from_array(array := np.asanyarray(data), reading)
+    return _with_integers(ties) if array.dtype.kind in "biuf" else ties
+
+
+def _from_sparse(data: Any, reading: Reading) -> Ties:
+    return _with_integers(arrays.from_sparse(data, reading))
 
 
 def _from_networkx(data: Graph, reading: Reading) -> Ties:
@@ -75,7 +80,7 @@ def _from_networkx(data: Graph, reading: Reading) -> Ties:
         None if key is None else weights_from((edge[2].get(key) for edge in edges), reading),
         data.is_directed(),
     )
-    return replace(ties, attributes=attributes)
+    return replace(ties, attributes=attributes, objects=dict(zip(names, position, strict=True)))
 
 
 def _from_igraph(data: Any, reading: Reading) -> Ties:
@@ -95,11 +100,35 @@ def _from_igraph(data: Any, reading: Reading) -> Ties:
     attributes = {
         str(label): dict(zip(names, data.vs[label], strict=True)) for label in data.vs.attributes()
     }
-    return replace(ties, attributes=attributes)
+    own = [at if name is None else name for at, name in enumerate(given)]
+    is_distinct = all(isinstance(node, Hashable) for node in own) and len(set(own)) == len(own)
+    objects = dict(zip(names, own, strict=True)) if is_distinct else {}
+    return replace(ties, attributes=attributes, objects=objects)
 
 
 def _from_builtins(data: Any, reading: Reading) -> Ties:
-    return node_link.from_document(data if isinstance(data, Mapping) else list(data), reading)
+    data = data if isinstance(data, Mapping) else list(data)
+    ties = node_link.from_document(data, reading)
+    rows = (
+        [(key, *_listed(own)) for key, own in data.items()] if isinstance(data, Mapping) else data
+    )
+    ends = (end for row in rows for end in _listed(row))
+    objects = {str(end): end for end in ends if isinstance(end, int | tuple) and _is_key(end)}
+    return _with_integers(ties) if ties.cells else replace(ties, objects=objects)
+
+
+def _listed(row: object) -> Iterable[object]:
+    return row if isinstance(row, list | tuple | set | dict) else ()
+
+
+def _is_key(node: object) -> bool:
+    return all(map(_is_key, node)) if isinstance(node, tuple) else isinstance(node, Hashable)
+
+
+def _with_integers(ties: Ties) -> Ties:
+    """For inputs in which a name that spells an integer was one."""
+    whole = (name for name in ties.names if name.isascii() and name.isdigit() and len(name) < 20)
+    return replace(ties, objects={name: int(name) for name in whole if name == str(int(name))})
 
 
 def _from_frame(data: DataFrame, reading: Reading) -> Ties:
@@ -127,4 +156,7 @@ def _from_frame(data: DataFrame, reading: Reading) -> Ties:
 
     reading.options = replace(options, header=True)
     ending = partial(rows, max(len(frame) - LAST_ROWS, 0))
-    return read_table(Table(rows, ending=ending, columns=whole_column), reading)
+    ties = read_table(Table(rows, ending=ending, columns=whole_column), reading)
+    first_row = next(frame.itertuples(name=None), ())
+    as_text = any(isinstance(cell, str) and cell.isdigit() for cell in first_row)
+    return ties if as_text else _with_integers(ties)

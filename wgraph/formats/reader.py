@@ -9,12 +9,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, TypeGuard
 
+import numpy as np
+
 from wgraph.core.errors import LimitError, UsageError
 from wgraph.core.network import Network, Provenance
 from wgraph.formats import examples
+from wgraph.formats.attributes import kept_attributes
 from wgraph.formats.cleaning import simplify
 from wgraph.formats.detection import read_content
 from wgraph.formats.lists import names_in_file, node_list, read_pairs, with_nodes
+from wgraph.formats.node_table import with_table
 from wgraph.formats.objects import from_object
 from wgraph.formats.paths import default_name, format_suffix
 from wgraph.formats.reading import Options, Reading, counted
@@ -40,6 +44,9 @@ def read_network(
     directed: bool = False,
     bipartite: bool = False,
     counts: bool = False,
+    attributes: Any = None,
+    covariates: Any = None,
+    dyad_covariates: Any = None,
 ) -> Network:
     """Read a file or another library's object as a simple graph, by default undirected.
 
@@ -68,6 +75,10 @@ def read_network(
         bipartite: There are two kinds of node: the first column or the rows, and the second
             column or the columns. A graph's sides come from a node attribute, else its edges.
         counts: Keep the weights as counts. Repeated rows add up.
+        attributes: A table with a row for each node, names first: a file, a DataFrame, or a dict
+            of dicts. Its columns join the attributes that the input has itself.
+        covariates: Names of attributes to put in the model. See `analyze`.
+        dyad_covariates: Values of pairs to put in the model. See `analyze`.
 
     Raises:
         InputError: The input is damaged, or is ambiguous and needs one of these options.
@@ -78,40 +89,70 @@ def read_network(
     options = Options(*layout, directed, bipartite, counts)
     if name is not None and not str(name).strip():
         raise UsageError("A network's name cannot be empty.")
-    given = options.given
     if isinstance(data, Network):
-        if given.keys() - set(data.kind) or nodes is not None:
-            raise UsageError("A Network is already read: only name and unobserved apply to it.")
+        if options.given.keys() - set(data.kind) or nodes is not None:
+            raise UsageError(
+                "A Network is already read: only name, unobserved, attributes and covariates "
+                "apply to it."
+            )
         network = data if name in (None, data.name) else replace(data, name=str(name))
-        return network if unobserved is None else _hide(network, unobserved, None)
+        network = network if attributes is None else _with_attributes(network, attributes)
+    else:
+        network = _from_input(data, name, options, nodes, attributes)
+    if unobserved is not None:
+        network = _hide(network, unobserved, encoding)
+    if covariates is None and dyad_covariates is None:
+        return network
+    from wgraph.formats.covariates import with_covariates
 
+    return with_covariates(network, covariates, dyad_covariates, encoding)
+
+
+def _from_input(
+    data: object, name: str | None, options: Options, nodes: object, attributes: object
+) -> Network:
     origin, found_name = _origin(data)
     reading = Reading(origin or f"the {type(data).__name__}", options)
-    network = _simple_graph(data, nodes, found_name if name is None else str(name), reading)
-    if nodes is not None:
-        given["nodes"] = _described(nodes)
+    name = found_name if name is None else str(name)
+    network = _simple_graph(data, nodes, attributes, name, reading)
+    tables = {"nodes": nodes, "attributes": attributes}
+    given = options.given | {key: _described(x) for key, x in tables.items() if x is not None}
     n_unobserved = len(network.mask.listed)
     reading.count("unobserved", n_unobserved, f"Left {counted(n_unobserved, 'pair')} unobserved.")
     provenance = Provenance(
         origin, reading.format, given, reading.detected, reading.cleaning, tuple(reading.notes)
     )
-    network = replace(network, provenance=provenance)
-    return network if unobserved is None else _hide(network, unobserved, encoding)
+    return replace(network, provenance=provenance)
 
 
-def _simple_graph(data: object, nodes: object, name: str, reading: Reading) -> Network:
+def _with_attributes(network: Network, table: object) -> Network:
+    before, no_ends = network.provenance, np.empty(0, np.int32)
+    reading = Reading(network.name, detected=dict(before.detected), notes=list(before.notes))
+    ties = with_table(Ties(network.node_names, no_ends, no_ends), table, reading)
+    added = kept_attributes(ties, network.node_names, reading)
+    by_name = {each.name: each for each in (*network.node_attributes, *added)}
+    options = {**before.options, "attributes": _described(table)}
+    after = replace(before, options=options, detected=reading.detected, notes=tuple(reading.notes))
+    return replace(network.with_attributes(by_name.values()), provenance=after)
+
+
+def _simple_graph(
+    data: object, nodes: object, attributes: object, name: str, reading: Reading
+) -> Network:
     with suppress(MemoryError):  # leaving the block frees what was read, before the error is made
-        return simplify(_with_listed(_read(data, reading), nodes, reading), name, reading)
+        return simplify(
+            _with_tables(_read(data, reading), nodes, attributes, reading), name, reading
+        )
     raise LimitError(
         f"{reading.label}: it is too large for the memory that this process may use. Allow it "
         "more, or read a smaller network."
     )
 
 
-def _with_listed(ties: Ties, nodes: object, reading: Reading) -> Ties:
-    if nodes is None:
-        return ties
-    return with_nodes(ties, node_list(nodes, ties.names, reading.options.encoding), reading)
+def _with_tables(ties: Ties, nodes: object, attributes: object, reading: Reading) -> Ties:
+    if nodes is not None:
+        ties = with_nodes(ties, node_list(nodes, ties.names, reading.options.encoding), reading)
+    return ties if attributes is None else with_table(ties, attributes, reading)
 
 
 def _origin(data: object) -> tuple[str | None, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,6 +16,7 @@ from wgraph.formats.reading import Reading, counted, quoted, some
 Flags = NDArray[np.bool_]
 #: What names get in front when the two sides share some: in a matrix, and in a list.
 MATRIX_SIDES, LIST_SIDES = ("row", "column"), ("left", "right")
+SIDE_PREFIX = re.compile(f"^({'|'.join(MATRIX_SIDES + LIST_SIDES)}):")
 _PER_ENTRY = ("first", "second", "weights", "directed", "mutual", "lines")
 
 
@@ -43,6 +45,8 @@ class Ties:
     n_added: int = 0
     #: For each node attribute, its values by node name, as the input has them.
     attributes: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    #: Those of them that the input declares to be categories.
+    categories: frozenset[str] = frozenset()
     #: By name, the caller's own objects, for the nodes that are not text.
     objects: Mapping[str, Hashable] = field(default_factory=dict)
 

@@ -31,6 +31,8 @@ def analyze(
     motifs: Any = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    covariates: Any = None,
+    dyad_covariates: Any = None,
 ) -> Analysis:
     """Fit block models to a network, weigh them, and test its motifs.
 
@@ -48,6 +50,11 @@ def analyze(
             two-mode motifs on 2 to 4 nodes if it has two sides.
         jobs: How many cores to use. Default: all. It does not change the result.
         progress: Called with the current step and the share of it that is done.
+        covariates: Names of node attributes that multiply the rate of an edge: by being in the
+            same category, or by the difference of a number. `"age:difference"` or `"year:same"`
+            chooses. Covariates bring the weighting `sampled`.
+        dyad_covariates: A file or a DataFrame with two columns of nodes and a column for each
+            covariate, a labelled matrix, or a dict of matrices in the order of the nodes.
     """
     plan = make_plan(
         q_max=q_max,
@@ -60,7 +67,7 @@ def analyze(
         motifs=motifs,
     )
     started = time.perf_counter()
-    network = read_network(network)
+    network = read_network(network, covariates=covariates, dyad_covariates=dyad_covariates)
     return execute(network, plan, core_count(jobs), progress, time.perf_counter() - started)
 
 

@@ -7,7 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from wgraph.core.arguments import whole_number
-from wgraph.core.defaults import DEFAULT_ESTIMATORS, DEFAULT_FITTERS, DEFAULT_WEIGHTINGS
+from wgraph.core.defaults import (
+    COVARIATE_WEIGHTING,
+    DEFAULT_ESTIMATORS,
+    DEFAULT_FITTERS,
+    DEFAULT_WEIGHTINGS,
+)
 from wgraph.core.errors import UsageError
 from wgraph.core.interfaces import Effort
 from wgraph.core.motifs.motif import Motif, motifs_for, parse_motifs
@@ -32,12 +37,17 @@ class Plan:
     #: Whether these are the defaults, which `suited_to` adapts to a network.
     usual_estimators: bool = False
     usual_motifs: bool = False
+    usual_fitters: bool = False
+    usual_weightings: bool = False
 
     def suited_to(self, network: Network) -> Plan:
         """The plan as it is carried out on this network, or an InputError if it cannot be.
 
         Defaults follow the kind of network. What the user named has to suit it as it is.
         """
+        names = [plugin.name for plugin in self.weightings]
+        if network.covariates and names and COVARIATE_WEIGHTING not in names:
+            return self._with_covariates().suited_to(network)
         motifs = motifs_for(network, None if self.usual_motifs else self.motifs)
         estimators = tuple(
             plugin
@@ -53,6 +63,20 @@ class Plan:
         )
         settled = replace(self, usual_estimators=False, usual_motifs=False)
         return replace(settled, settings=settings, estimators=estimators, motifs=motifs)
+
+    def _with_covariates(self) -> Plan:
+        """As if the weighting that allows for covariates had been asked for too."""
+        settings, is_usual = self.settings, self.usual_weightings and self.usual_fitters
+        return make_plan(
+            q_max=settings.q_max,
+            seed=settings.seed,
+            prior=settings.prior,
+            effort=settings.effort,
+            fitters=None if self.usual_fitters else self.fitters,
+            weightings=[*(() if is_usual else self.weightings), COVARIATE_WEIGHTING],
+            estimators=None if self.usual_estimators else self.estimators,
+            motifs=None if self.usual_motifs else self.motifs,
+        )
 
     @property
     def plugins(self) -> tuple[Plugin, ...]:
@@ -114,6 +138,8 @@ def make_plan(
         chosen_motifs,
         usual_estimators=estimators is None,
         usual_motifs=motifs is None,
+        usual_fitters=fitters is None,
+        usual_weightings=weightings is None,
     )
 
 

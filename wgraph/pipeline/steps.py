@@ -17,7 +17,7 @@ from wgraph.core.cautions import cautions, has_peaked
 from wgraph.core.defaults import MOST_SAMPLED_BLOCKS, Q_STAGES
 from wgraph.core.errors import InputError
 from wgraph.core.fit import Fit
-from wgraph.core.interfaces import FitRequest, HeldOut, MotifRequest, WeightRequest
+from wgraph.core.interfaces import FitRequest, HeldOut, MotifEstimate, MotifRequest, WeightRequest
 from wgraph.core.motifs.counting import check_countable
 from wgraph.core.motifs.induced import count_with_supergraphs, with_induced
 from wgraph.core.motifs.result import MotifResult
@@ -29,6 +29,7 @@ from wgraph.pipeline.memory import largest_q, require_memory
 from wgraph.pipeline.plan import Plan
 from wgraph.registry import Plugin
 from wgraph.registry.calls import call_estimator, call_fitter, call_weighting
+from wgraph.registry.foreign import BUILT_IN
 from wgraph.results import Analysis
 
 #: Told what is being done, and the share of that which is finished.
@@ -61,6 +62,11 @@ def execute(
         seconds={"read": read_seconds, **steps.seconds},
         warnings=cautions(network, plan.settings.q_max, fits, weights),
     )
+
+
+def _without_covariates(estimate: MotifEstimate) -> MotifEstimate:
+    note = "The test does not allow for the covariates, which alone can make a count surprising."
+    return replace(estimate, note=" ".join(filter(None, [estimate.note, note])))
 
 
 @dataclass
@@ -132,6 +138,8 @@ class Steps:
                         **self._shared(plugin),
                     )
                     estimates = call_estimator(plugin, request)
+                    if self.network.covariates and plugin.origin == BUILT_IN:
+                        estimates = list(map(_without_covariates, estimates))
                     rows = tabulate(
                         self.network, motifs, observed, estimates, weighting, plugin.label
                     )

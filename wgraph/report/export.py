@@ -1,15 +1,13 @@
-"""A run for other programs: CSV files, or GraphML with each node's block."""
+"""A run for other programs: CSV files, or GraphML or GEXF with each node's block."""
 
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TextIO
-from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
@@ -18,13 +16,13 @@ from wgraph.core.fit import Fit
 from wgraph.core.motifs.result import RESULT_COLUMNS
 from wgraph.core.network import Dyads, Network
 from wgraph.report.files import replacing
+from wgraph.report.graph_files import gexf_lines, graphml_lines
 from wgraph.report.spreadsheet import write_csv
 from wgraph.results import Analysis
+from wgraph.results.graphs import node_columns
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_NODE_KEYS = {"label": "string", "block": "int", "probability": "double", "degree": "int"}
 _ROWS_AT_ONCE = 65_536
 
 
@@ -42,16 +40,12 @@ def write_tables(analysis: Analysis, fit: Fit, folder: Path, *, force: bool) -> 
     return list(sheets)
 
 
-def write_graphml(network: Network, fit: Fit, path: Path, *, force: bool) -> None:
-    """Written line by line: a graph library would hold millions of edges as Python objects."""
+def write_graph(network: Network, fit: Fit, path: Path, kind: str, *, force: bool) -> None:
+    """As `graphml` or `gexf`."""
     _refuse_to_replace([path], force)
-    names = [_xml_text(name) for name in network.node_names]
-    if len(set(names)) < len(names):
-        raise WgraphError(
-            "some node names differ only in characters that XML cannot hold: use --format csv"
-        )
+    lines = (graphml_lines if kind == "graphml" else gexf_lines)(network, fit)
     with replacing(path) as temporary, _open(temporary) as stream:
-        stream.writelines(f"{line}\n" for line in _graphml_lines(network, fit, names))
+        stream.writelines(f"{line}\n" for line in lines)
 
 
 def _refuse_to_replace(paths: Iterable[Path], force: bool) -> None:
@@ -71,20 +65,23 @@ def _rows(values: np.ndarray) -> Iterator[Any]:
         yield from values[start : start + _ROWS_AT_ONCE].tolist()
 
 
-def _node_rows(network: Network, fit: Fit, names: Sequence[str]) -> Iterator[tuple[Any, ...]]:
-    columns = (fit.labels, fit.memberships.max(axis=1), network.degrees)
-    return zip(names, *map(_rows, columns), strict=True)
-
-
 def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
     network, names, weights = analysis.network, analysis.network.node_names, analysis.fit_weights
 
     def pairs(dyads: Dyads) -> Sheet:
         return ["source", "target"], ((names[i], names[j]) for i, j in _rows(dyads.pairs()))
 
+    nodes, (ends, edges) = node_columns(network, fit, ("node",)), pairs(network.links)
+    if network.values is not None:
+        counted = zip(edges, _rows(network.values), strict=True)
+        ends, edges = [*ends, "count"], ((*pair, count) for pair, count in counted)
+    tables = {
+        "associations": analysis.associations if network.node_attributes else None,
+        "effects": analysis.effects if network.covariates else None,
+    }
     return {
-        "nodes": (["node", "block", "probability", "degree"], _node_rows(network, fit, names)),
-        "edges": pairs(network.links),
+        "nodes": (["node", *nodes], zip(names, *nodes.values(), strict=True)),
+        "edges": (ends, edges),
         "unobserved": pairs(network.mask.listed),
         "memberships": (
             ["node", *(f"block_{block}" for block in range(fit.q))],
@@ -109,6 +106,11 @@ def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
             RESULT_COLUMNS,
             map(attrgetter(*RESULT_COLUMNS), analysis.motif_results),
         ),
+        **{
+            name: (list(table), table.astype(object).where(table.notna(), None).values.tolist())
+            for name, table in tables.items()
+            if table is not None
+        },
     }
 
 
@@ -120,32 +122,5 @@ def _proportion_rows(fit: Fit) -> Iterator[tuple[Any, ...]]:
 def _connectivity_rows(fit: Fit) -> Iterator[tuple[Any, ...]]:
     posterior = fit.posterior
     values = np.dstack([posterior.connectivity, *posterior.parameters])
-    pairs = itertools.combinations_with_replacement(range(fit.q), 2)
+    pairs = zip(*(blocks.tolist() for blocks in posterior.cells), strict=True)
     return ((fit.fitter, fit.q, *pair, *values[pair].tolist()) for pair in pairs)
-
-
-def _xml_text(text: str) -> str:
-    return _NOT_IN_XML.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
-
-
-def _data(keys: Iterable[str], values: Iterable[Any]) -> str:
-    texts = (escape(str(value), {"\r": "&#13;"}) for value in values)
-    return "".join(f'<data key="{k}">{text}</data>' for k, text in zip(keys, texts, strict=True))
-
-
-def _graphml_lines(network: Network, fit: Fit, names: list[str]) -> Iterator[str]:
-    graph_keys = {"name": "string", "fitter": "string", "q": "int"}
-    yield '<?xml version="1.0" encoding="UTF-8"?>'
-    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
-    for owner, keys in (("graph", graph_keys), ("node", _NODE_KEYS)):
-        for key, kind in keys.items():
-            yield f'<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>'
-    yield '<graph edgedefault="undirected">'
-    yield _data(graph_keys, (_xml_text(network.name), _xml_text(fit.fitter), fit.q))
-    ids = [quoteattr(name) for name in names]
-    for node, row in zip(ids, _node_rows(network, fit, names), strict=True):
-        yield f"<node id={node}>{_data(_NODE_KEYS, row)}</node>"
-    for first, second in _rows(network.edges):
-        yield f"<edge source={ids[first]} target={ids[second]}/>"
-    yield "</graph>"
-    yield "</graphml>"

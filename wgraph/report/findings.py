@@ -10,6 +10,7 @@ from wgraph.core.defaults import TRUSTED_ESTIMATORS
 from wgraph.core.motifs.result import Excess, MotifResult
 from wgraph.core.network import Network
 from wgraph.report import structure
+from wgraph.report.make_up import on_attributes, on_covariates
 from wgraph.report.motif_tests import LEVEL, MotifTest, motif_tests
 from wgraph.report.structure import BlockTable
 from wgraph.report.terminal import number
@@ -24,12 +25,14 @@ _NAMED_COMMUNITIES = 3
 
 
 def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
-    """A few sentences each on the blocks, on their pattern, and on the motifs."""
+    """A few sentences each on the blocks, their pattern, attributes, covariates and the motifs."""
     table = BlockTable(analysis.network, analysis.best_fit(weighting))
     sampling = sampling_under(analysis, weighting)
     paragraphs = (
         _on_blocks(table, sampling),
         _on_structure(table),
+        on_attributes(analysis, analysis.weighting(weighting)),
+        on_covariates(analysis, analysis.weighting(weighting)),
         _on_motifs(motif_tests(analysis, weighting), analysis.network, sampling),
     )
     return list(filter(None, map(" ".join, paragraphs)))
@@ -67,7 +70,7 @@ def _on_blocks(table: BlockTable, sampling: Sampling | None) -> Iterator[str]:
         empty = np.flatnonzero(table.sizes == 0).tolist()
         details.append(f"{len(empty)} of them empty: {blocks_named(empty)}")
     blocks = counted(fit.q, "block") + f" ({'; '.join(details)})" * bool(details)
-    span = f"{sizes.min():,} to " * (sizes.min() < sizes.max()) + counted(sizes.max(), "node")
+    span = f"{sizes.min():,} to " * bool(sizes.min() < sizes.max()) + counted(sizes.max(), "node")
     is_plain = fit.q == table.network.fewest_blocks
     ending = ": no grouping does better than none." if is_plain else f", of {span}."
     if sampling is None:
@@ -173,6 +176,8 @@ def _on_motifs(
             f"{'come' if doubted[1:] else 'comes'} largely from the prior, not from the network: "
             "rerun with --prior empirical."
         )
+    if missed and network.covariates:
+        yield "The test does not allow for the covariates."
     yield from _on_degrees(tests, sampling)
 
 

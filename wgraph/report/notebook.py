@@ -6,11 +6,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from wgraph.core.display import Displayed
-from wgraph.report.findings import LEVEL, findings, is_unexplained, results_by_estimator
+from wgraph.report.findings import findings
 from wgraph.report.html.rendering import fixed, render
+from wgraph.report.motif_summary import adjusted_p, marks
+from wgraph.report.motif_tests import motif_tests
 from wgraph.report.plots import plot_bound, plot_comparison, plot_graphon, plot_study
 from wgraph.report.plots.saving import embedded_picture
-from wgraph.report.terminal import network_size
+from wgraph.report.wording import described
 from wgraph.results import Analysis
 
 if TYPE_CHECKING:
@@ -31,27 +33,27 @@ def to_html(result: Displayed) -> str:
 
 
 def _analysis_html(analysis: Analysis) -> str:
-    network, grouped = analysis.network, results_by_estimator(analysis)
+    network, tests = analysis.network, motif_tests(analysis)
     header = ["motif", "observed"]
-    for estimator in grouped:
-        header += [f"expected ({estimator})", "z"]
+    for test in tests:
+        header += [f"expected ({test.label})", "z", "adj.p"]
     rows: list[list[Any]] = []
-    for results in zip(*grouped.values(), strict=True):
+    for results in zip(*(test.results for test in tests), strict=True):
         rows.append([results[0].motif, results[0].observed])
-        for result in results:
-            rows[-1] += [result.expected, fixed(result.z, 1) + "*" * is_unexplained(result)]
+        for test, result in zip(tests, results, strict=True):
+            rows[-1] += [result.expected, fixed(result.z, 1), adjusted_p(test, result)]
     return render(
         "notebook.html",
-        title=f"{network.name}: {network_size(network.n_nodes, network.n_edges)}",
+        title=f"{network.name}: {described(network)}",
         findings=findings(analysis),
         warnings=analysis.warnings,
         pictures={
             "The graphon": embedded_picture(partial(plot_graphon, analysis)),
-            "Bound and weight against Q": embedded_picture(partial(plot_bound, analysis)),
+            "The weight on each Q": embedded_picture(partial(plot_bound, analysis)),
         },
         header=header,
         rows=rows,
-        footnote=f"Weighting: {analysis.weighting()}. * marks an adjusted p-value below {LEVEL}. "
+        footnote=f"Weighting: {analysis.weighting()}. {' '.join(marks(tests))} "
         "More is in .motifs, .weights, .blocks() and .graphon().",
     )
 

@@ -9,9 +9,10 @@ import numpy as np
 from wgraph.core.defaults import SHOWN_WEIGHTINGS
 from wgraph.report.findings import findings, sampling_under
 from wgraph.report.motif_summary import motif_lines
-from wgraph.report.terminal import number, say, wrapped
+from wgraph.report.terminal import number, say, table, wrapped
 from wgraph.report.wording import counted, described
 from wgraph.results import Analysis, Sampling
+from wgraph.results.effects import effects_of
 
 OFFER = f"For sharper estimates and a calibrated motif test, add --weighting {SHOWN_WEIGHTINGS[0]}."
 _SHOWN_FITS = 3
@@ -32,7 +33,7 @@ def summary_lines(
     warnings = [f"Warning: {warning}" for warning in analysis.warnings]
     for paragraph in (*findings(analysis, label), *warnings):
         lines += wrapped(paragraph)
-    lines += ["", *_weight_lines(analysis), *motif_lines(analysis, label)]
+    lines += ["", *_weight_lines(analysis), *_effect_lines(analysis), *motif_lines(analysis, label)]
     return lines + wrapped(OFFER) * lacks_draws(analysis)
 
 
@@ -62,6 +63,15 @@ def _weight_lines(analysis: Analysis) -> Iterator[str]:
             yield "Posterior of the number of blocks, Q:"
             yield from wrapped(f"  {label}: {_heaviest_fits(analysis, label)}", indent=4)
             yield from wrapped(f"  {mixing(sampling)}", indent=4)
+
+
+def _effect_lines(analysis: Analysis) -> list[str]:
+    rows = [
+        [each.covariate, each.kind, *map(number, (each.mean, each.sd, each.low, each.high))]
+        for each in effects_of(analysis.network, analysis.sampling)
+    ]
+    header = ["effect on the log rate", "kind", "mean", "sd", "2.5%", "97.5%"]
+    return ["", *table(header, rows, left=(0, 1))] if rows else []
 
 
 def _heaviest_fits(analysis: Analysis, weighting: str) -> str:

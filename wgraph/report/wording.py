@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def counted(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'s' * (n != 1)}"
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
 def listed(items: Sequence[object], most: int = 4) -> str:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
+from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,9 +20,12 @@ from wgraph.core.motifs.result import MotifResult
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
 from wgraph.core.version import __version__
+from wgraph.results.associations import Association, associate
+from wgraph.results.effects import Effect, effects_of
 from wgraph.results.sampling import Sampling, sampling_of
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
 
     from wgraph.core.graphon import Graphon
@@ -171,6 +176,54 @@ class Analysis(ArrayValue, Displayed):
             }
         )
 
+    def node_blocks(self, weighting: str | None = None) -> dict[Hashable, int]:
+        """Each node's block, keyed by the objects that were given: integers, tuples or names."""
+        labels = self.best_fit(weighting).labels.tolist()
+        return dict(zip(self.network.nodes, labels, strict=True))
+
+    def to_networkx(self, weighting: str | None = None) -> nx.Graph:
+        """The network under its own nodes, each with `block`, `probability` and its attributes.
+
+        A count is the edge's `weight`, and a two-mode network's side is `bipartite`.
+        """
+        from wgraph.results.graphs import to_networkx
+
+        return to_networkx(self.network, self.best_fit(weighting))
+
+    @property
+    def associations(self) -> pd.DataFrame:
+        """A row per attribute and weighting: how far the attribute agrees with the blocks.
+
+        `association` is 1 for full agreement and about 0 for chance, and `p_value` comes from
+        permuting the nodes. Both are missing for an attribute that cannot agree or disagree.
+        """
+        return _table(Association, self._associations, association=float, p_value=float)
+
+    @cached_property
+    def _associations(self) -> list[Association]:
+        network, seed = self.network, self.settings.seed
+        found, by_fit = [], dict[tuple[str, int], Association]()
+        for attribute, label in product(network.node_attributes, self.fit_weights):
+            fit = self.best_fit(label)
+            if (key := (attribute.name, id(fit))) not in by_fit:
+                by_fit[key] = associate(network, attribute, fit.labels, label, seed)
+            found.append(replace(by_fit[key], weighting=label))
+        return found
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """A row per covariate: what a unit of it adds to the log of a pair's rate.
+
+        `low` and `high` bound the central 95% interval. `kind` is same, difference or dyad.
+        """
+        return _table(Effect, effects_of(self.network, self.sampling))
+
+    @property
+    def residual_structure(self) -> float | None:
+        """The probability that blocks remain, given any covariates. None without draws."""
+        sampling, fewest = self.sampling, self.network.fewest_blocks
+        return None if sampling is None else 1 - sampling.q_posterior.get(fewest, 0.0)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `wgraph run --json` prints, less the run's id."""
         network, sampling = self.network, self.sampling
@@ -198,6 +251,9 @@ class Analysis(ArrayValue, Displayed):
                 for label, fit in best.items()
             },
             "sampling": sampling and sampling.to_dict(),
+            "associations": list(map(asdict, self._associations)),
+            "effects": list(map(asdict, effects_of(network, sampling))),
+            "residual_structure": self.residual_structure,
         }
 
     def _fit_rows(self) -> list[dict[str, Any]]:
@@ -211,6 +267,13 @@ class Analysis(ArrayValue, Displayed):
             }
             for index, fit in enumerate(self.fits)
         ]
+
+
+def _table(record: type, rows: Sequence[Any], **types: type) -> pd.DataFrame:
+    import pandas as pd
+
+    names = [column.name for column in fields(record)]
+    return pd.DataFrame(list(map(astuple, rows)), columns=names).astype(types)
 
 
 def _find_label(kind: str, name: str, labels: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""Node attributes as rows, and back. A missing value has no row."""
+"""Node attributes and covariates as rows, and back. A missing value has no row."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ import numpy as np
 from sqlalchemy import Table
 
 from wgraph.core.attributes import Attribute
-from wgraph.storage import models
+from wgraph.core.covariates import Covariate
+from wgraph.storage import models, packing
 from wgraph.storage.database import Row
 from wgraph.storage.rows import Reader
 
@@ -32,3 +33,15 @@ def load_attributes(reader: Reader, network_id: int, n_nodes: int) -> Iterator[A
         values[[row.node for row in rows]] = known
         levels = [row.name for row in reader.rows(models.categories, network_id, stored.position)]
         yield Attribute(stored.name, values, tuple(levels) if stored.categorical else None)
+
+
+def covariate_rows(covariates: Sequence[Covariate]) -> Iterator[Row]:
+    for position, each in enumerate(covariates):
+        pairs = None if each.pairs is None else packing.pack(each.pairs.T, "<i4")
+        yield position, each.name, each.kind, packing.pack(each.values, "<f8"), pairs
+
+
+def load_covariates(reader: Reader, network_id: int) -> Iterator[Covariate]:
+    for row in reader.rows(models.covariates, network_id):
+        pairs = row.pairs and packing.unpack(row.pairs, "<i4").reshape(2, -1).T
+        yield Covariate(row.name, row.kind, packing.unpack(row.numbers, "<f8"), pairs)

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Table
 
+from wgraph.core.covariates import OFFSET
 from wgraph.core.draws import Draws
+from wgraph.core.network import Network
 from wgraph.storage import models, packing
 from wgraph.storage.database import Row
 from wgraph.storage.rows import FitRows
@@ -32,11 +34,12 @@ def draw_parts(fit: int, draws: Draws) -> Iterator[tuple[Table, list[Row]]]:
         yield models.summary_values, [(fit, position, *row) for row in enumerate(values.tolist())]
 
 
-def load_draws(rows: FitRows, n_nodes: int, q: int) -> Draws | None:
+def load_draws(rows: FitRows, network: Network, q: int) -> Draws | None:
     if not any(rows[table] for table in TABLES):
         return None
     (arrays,), listed = rows[models.draw_arrays], rows[models.draws]
     size, names = len(listed), [row.name for row in rows[models.summaries]]
+    n_nodes = network.n_nodes
     values = np.reshape([row.value for row in rows[models.summary_values]], (len(names), size))
     return Draws(
         labels=packing.unpack(arrays.labels, "<u2").reshape(n_nodes, size).T,
@@ -46,6 +49,7 @@ def load_draws(rows: FitRows, n_nodes: int, q: int) -> Draws | None:
         chain=np.array([row.chain for row in listed]),
         sweep=np.array([row.sweep for row in listed]),
         summaries=dict(zip(names, values, strict=True)),
+        covariates=network.covariates if OFFSET in names else (),
     )
 
 

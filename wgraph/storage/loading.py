@@ -21,7 +21,7 @@ from wgraph.core.posterior import Posterior
 from wgraph.core.prior import Prior
 from wgraph.results import Analysis, PluginRecord, Settings
 from wgraph.storage import draws, models, packing
-from wgraph.storage.attributes import load_attributes
+from wgraph.storage.attributes import load_attributes, load_covariates
 from wgraph.storage.motif_results import load_motif_results
 from wgraph.storage.rows import FitRows, Reader
 
@@ -96,6 +96,7 @@ def _network(reader: Reader, run: Any) -> Network:
         sides=np.array(of_nodes(nodes.side), np.int8) if stored.bipartite else None,
         values=packing.unpack(arrays.counts, "<i4") if stored.counts else None,
         node_attributes=tuple(load_attributes(reader, run.network_id, stored.nodes)),
+        covariates=tuple(load_covariates(reader, run.network_id)),
     )
     if network.fingerprint != stored.fingerprint:
         raise ValueError("its network does not match its fingerprint")
@@ -125,7 +126,7 @@ def _fits(reader: Reader, run_id: int, network: Network) -> Iterator[Fit]:
             converged=fit.converged,
             iterations=fit.iterations,
             diagnostics={item.name: item.value for item in rows[models.diagnostics]},
-            draws=draws.load_draws(rows, network.n_nodes, fit.q),
+            draws=draws.load_draws(rows, network, fit.q),
         )
 
 

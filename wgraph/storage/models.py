@@ -133,7 +133,17 @@ attribute_values = _table(
     *_optional(Integer, "code"),
     *_optional(Double, "number"),
 )
-_since("0002", attributes, categories, attribute_values)
+covariates = _table(
+    "wg_covariates",
+    "A covariate's value for each node or each pair, packed.",
+    _key("network_id", owner=networks),
+    _key("position"),
+    *_required(AnyText, "name", "kind"),
+    *_required(LargeBinary, "numbers"),
+    *_optional(LargeBinary, "pairs"),
+    large_rows=True,
+)
+_since("0002", attributes, categories, attribute_values, covariates)
 runs = _numbered(
     "wg_runs",
     "A run: its settings, and the name and provenance under which it met its network.",
@@ -291,7 +301,16 @@ motif_excess = _table(
     *_optional(Integer, "other_block"),
     *_required(Double, "observed", "expected"),
 )
-_since("0002", motif_excess)
+effects = _table(
+    "wg_effects",
+    "A covariate's effect, summed up from the run's draws.",
+    _key("run_id", owner=runs),
+    _key("position"),
+    *_required(AnyText, "covariate"),
+    *_required(Double, "mean", "sd", "low", "high"),
+    *_required(AnyText, "kind"),
+)
+_since("0002", motif_excess, effects)
 scores = _table(
     "wg_scores",
     "A weighting's held-out score.",

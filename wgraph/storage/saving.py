@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from wgraph.core.arrays import Ints
 from wgraph.core.fit import Fit
 from wgraph.core.network import Network
 from wgraph.results import Analysis
+from wgraph.results.effects import effects_of
 from wgraph.storage import models, packing
-from wgraph.storage.attributes import attribute_parts
+from wgraph.storage.attributes import attribute_parts, covariate_rows
 from wgraph.storage.database import Database, Row
 from wgraph.storage.draws import draw_parts
 from wgraph.storage.identity import reuse_key, timestamp
@@ -81,7 +83,8 @@ def _store_network(database: Database, connection: Connection, network: Network)
     sides = _sides(network.sides, n_nodes).tolist()
     nodes = enumerate(zip(network.node_names, network.degrees.tolist(), sides, strict=True))
     database.insert(connection, models.nodes, [(network_id, i, *node) for i, node in nodes])
-    for part, rows in attribute_parts(network.node_attributes):
+    covariates = models.covariates, list(covariate_rows(network.covariates))
+    for part, rows in (*attribute_parts(network.node_attributes), covariates):
         database.insert(connection, part, [(network_id, *row) for row in rows])
     return network_id
 
@@ -132,6 +135,9 @@ def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
         row = (position, p.kind, p.label, p.name, p.version, p.origin, dict(p.options), p.summary)
         yield models.plugins, [(*row, analysis._step_keys.get((p.kind, p.label)))]
     yield from motif_parts(analysis.motif_results)
+    if analysis.network.covariates:
+        effects = enumerate(effects_of(analysis.network, analysis.sampling))
+        yield models.effects, [(position, *astuple(effect)) for position, effect in effects]
 
 
 def _fit_parts(index: int, fit: Fit, listed: bool) -> Iterator[tuple[Table, list[Row]]]:

@@ -26,7 +26,7 @@ LISTED = (
 _NAME_PREFIX = "name:"
 _LONGEST_TAG = 200
 _LARGEST_ID = 2**31 - 1
-_CHOICES_SHOWN = 5
+_CHOICES_SHOWN, _MOST_COMPARED = 5, 200
 _runs, _networks, _tags = models.runs.c, models.networks.c, models.tags.c
 
 
@@ -76,7 +76,7 @@ def _by_name(connection: Connection, name: str, store: str) -> int:
             break
     if not found:
         raise StoreError(f"{store} has no run or network {name!r}. `wgraph runs` lists them.")
-    if len(found) == 1:
+    if len(found) == 1 or _have_same_edges(connection, found):
         return int(found[0])
     shown = _with_network(_runs.id, _networks.nodes, _networks.edges, _runs.source)
     rows = connection.execute(shown.where(_runs.id.in_(found[:_CHOICES_SHOWN])).order_by(_runs.id))
@@ -88,6 +88,15 @@ def _by_name(connection: Connection, name: str, store: str) -> int:
     raise StoreError(
         f"{len(found)} different networks are called {name!r}, so give a run's id: {choices}"
     )
+
+
+def _have_same_edges(connection: Connection, runs: list[int]) -> bool:
+    """Whether they are one file, read with other attributes, covariates or counts."""
+    arrays = models.network_arrays
+    marks = _with_network(_runs.source, _networks.nodes, _networks.unobserved, arrays.c.edges)
+    chosen = marks.join(arrays).where(_runs.id.in_(runs[:_MOST_COMPARED])).distinct().subquery()
+    distinct = connection.scalar(select(func.count()).select_from(chosen))
+    return len(runs) <= _MOST_COMPARED and distinct == 1
 
 
 def _with_network(*columns: Any) -> Any:

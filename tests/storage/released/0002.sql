@@ -321,6 +321,16 @@ INSERT INTO "wg_categories" VALUES(7,0,0,'=1+1');
 INSERT INTO "wg_categories" VALUES(7,0,1,'a''; drop table wg_runs; --');
 INSERT INTO "wg_categories" VALUES(7,0,2,'nul﷐0000 é');
 INSERT INTO "wg_categories" VALUES(7,0,3,'unused');
+CREATE TABLE wg_covariates (
+	network_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	kind TEXT NOT NULL, 
+	numbers BLOB NOT NULL, 
+	pairs BLOB, 
+	CONSTRAINT pk_wg_covariates PRIMARY KEY (network_id, position), 
+	CONSTRAINT fk_wg_covariates_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id) ON DELETE CASCADE
+);
 CREATE TABLE wg_diagnostics (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -453,6 +463,21 @@ INSERT INTO "wg_draws" VALUES(7,4,1,1,200,2);
 INSERT INTO "wg_draws" VALUES(7,5,0,0,300,3);
 INSERT INTO "wg_draws" VALUES(7,5,1,1,300,3);
 INSERT INTO "wg_draws" VALUES(7,5,2,2,300,3);
+CREATE TABLE wg_effects (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	covariate TEXT NOT NULL, 
+	mean DOUBLE NOT NULL, 
+	sd DOUBLE NOT NULL, 
+	low DOUBLE NOT NULL, 
+	high DOUBLE NOT NULL, 
+	kind TEXT NOT NULL, 
+	CONSTRAINT pk_wg_effects PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_wg_effects_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE wg_fits (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -909,13 +934,13 @@ CREATE TABLE wg_runs (
 	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, 
 	CONSTRAINT fk_wg_runs_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id)
 );
-INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
-INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-24T12:18:00Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-24T18:56:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-24T18:56:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-24T18:56:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-24T18:56:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-24T18:56:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-24T18:56:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
+INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-24T18:56:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.2.0',1.0,0.5,2.0,2.375,'9f39541f989524b2d68ad70934442ea169f6ae29e09aa8c623905770c87bb7d5','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0);
 CREATE TABLE wg_scores (
 	run_id INTEGER NOT NULL, 
 	folds INTEGER NOT NULL, 
@@ -1351,6 +1376,9 @@ CREATE VIEW attribute_memberships AS
             SELECT m.run, m.network, m.fitter, m.q, m.node, a.attribute, a.category, a.number,
                 m.block, m.probability, m.likeliest
             FROM node_memberships m JOIN node_attributes a ON a.run = m.run AND a.node = m.node;
+CREATE VIEW effects AS 
+            SELECT r.id AS run, r.name AS network, x.covariate, x.kind, x.mean, x.sd, x.low, x.high
+            FROM wg_runs r JOIN wg_effects x ON x.run_id = r.id;
 CREATE VIEW motif_excess AS 
             SELECT r.id AS run, r.name AS network, m.motif, m.weighting, m.estimator, x.node, x.block, x.other_block,
                 x.observed, x.expected

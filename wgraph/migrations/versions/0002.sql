@@ -284,6 +284,31 @@ CREATE VIEW study_weights AS
 CREATE VIEW study_motifs AS 
             SELECT s.study_id AS study, s.nodes, s.rho, s.lam, s.replicate, s.weighting, x.motif, x.kl
             FROM wg_study_results s JOIN wg_study_motifs x ON x.result_id = s.id;
+CREATE TABLE wg_covariates (
+	network_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	kind TEXT NOT NULL, 
+	numbers BLOB NOT NULL, 
+	pairs BLOB, 
+	CONSTRAINT pk_wg_covariates PRIMARY KEY (network_id, position), 
+	CONSTRAINT fk_wg_covariates_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id) ON DELETE CASCADE
+);
+CREATE TABLE wg_effects (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	covariate TEXT NOT NULL, 
+	mean DOUBLE NOT NULL, 
+	sd DOUBLE NOT NULL, 
+	low DOUBLE NOT NULL, 
+	high DOUBLE NOT NULL, 
+	kind TEXT NOT NULL, 
+	CONSTRAINT pk_wg_effects PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_wg_effects_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE wg_attributes (
 	network_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -440,6 +465,9 @@ CREATE VIEW attribute_memberships AS
             SELECT m.run, m.network, m.fitter, m.q, m.node, a.attribute, a.category, a.number,
                 m.block, m.probability, m.likeliest
             FROM node_memberships m JOIN node_attributes a ON a.run = m.run AND a.node = m.node;
+CREATE VIEW effects AS 
+            SELECT r.id AS run, r.name AS network, x.covariate, x.kind, x.mean, x.sd, x.low, x.high
+            FROM wg_runs r JOIN wg_effects x ON x.run_id = r.id;
 CREATE VIEW motif_excess AS 
             SELECT r.id AS run, r.name AS network, m.motif, m.weighting, m.estimator, x.node, x.block, x.other_block,
                 x.observed, x.expected

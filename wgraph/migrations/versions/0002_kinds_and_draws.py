@@ -1,4 +1,4 @@
-"""Kinds of network, node attributes, posterior draws, and more about each motif result.
+"""Kinds of network, attributes and covariates, posterior draws, and more about each motif result.
 
 It only adds tables and columns, so no row is rewritten and no table rebuilt.
 """
@@ -85,7 +85,19 @@ def _tables() -> dict[str, tuple[str, str, list[Column[Any]]]]:
     ]
     attribute = [*_required(Text, "name"), *_required(Boolean, "categorical")]
     value = [*_optional(Integer, "code"), *_optional(Double, "number")]
+    covariate = [
+        *_required(Text, "name kind"),
+        *_required(LargeBinary, "numbers"),
+        *_optional(LargeBinary, "pairs"),
+    ]
+    effect = [
+        *_required(Text, "covariate"),
+        *_required(Double, "mean sd low high"),
+        *_required(Text, "kind"),
+    ]
     return {
+        "wg_covariates": ("wg_networks", "position", covariate),
+        "wg_effects": ("wg_runs", "position", effect),
         "wg_attributes": ("wg_networks", "position", attribute),
         "wg_categories": ("wg_networks", "position code", _required(Text, "name")),
         "wg_attribute_values": ("wg_networks", "position node", value),
@@ -220,6 +232,9 @@ def _new_views() -> dict[str, str]:
             SELECT m.run, m.network, m.fitter, m.q, m.node, a.attribute, a.category, a.number,
                 m.block, m.probability, m.likeliest
             FROM node_memberships m JOIN node_attributes a ON a.run = m.run AND a.node = m.node""",
+        "effects": f"""
+            SELECT {_RUN}, x.covariate, x.kind, x.mean, x.sd, x.low, x.high
+            FROM wg_runs r JOIN wg_effects x ON x.run_id = r.id""",
         "motif_excess": f"""
             SELECT {_RUN}, m.motif, m.weighting, m.estimator, x.node, x.block, x.other_block,
                 x.observed, x.expected

@@ -9,15 +9,22 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from wgraph.report.findings import findings, results_by_estimator
+from wgraph.report.findings import findings, sampling_under
 from wgraph.report.html.blocks import describe_blocks
 from wgraph.report.html.explorer import GRID_SIZE, explorer_data
 from wgraph.report.html.rendering import python_call, render
-from wgraph.report.plots import plot_adjacency, plot_bound, plot_graphon, plot_motifs
+from wgraph.report.make_up import MakeUp, associations_under, factor, unit_of
+from wgraph.report.motif_summary import shows_induced
+from wgraph.report.motif_tests import LEVEL, motif_tests, steps
+from wgraph.report.plots import plot_adjacency, plot_blocks, plot_bound, plot_graphon, plot_motifs
+from wgraph.report.plots.margins import part_colours
 from wgraph.report.plots.saving import embedded_picture
+from wgraph.report.summary import mixing
 from wgraph.results import Analysis
+from wgraph.results.effects import effects_of
 
 _SHOWN_FITS = 5
+_SHOWN_ATTRIBUTES = 3
 _SHOWN_WEIGHT = 0.005
 
 T = TypeVar("T")
@@ -31,11 +38,7 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
     blocks = [describe_blocks(analysis.network, fit) for fit in fits]
     partitions = _shared(
         [id(fit) for fit in fits],
-        lambda index: {
-            "fit": fits[index],
-            "blocks": blocks[index],
-            "picture": embedded_picture(partial(plot_adjacency, analysis, weighting=labels[index])),
-        },
+        lambda index: {"blocks": blocks[index], **_partition(analysis, labels[index])},
     )
     explorer = explorer_data(graphons, fits, blocks, shown)
     return render(
@@ -48,8 +51,12 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
         explorer=explorer,
         still=embedded_picture(partial(plot_graphon, graphons[shown], size=GRID_SIZE)),
         summaries={(plugin.kind, plugin.label): plugin.summary for plugin in analysis.plugins},
+        effects=[
+            (unit_of(effect), effect, factor(effect.mean))
+            for effect in effects_of(analysis.network, analysis.sampling)
+        ],
         command=command,
-        call=python_call("analyze", "network", asdict(analysis.settings)),
+        call=python_call("analyze", "network", asdict(analysis.settings) | _covariates(analysis)),
     )
 
 
@@ -59,18 +66,51 @@ def _shared(keys: Sequence[Hashable], make: Callable[[int], T]) -> list[tuple[li
     return [(group, make(group[0])) for group in groups]
 
 
+def _covariates(analysis: Analysis) -> dict[str, list[str]]:
+    names = [each.name for each in analysis.network.covariates if each.kind != "dyad"]
+    return {"covariates": names} if names else {}
+
+
+def _partition(analysis: Analysis, weighting: str) -> dict[str, Any]:
+    """Whatever the page shows of the blocks of this weighting's heaviest fit."""
+
+    def picture(plot: Callable[..., Any], **options: Any) -> str:
+        return embedded_picture(partial(plot, analysis, weighting=weighting, **options))
+
+    fit, rows = analysis.best_fit(weighting), associations_under(analysis, weighting)
+    shown = [
+        row for row in rows[:_SHOWN_ATTRIBUTES] if row is rows[0] or (row.p_value or 0) < LEVEL
+    ]
+    make_ups = [MakeUp.of(analysis.network, row.attribute, fit) for row in shown]
+    return {
+        "fit": fit,
+        "picture": picture(plot_adjacency),
+        "network": picture(plot_blocks),
+        "associations": rows,
+        "make_ups": [
+            (each, part_colours(each), picture(plot_graphon, attribute=each.name, size=100))
+            for each in make_ups
+        ],
+    }
+
+
 def _under(analysis: Analysis, weighting: str) -> dict[str, Any]:
     """Whatever the page shows of one weighting alone."""
     weights = analysis.fit_weights[weighting]
     order = np.argsort(-weights, kind="stable")[:_SHOWN_FITS]
-    motifs = results_by_estimator(analysis, weighting)
+    tests, sampling = motif_tests(analysis, weighting), sampling_under(analysis, weighting)
     return {
         "label": weighting,
         "findings": findings(analysis, weighting),
         "fit": analysis.best_fit(weighting),
         "heaviest": [(analysis.fits[i], weights[i]) for i in order if weights[i] >= _SHOWN_WEIGHT],
-        "motifs": motifs,
+        "sampling": sampling,
+        "mixing": sampling and mixing(sampling),
+        "tests": tests,
+        "induced": tests and shows_induced(analysis.network, tests[0]),
+        "steps": steps(tests),
+        "located": tests and [row for row in tests[0].surprising if row.excess],
         "bound_picture": embedded_picture(partial(plot_bound, analysis, weighting=weighting)),
-        "motif_picture": motifs
+        "motif_picture": tests
         and embedded_picture(partial(plot_motifs, analysis, weighting=weighting)),
     }

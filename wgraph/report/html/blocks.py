@@ -9,6 +9,7 @@ import numpy as np
 from wgraph.core.fit import Fit
 from wgraph.core.network import Network
 from wgraph.report.plots.style import shortened
+from wgraph.report.structure import BlockTable
 
 #: The most nodes that a report names for one fit.
 MOST_MEMBERS = 3000
@@ -22,7 +23,7 @@ class Block:
     number: int
     size: int
     mean_degree: float | None
-    within: float | None  #: the probability of an edge between two of its nodes
+    within: float | None  #: the share of its own pairs that are linked, or their mean count
     partner: int | None  #: the other block that its nodes are likeliest to be linked to
     to_partner: float | None
     #: Names by falling degree, each with its probability of being here. Possibly not all of them.
@@ -30,12 +31,12 @@ class Block:
 
 
 def describe_blocks(network: Network, fit: Fit) -> list[Block]:
-    labels, connectivity = fit.labels, fit.posterior.connectivity
+    labels, connectivity = fit.labels, BlockTable(network, fit).densities
     sizes = np.bincount(labels, minlength=fit.q)
     by_block = np.split(np.lexsort((-network.degrees, labels)), np.cumsum(sizes)[:-1])
     listed, blocks = _longest_list(sizes), []
     for number, nodes in enumerate(by_block):
-        others = [other for other in np.flatnonzero(sizes) if other != number and nodes.size]
+        others = [other for other in np.flatnonzero(connectivity[number]) if other != number]
         partner = int(max(others, key=connectivity[number].__getitem__)) if others else None
         members = [
             (shortened(network.node_names[i], _LONGEST_NAME), float(fit.memberships[i, number]))
@@ -46,7 +47,9 @@ def describe_blocks(network: Network, fit: Fit) -> list[Block]:
                 number=number,
                 size=nodes.size,
                 mean_degree=float(network.degrees[nodes].mean()) if nodes.size else None,
-                within=float(connectivity[number, number]) if nodes.size > 1 else None,
+                within=float(connectivity[number, number])
+                if nodes.size > 1 and network.sides is None
+                else None,
                 partner=partner,
                 to_partner=None if partner is None else float(connectivity[number, partner]),
                 members=members,

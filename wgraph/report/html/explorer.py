@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 
 from wgraph.core.arrays import Floats
-from wgraph.core.block_positions import block_probabilities
 from wgraph.core.fit import Fit
 from wgraph.core.graphon import Graphon
 from wgraph.report.html.blocks import Block
 from wgraph.report.plots import style
-from wgraph.report.plots.graphon import COLOUR_MAPS, LABELS, colour_scale, on_grid, wants_log
+from wgraph.report.plots.graphon import COLOUR_MAPS, colour_scale, label_of, on_grid, wants_log
+from wgraph.report.plots.margins import block_ticks
 from wgraph.report.plots.positions import PositionAxis
 
 GRID_SIZE = 160
@@ -33,34 +34,45 @@ def explorer_data(
     that whatever moves when the reader switches is a real difference.
     """
     suited = PositionAxis.suited_to(fits[shown].posterior, None)
-    axes = [PositionAxis(suited.n_nodes, zoom=False), *([suited] if suited.zoom else [])]
+    axes = [replace(suited, zoom=False), *([suited] if suited.zoom else [])]
     grids = [[_grids(graphon, axis) for axis in axes] for graphon in graphons]
     return {
         "size": GRID_SIZE,
+        "symmetric": suited.roles is None,
         "log": wants_log(fits[shown].posterior),
         "axes": [_axis(axis) for axis in axes],
         "statistics": {
-            name: _statistic(name, np.array([grid[name] for own in grids for grid in own]))
-            for name in LABELS
+            name: _statistic(
+                name,
+                label_of(graphons[shown], name),
+                np.array([grid[name] for own in grids for grid in own]),
+            )
+            for name in COLOUR_MAPS
         },
         "weightings": [
             {
                 "views": [
                     {name: _packed(values) for name, values in grid.items()}
-                    | {"blocks": _blocks_along(fit, axis)}
+                    | {
+                        "blocks": [
+                            _blocks_along(graphon, axis, side) for side in range(1 + axis.two_mode)
+                        ],
+                        "ticks": list(block_ticks(graphon, axis, 0).items()),
+                    }
                     for axis, grid in zip(axes, own, strict=True)
                 ],
                 "blocks": [_introduction(block) for block in described],
             }
-            for own, fit, described in zip(grids, fits, blocks, strict=True)
+            for own, graphon, described in zip(grids, graphons, blocks, strict=True)
         ],
     }
 
 
 def _grids(graphon: Graphon, axis: PositionAxis) -> dict[str, Floats]:
-    """Each statistic on the lower triangle of the grid, row by row."""
-    centres, lower = axis.centres(GRID_SIZE), np.tril_indices(GRID_SIZE)
-    return {name: on_grid(graphon, name, centres)[lower] for name in LABELS}
+    """Each statistic row by row: only on the lower triangle of a symmetric grid."""
+    centres = axis.centres(GRID_SIZE)
+    held = np.tri(GRID_SIZE, k=GRID_SIZE if axis.roles else 0, dtype=np.bool_)
+    return {name: on_grid(graphon, name, centres)[held] for name in COLOUR_MAPS}
 
 
 def _packed(values: Floats) -> str:
@@ -77,7 +89,7 @@ def _axis(axis: PositionAxis) -> dict[str, Any]:
     }
 
 
-def _statistic(name: str, values: Floats) -> dict[str, Any]:
+def _statistic(name: str, label: str, values: Floats) -> dict[str, Any]:
     scales = {}
     for scale in ("linear", "log"):
         norm = colour_scale(values, scale == "log")
@@ -86,13 +98,13 @@ def _statistic(name: str, values: Floats) -> dict[str, Any]:
         labels = [[float(norm(tick)), text] for tick, text in ticks.items()]
         scales[scale] = {"low": low, "high": high, "ticks": labels}
     colours = colormaps[COLOUR_MAPS[name]](np.linspace(0, 1, 256), bytes=True)
-    return {"label": LABELS[name], "colours": colours.tolist(), **scales}
+    return {"label": label, "colours": colours.tolist(), **scales}
 
 
-def _blocks_along(fit: Fit, axis: PositionAxis) -> list[list[tuple[int, int]]]:
+def _blocks_along(graphon: Graphon, axis: PositionAxis, side: int) -> list[list[tuple[int, int]]]:
     """At each grid position, its likeliest blocks and their chances in per cent."""
     along = []
-    for chances in block_probabilities(fit.posterior.a, axis.centres(GRID_SIZE)):
+    for chances in graphon.block_chances(axis.centres(GRID_SIZE), side):
         likeliest = np.argsort(-chances, kind="stable")[:_BLOCKS_PER_POSITION]
         kept = [likeliest[0], *(q for q in likeliest[1:] if chances[q] >= _LEAST_CHANCE)]
         along.append([(int(q), round(100 * float(chances[q]))) for q in kept])

@@ -13,7 +13,8 @@ from markupsafe import Markup
 
 from wgraph.core.version import __version__
 from wgraph.report import terminal
-from wgraph.report.findings import LEVEL, is_unexplained
+from wgraph.report.findings import place_named
+from wgraph.report.motif_tests import LEVEL, motif_title
 from wgraph.report.plots.glyphs import glyph
 from wgraph.report.plots.style import tick_text
 
@@ -92,7 +93,12 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         number=number, fixed=fixed, percent=percent, p_value=p_value, setting=setting
     )
-    environment.tests.update(unexplained=is_unexplained)
-    environment.globals.update(glyph=glyph, level=LEVEL, version=__version__)
+    environment.globals.update(
+        glyph=glyph,
+        place_named=place_named,
+        motif_title=motif_title,
+        level=LEVEL,
+        version=__version__,
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

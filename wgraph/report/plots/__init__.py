@@ -5,6 +5,7 @@ fitting size; an empty Figure in its place is sized the same way, and needs no p
 """
 
 from wgraph.report.plots.adjacency import plot_adjacency
+from wgraph.report.plots.blocks import plot_blocks
 from wgraph.report.plots.bound import plot_bound
 from wgraph.report.plots.comparison import plot_comparison
 from wgraph.report.plots.density import plot_density
@@ -14,6 +15,7 @@ from wgraph.report.plots.study import plot_study
 
 __all__ = [
     "plot_adjacency",
+    "plot_blocks",
     "plot_bound",
     "plot_comparison",
     "plot_density",

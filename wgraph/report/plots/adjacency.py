@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.patches import Patch
+from scipy import sparse
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.network import Network
@@ -29,7 +32,8 @@ def plot_adjacency(
     """Draw the adjacency matrix, with nodes ordered by block and then by degree.
 
     It lies the same way as the graphon, with the hubs at the top right. Past 300 nodes, a cell
-    holds several nodes, and its colour is the share of their pairs that are edges.
+    holds several nodes, and its colour is the share of their pairs that are edges, or their
+    mean count. Sources, or the rows of a two-mode network, lie along the bottom.
 
     Args:
         analysis: The result of `analyze`.
@@ -39,64 +43,76 @@ def plot_adjacency(
             would otherwise be slivers.
     """
     network, fit = analysis.network, analysis.best_fit(weighting)
-    n_nodes, labels = network.n_nodes, fit.labels
     axis = PositionAxis.suited_to(fit.posterior, zoom_hubs)
-    order = np.lexsort((network.degrees, labels))
-    exact = n_nodes <= _MOST_CELLS
-    cuts = np.arange(n_nodes + 1) if exact else _cuts(axis, n_nodes)
-    shares = edge_shares(network, order, cuts)
+    order = np.lexsort((network.degrees, fit.labels))
+    # The nodes along the bottom and up the side: sources and targets, or the two modes.
+    orders = [order if network.sides is None else order[network.sides[order] == k] for k in (0, 1)]
+    exact = max(map(len, orders)) <= _MOST_CELLS
+    cuts = [np.arange(len(own) + 1) if exact else _cuts(axis, len(own)) for own in orders]
+    shares, plain = edge_shares(network, orders, cuts), exact and network.values is None
 
-    ax = style.axes_for(ax, (4.4, 4.2) if exact else (5.2, 4.2))
+    ax = style.axes_for(ax, (4.4, 4.2) if plain else (5.2, 4.2))
     axis.apply(ax)
-    edges = cuts / n_nodes
-    if exact:
-        hidden = network.mask.contains(*(x.ravel() for x in np.meshgrid(order, order)))
-        hidden = hidden.reshape(shares.shape) & ~np.eye(n_nodes, dtype=np.bool_)
-        cmap = ListedColormap(["white", _EDGE, _UNOBSERVED])
-        ax.pcolormesh(edges, edges, shares + 2 * hidden, cmap=cmap, vmin=0, vmax=2, rasterized=True)
-        if hidden.any():
-            keys = [Patch(color=_EDGE), Patch(color=_UNOBSERVED)]
-            style.legend_above(ax, keys, ["edge", "unobserved"])
+    edges = [own / own[-1] for own in cuts]
+    if plain:
+        _fill(ax, edges, shares > 0, _EDGE)
     else:
         high = float(shares.max()) or 1.0
         norm = LogNorm(shares[shares > 0].min(initial=high / 10), high)
         # The palest colours are left out, so that a single edge stands out from an empty cell.
         cmap = ListedColormap(colormaps["YlGnBu"](np.linspace(0.2, 1, 256)))
         cells = np.ma.masked_equal(shares, 0)
-        mesh = ax.pcolormesh(edges, edges, cells, cmap=cmap, norm=norm, rasterized=True)
-        style.colour_bar(ax, mesh, "Share of pairs that are edges")
+        mesh = ax.pcolormesh(*edges, cells, cmap=cmap, norm=norm, rasterized=True)
+        counts = "Count" if exact else "Mean count"
+        style.colour_bar(
+            ax, mesh, "Share of pairs that are edges" if network.values is None else counts
+        )
+    if exact and network.n_unobserved:
+        _fill(ax, edges, network.is_unobserved(*np.meshgrid(*orders)), _UNOBSERVED)
+        keys = [Patch(color=_EDGE), Patch(color=_UNOBSERVED)]
+        style.legend_above(ax, keys[not plain :], ["edge", "unobserved"][not plain :])
 
-    _mark_blocks(ax, axis, np.bincount(labels))
-    ax.set(xlabel="Block (hubs enlarged)" if axis.zoom else "Block", ylabel="Block")
-    if n_nodes <= _MOST_NAMES:
-        names = [network.node_names[node] for node in order]
-        size = "small" if n_nodes <= 20 else "x-small"
-        style.name_ticks(ax.yaxis, (edges[1:] + edges[:-1]) / 2, names, fontsize=size)
-        ax.set_ylabel("Node")
+    for side, own in enumerate(orders):
+        _mark_blocks(ax, side, axis, np.bincount(fit.labels[own]))
+    ax.set_xlabel(f"Block{axis.of_role(0)}{' (hubs enlarged)' * axis.zoom}")
+    ax.set_ylabel(f"Block{axis.of_role(1)}")
+    if len(orders[1]) <= _MOST_NAMES:
+        names = [network.node_names[node] for node in orders[1]]
+        size = "small" if len(names) <= 20 else "x-small"
+        style.name_ticks(ax.yaxis, (edges[1][1:] + edges[1][:-1]) / 2, names, fontsize=size)
+        ax.set_ylabel(axis.roles[1].capitalize() if axis.roles else "Node")
     return ax
+
+
+def _fill(ax: Axes, edges: Sequence[Floats], cells: np.ndarray, colour: str) -> None:
+    shown = np.ma.masked_equal(cells.astype(float), 0)
+    ax.pcolormesh(*edges, shown, cmap=ListedColormap([colour]), vmin=0, vmax=1, rasterized=True)
 
 
 def _cuts(axis: PositionAxis, n_nodes: int) -> Ints:
     return np.unique(np.rint(axis.edges(_MOST_CELLS) * n_nodes).astype(np.int64))
 
 
-def edge_shares(network: Network, order: Ints, cuts: Ints) -> Floats:
-    """The share of pairs that are edges between runs of nodes, `order[cuts[k]:cuts[k + 1]]`."""
-    sizes = np.diff(cuts)
-    cell = np.empty(network.n_nodes, dtype=np.int64)
-    cell[order] = np.repeat(np.arange(sizes.size), sizes)
-    first, second = cell[network.edges.T]
-    counts = np.bincount(first * sizes.size + second, minlength=sizes.size**2)
-    square = counts.reshape(sizes.size, sizes.size)
-    return (square + square.T) / np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1)
+def edge_shares(network: Network, orders: Sequence[Ints], cuts: Sequence[Ints]) -> Floats:
+    """The mean value of the pairs between runs of nodes, `order[cut[k]:cut[k + 1]]`.
+
+    The first order runs along a row of the result, and the second down a column.
+    """
+    runs = [
+        sparse.csr_array((np.ones(len(order)), order, cut), shape=(len(cut) - 1, network.n_nodes))
+        for order, cut in zip(orders, cuts, strict=True)
+    ]
+    totals = (runs[0] @ network.value_matrix @ runs[1].T).toarray()
+    pairs = np.outer(*map(np.diff, cuts)) - (runs[0] @ runs[1].T).toarray()
+    return (totals / np.maximum(pairs, 1)).T
 
 
-def _mark_blocks(ax: Axes, axis: PositionAxis, sizes: Ints) -> None:
+def _mark_blocks(ax: Axes, side: int, axis: PositionAxis, sizes: Ints) -> None:
     """Rule off the blocks, and number those that there is room for."""
     blocks = np.flatnonzero(sizes)
     ends = np.concatenate([[0], np.cumsum(sizes[blocks])]) / sizes.sum()
-    for rule in (ax.vlines, ax.hlines):
-        rule(ends[1:-1], 0, 1, color=style.colour(1), linewidth=0.5, alpha=0.5)
+    rule = ax.hlines if side else ax.vlines
+    rule(ends[1:-1], 0, 1, color=style.colour(1), linewidth=0.5, alpha=0.5)
     places = axis.place(ends)
     middles = (places[1:] + places[:-1]) / 2
     shown: list[int] = []
@@ -104,6 +120,6 @@ def _mark_blocks(ax: Axes, axis: PositionAxis, sizes: Ints) -> None:
         if all(abs(middles[index] - middles[other]) > 0.055 for other in shown):
             shown.append(int(index))
     shown.sort()
-    for side in (ax.xaxis, ax.yaxis):
-        side.set_ticks(axis.position(middles[shown]), [str(block) for block in blocks[shown]])
+    along = ax.yaxis if side else ax.xaxis
+    along.set_ticks(axis.position(middles[shown]), [str(block) for block in blocks[shown]])
     ax.tick_params(length=0, labelsize="small")

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from itertools import compress
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
+from wgraph.report.findings import sampling_under
 from wgraph.report.plots import style
-from wgraph.results import Analysis
+from wgraph.results import Analysis, Sampling
 
 # The bound takes the top of the Axes and the weights the bottom, so that one Axes holds both.
 _WEIGHTS_END, _BOUND_START, _BOUND_END = 0.3, 0.4, 0.96
+_NAMED_CHAINS = 7
 
 
 def plot_bound(
@@ -22,18 +25,21 @@ def plot_bound(
 
     The bound is shown relative to the best, on a scale that is linear within a nat of it and
     logarithmic beyond, since a few nats decide the weights and Q = 1 can lie thousands below.
+    A sampler has no bound, so it gets the posterior of Q alone, with each chain's part in it.
 
     Args:
         analysis: The result of `analyze`.
         ax: Where to draw.
-        weighting: Whose weights to show. Default: `bma`, else the last.
+        weighting: Whose weights to show. Default: `sampled`, `bma`, else the last.
     """
     weighting = analysis.weighting(weighting)
-    weights = analysis.fit_weights[weighting]
-    q = np.array([fit.q for fit in analysis.fits])
-    bounds = np.array([fit.elbo for fit in analysis.fits])
-    fitter_of = np.array([fit.fitter for fit in analysis.fits])
-    fitters = list(dict.fromkeys(fit.fitter for fit in analysis.fits))
+    if (sampling := sampling_under(analysis, weighting)) is not None:
+        return _plot_chains(style.axes_for(ax, (4.8, 3.4)), sampling)
+    swept = np.array([fit.draws is None for fit in analysis.fits])
+    fits, weights = list(compress(analysis.fits, swept)), analysis.fit_weights[weighting][swept]
+    q, bounds = np.array([fit.q for fit in fits]), np.array([fit.elbo for fit in fits])
+    fitter_of = np.array([fit.fitter for fit in fits])
+    fitters = list(dict.fromkeys(fit.fitter for fit in fits))
 
     ax = style.axes_for(ax, (4.8, 4.0))
     below = ax.twinx()
@@ -75,6 +81,27 @@ def plot_bound(
         side.yaxis.label.set_y(middle)
     if ax.figure is not None:
         ax.figure.sca(ax)
+    return ax
+
+
+def _plot_chains(ax: Axes, sampling: Sampling) -> Axes:
+    traces = sampling.traces["blocks"].astype(np.intp)
+    q = np.arange(traces.min(), traces.max() + 1)
+    shares = (
+        np.array([np.bincount(trace - q[0], minlength=len(q)) for trace in traces]) / traces.size
+    )
+    bars = [
+        ax.bar(q, own, 0.7, bottom=below, color=style.colour(chain))
+        for chain, (own, below) in enumerate(
+            zip(shares, shares.cumsum(axis=0) - shares, strict=True)
+        )
+    ]
+    if 1 < len(bars) <= _NAMED_CHAINS:
+        style.legend_above(ax, [bar[0] for bar in bars], [f"chain {k}" for k in range(len(bars))])
+    ax.set(xlabel="Number of blocks, Q", ylabel="Posterior probability")
+    ax.set_xlim(max(q[0] - 2.4, 0.4), q[-1] + 2.4)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    style.open_frame(ax, "y")
     return ax
 
 

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from wgraph.core.graphon import Graphon
 from wgraph.report.plots import style
-from wgraph.report.plots.graphon import graphon_of
+from wgraph.report.plots.graphon import graphon_of, label_of
 from wgraph.results import Analysis
 
 _TAIL = 0.001  # the probability left out at either end
@@ -29,7 +29,7 @@ def plot_density(
         result: An Analysis, or one of its graphons.
         u, v: The two positions, each from 0 to 1.
         ax: Where to draw.
-        weighting: Which of the analysis's weightings to show. Default: `bma`, else the last.
+        weighting: Which weighting to show. Default: `sampled`, `bma`, else the last.
     """
     graphon = graphon_of(result, weighting)
     mean, (low, high) = float(graphon.mean(u, v)), graphon.quantile([0.025, 0.975], u, v)
@@ -37,7 +37,7 @@ def plot_density(
     quantiles = graphon.quantile(np.linspace(_TAIL, 1 - _TAIL, 300), u, v)
     start, end = min(quantiles[0], mean), max(quantiles[-1], mean)
     x = np.concatenate([quantiles, np.linspace(start, end, 400), [low, high]])
-    x = np.unique(np.clip(x, _MARGIN, 1 - _MARGIN))
+    x = np.unique(np.clip(x, _MARGIN, graphon.leading.model.largest - _MARGIN))
     density = graphon.pdf(x, u, v)
 
     ax = style.axes_for(ax, (4.8, 3.2))
@@ -48,7 +48,7 @@ def plot_density(
     texts = [style.tick_text(float(f"{value:.3g}")) for value in (mean, low, high)]
     style.legend_above(ax, [line, band], [f"mean {texts[0]}", f"95%: {texts[1]} to {texts[2]}"])
     ax.set_ylim(0, 1.08 * density[inside].max(initial=density.min()))
-    ax.set(xlabel=f"Probability of an edge, W({u:g}, {v:g})", ylabel="Posterior density")
+    ax.set(xlabel=f"{label_of(graphon, 'mean')}, W({u:g}, {v:g})", ylabel="Posterior density")
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(scilimits=(-3, 4), useOffset=False, useMathText=True)
     style.open_frame(ax)

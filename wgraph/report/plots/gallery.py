@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from wgraph.report.plots import plot_adjacency, plot_bound, plot_graphon, plot_motifs
+from wgraph.report.plots import plot_adjacency, plot_blocks, plot_bound, plot_graphon, plot_motifs
 from wgraph.report.plots.saving import Drawing
 from wgraph.results import Analysis
 
@@ -18,6 +18,7 @@ def gallery(analysis: Analysis, weighting: str | None) -> dict[str, Drawing]:
         "graphon-surface": partial(graphon, kind="surface"),
         "bound": partial(plot_bound, analysis, weighting=weighting),
         "adjacency": partial(plot_adjacency, analysis, weighting=weighting),
+        "blocks": partial(plot_blocks, analysis, weighting=weighting),
     }
     if analysis.motif_results:
         drawings["motifs"] = partial(plot_motifs, analysis, weighting=weighting)

@@ -15,12 +15,17 @@ from wgraph.core.arrays import Floats
 from wgraph.core.errors import UsageError
 from wgraph.core.graphon import Graphon
 from wgraph.core.posterior import Posterior
+from wgraph.report.make_up import MakeUp
 from wgraph.report.plots import style
+from wgraph.report.plots.margins import mark_attribute, name_blocks
 from wgraph.report.plots.positions import PositionAxis
 from wgraph.results import Analysis
 
 _SIZES = {"heatmap": 200, "contour": 150, "surface": 80}
-LABELS = {"mean": "Probability of an edge", "sd": "Posterior sd of the probability"}
+_LABELS = {
+    "binary": {"mean": "Probability of an edge", "sd": "Posterior sd of the probability"},
+    "counts": {"mean": "Expected count", "sd": "Posterior sd of the expected count"},
+}
 COLOUR_MAPS = {"mean": "YlGnBu", "sd": "RdPu"}
 _LOG_RATIO = 30  # a peak this many times the density leaves a linear scale all but blank
 _MOST_DECADES = 7
@@ -36,14 +41,20 @@ def graphon_of(result: Analysis | Graphon, weighting: str | None) -> Graphon:
     return result
 
 
+def label_of(graphon: Graphon, statistic: str) -> str:
+    return _LABELS[graphon.leading.model.observes][statistic]
+
+
 def wants_log(posterior: Posterior) -> bool:
     """Whether the densest blocks would leave the rest blank on a linear scale."""
     shares, connectivity = posterior.proportions, posterior.connectivity
-    return bool(connectivity.max() > _LOG_RATIO * (shares @ connectivity @ shares))
+    mean = shares @ connectivity @ shares / (1 if posterior.sides is None else 2)
+    return bool(connectivity.max() > _LOG_RATIO * mean)
 
 
 def on_grid(graphon: Graphon, statistic: str, positions: Floats) -> Floats:
-    return getattr(graphon, statistic)(positions[:, None], positions)
+    """A row for each v, and a column for each u."""
+    return getattr(graphon, statistic)(positions, positions[:, None])
 
 
 def colour_scale(values: Floats, log: bool) -> Normalize:
@@ -66,13 +77,14 @@ def plot_graphon(
     size: int | None = None,
     cmap: Any = None,
     colorbar: bool = True,
+    attribute: str | None = None,
 ) -> Axes:
     """Draw the graphon's posterior mean or standard deviation.
 
     Args:
         result: An Analysis, or one of its graphons, such as `analysis.graphon(q=12)`.
         ax: Where to draw. A surface needs an Axes made with `projection="3d"`.
-        weighting: Which of the analysis's weightings to show. Default: `bma`, else the last.
+        weighting: Which weighting to show. Default: `sampled`, `bma`, else the last.
         kind: `heatmap`, `contour` or `surface`.
         statistic: `mean` or `sd`.
         log: Whether values are on a log scale. Default: if the network is sparse and uneven.
@@ -81,13 +93,16 @@ def plot_graphon(
         size: Grid points along each side. Default: 200, 150 or 80, by kind.
         cmap: A Matplotlib colour map or its name.
         colorbar: Whether to add a colour bar. A surface has its vertical axis in place of one.
+        attribute: A node attribute to show along the axes, as the make-up of the blocks there.
     """
     style.check_choice("kind", kind, _SIZES)
-    style.check_choice("statistic", statistic, LABELS)
+    style.check_choice("statistic", statistic, COLOUR_MAPS)
     if isinstance(ax, Axes) and (ax.name == "3d") != (kind == "surface"):
         raise UsageError('a surface, and only a surface, needs an Axes made with projection="3d"')
     size = _SIZES[kind] if size is None else whole_number("size", size, 2)
     graphon = graphon_of(result, weighting)
+    if attribute is not None and (kind == "surface" or not isinstance(result, Analysis)):
+        raise UsageError("an attribute needs an Analysis, and a heat map or contours")
     posterior = graphon.leading
     axis = PositionAxis.suited_to(posterior, zoom_hubs)
     centres = axis.centres(size)
@@ -98,13 +113,18 @@ def plot_graphon(
 
     if kind == "surface":
         ax = style.axes_for(ax, (5.6, 4.6), "3d")
-        _surface(ax, axis, values, norm, cmap, LABELS[statistic])
+        _surface(ax, axis, values, norm, cmap, label_of(graphon, statistic))
         return ax
-    ax = style.axes_for(ax, (5.2, 4.2))
+    ax = style.axes_for(ax, (5.2, 4.4) if attribute is None else (5.4, 5.4))
     axis.apply(ax)
     drawn = (_heat_map if kind == "heatmap" else _contours)(ax, axis, values, norm, cmap)
     if colorbar:
-        style.colour_bar(ax, drawn, LABELS[statistic])
+        style.colour_bar(ax, drawn, label_of(graphon, statistic), 0.035 + 0.05 * axis.two_mode)
+    if posterior.n_blocks > 1 + axis.two_mode:
+        name_blocks(ax, graphon, axis)
+    if attribute is not None and isinstance(result, Analysis):
+        make_up = MakeUp.of(result.network, attribute, result.best_fit(weighting))
+        mark_attribute(ax, graphon, axis, make_up)
     return ax
 
 

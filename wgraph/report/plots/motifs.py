@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from wgraph.core.errors import UsageError
 from wgraph.core.motifs.result import MotifResult
-from wgraph.report.findings import is_unexplained
+from wgraph.report.motif_tests import motif_tests
 from wgraph.report.plots import style
 from wgraph.report.plots.glyphs import glyph
 from wgraph.results import Analysis
@@ -33,17 +33,19 @@ def plot_motifs(
     """Draw each motif's observed count as a multiple of the expected count.
 
     A band spans two standard deviations either side of the expectation. A marker is filled where
-    the difference is significant: a Holm-adjusted p-value below 0.05. The z-score is on the right.
+    the Holm-adjusted p-value is below 0.05, unless the prior caused that. The z-score is on the
+    right.
 
     Args:
         analysis: The result of `analyze`.
         ax: Where to draw. It needs about 0.2 inches of height per motif and estimator.
-        weighting: Whose results to show. Default: `bma`, else the last.
+        weighting: Whose results to show. Default: `sampled`, `bma`, else the last.
         estimator: Show only this estimator. Default: all of them.
     """
-    weighting = analysis.weighting(weighting)
-    results = [row for row in analysis.motif_results if row.weighting == weighting]
-    every = list(dict.fromkeys(row.estimator for row in results))
+    tests = motif_tests(analysis, weighting)
+    results = [row for test in tests for row in test.results]
+    surprising = {id(row) for test in tests for row in test.surprising}
+    every = [test.label for test in tests]
     if estimator is not None and estimator not in every:
         raise UsageError(f"no estimator is called {estimator!r}: this run has {', '.join(every)}")
     estimators = every if estimator is None else [estimator]
@@ -60,7 +62,8 @@ def plot_motifs(
     for row in results:
         slot = estimators.index(row.estimator) - (len(estimators) - 1) / 2
         y = motifs.index(row.motif) + slot * step
-        _draw_result(ax, row, y, min(0.8 * step, 0.45), every.index(row.estimator), low, high)
+        height, series = min(0.8 * step, 0.45), every.index(row.estimator)
+        _draw_result(ax, row, id(row) in surprising, (y, height), series, (low, high))
     for y, motif in enumerate(motifs):
         if all(row.ratio is None for row in results if row.motif == motif):
             across = ax.get_yaxis_transform()
@@ -74,7 +77,7 @@ def plot_motifs(
         Patch(color=style.GREY, alpha=0.25, linewidth=0),
         Line2D([], [], color=style.GREY, marker="o", markersize=5, linestyle=""),
     ]
-    style.legend_above(ax, keys, [*estimators, f"expected ± {_BAND_SDS} sd", "filled: significant"])
+    style.legend_above(ax, keys, [*estimators, f"expected ± {_BAND_SDS} sd", "filled: surprising"])
     return ax
 
 
@@ -108,8 +111,14 @@ def _ratio_axis(ax: Axes, results: Sequence[MotifResult]) -> tuple[float, float]
 
 
 def _draw_result(
-    ax: Axes, row: MotifResult, y: float, height: float, series: int, low: float, high: float
+    ax: Axes,
+    row: MotifResult,
+    is_surprising: bool,
+    band: tuple[float, float],
+    series: int,
+    limits: tuple[float, float],
 ) -> None:
+    (y, height), (low, high) = band, limits
     colour = style.colour(series)
     if spread := _spread(row):
         start, end = max(1 - spread, low, 0), min(1 + spread, high)
@@ -120,13 +129,15 @@ def _draw_result(
             y,
             marker=style.marker(series) if row.ratio >= low else "<",  # zero, on a log scale
             color=colour,
-            markerfacecolor=colour if is_unexplained(row) else "white",
+            markerfacecolor=colour if is_surprising else "white",
             markersize=5,
             clip_on=False,
             zorder=3,
         )
-    weight = "bold" if is_unexplained(row) else "normal"
-    _beside(ax, _z_text(row.z), y, va="center", color=colour, weight=weight)
+    weight = "bold" if is_surprising else "normal"
+    _beside(
+        ax, "fixed" if row.fixed else _z_text(row.z), y, va="center", color=colour, weight=weight
+    )
 
 
 def _z_text(z: float | None) -> str:
@@ -154,7 +165,7 @@ def _beside(ax: Axes, text: str, y: float, **looks: str) -> None:
 
 def _motif_axis(ax: Axes, motifs: Sequence[str]) -> None:
     # A motif with no name is spelt as its edges, which the drawing says better.
-    names = ["" if "-" in motif else motif for motif in motifs]
+    names = ["" if "-" in motif or ">" in motif else motif for motif in motifs]
     ax.set_yticks(range(len(motifs)), names)
     ax.set_ylim(len(motifs) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0, pad=_GLYPH_POINTS + 14)

@@ -17,11 +17,13 @@ from wgraph.core.posterior import Posterior
 _FEWEST_NODES = 300
 _CROWDED_FROM = 0.95
 _CROWDED_SHARE = 0.25
+_DIRECTED, _TWO_MODE = ("source", "target"), ("row", "column")
 
 
 def is_hub_heavy(posterior: Posterior) -> bool:
     """Whether an even axis would squeeze many of these blocks into a sliver."""
     starts = np.cumsum(posterior.proportions) - posterior.proportions
+    starts -= 0 if posterior.sides is None else posterior.sides
     crowded = np.mean(starts > _CROWDED_FROM)
     return bool(posterior.a.sum() >= _FEWEST_NODES and crowded >= _CROWDED_SHARE)
 
@@ -36,10 +38,18 @@ class PositionAxis:
 
     n_nodes: float
     zoom: bool
+    #: What lies along each axis, where the two differ.
+    roles: tuple[str, str] | None = None
 
     @classmethod
     def suited_to(cls, posterior: Posterior, zoom: bool | None) -> PositionAxis:
-        return cls(float(posterior.a.sum()), is_hub_heavy(posterior) if zoom is None else zoom)
+        roles = _DIRECTED if posterior.directed else None if posterior.sides is None else _TWO_MODE
+        zoom = is_hub_heavy(posterior) if zoom is None else zoom
+        return cls(float(posterior.side_totals.max()), zoom, roles)
+
+    @property
+    def two_mode(self) -> bool:
+        return self.roles == _TWO_MODE
 
     @property
     def _span(self) -> float:
@@ -80,7 +90,12 @@ class PositionAxis:
         return ticks | {nine: f"{nine:.9g}" for nine in nines[::every]} | {1.0: "1"}
 
     def label(self, symbol: str) -> str:
-        return f"Position {symbol} (hubs enlarged)" if self.zoom else f"Position {symbol}"
+        return (
+            f"Position {symbol}{self.of_role('uv'.index(symbol))}{' (hubs enlarged)' * self.zoom}"
+        )
+
+    def of_role(self, side: int) -> str:
+        return f" of the {self.roles[side]}" if self.roles else ""
 
     def apply(self, ax: Axes) -> None:
         """Make `ax` the unit square. Its data coordinates stay positions, zoomed or not."""

@@ -155,10 +155,10 @@ def number_log_axis(axis: Axis, low: float, high: float) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def colour_bar(ax: Axes, colours: ScalarMappable, label: str) -> Colorbar:
+def colour_bar(ax: Axes, colours: ScalarMappable, label: str, gap: float = 0.035) -> Colorbar:
     """A colour bar as tall as the Axes, whatever its aspect."""
     assert ax.figure is not None
-    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.035, 0, 0.04, 1)), label=label)
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1 + gap, 0, 0.04, 1)), label=label)
     bar.outline.set_linewidth(0.5)  # type: ignore[operator]
     bar.ax.yaxis.set_major_formatter(FuncFormatter(tick_text))
     if isinstance(colours.norm, LogNorm):

@@ -11,8 +11,9 @@ for (const view of data.weightings.flatMap((weighting) => weighting.views)) {
   }
 }
 
-// A grid is symmetric, and only its lower triangle is held.
+// Of a symmetric grid, only the lower triangle is held.
 function valueAt(grid, i, j) {
+  if (!data.symmetric) return grid.getFloat32(4 * (j * size + i), true);
   const row = Math.max(i, j);
   return grid.getFloat32(4 * ((row * (row + 1)) / 2 + Math.min(i, j)), true);
 }
@@ -49,7 +50,7 @@ function setTicks(id, ticks) {
     return label;
   });
   byId(id).replaceChildren(...labels);
-  byId(id).style.setProperty("--letters", Math.max(...ticks.map(([, text]) => text.length)));
+  byId(id).style.setProperty("--letters", Math.max(0, ...ticks.map(([, text]) => text.length)));
 }
 
 function drawGraphon() {
@@ -61,6 +62,7 @@ function drawGraphon() {
   paint(byId("ramp"), 1, 256, colours, (_, level) => level / 256);
   setTicks("u-ticks", axis.ticks);
   setTicks("v-ticks", axis.ticks);
+  setTicks("block-ticks", view.ticks);
   setTicks("ramp-ticks", range.ticks);
   [byId("u-label").textContent, byId("v-label").textContent] = axis.labels;
   byId("ramp-label").textContent = label;
@@ -80,7 +82,7 @@ function pointAt(...cell) {
   byId("mean").textContent = valueAt(view.mean, i, j).toPrecision(3);
   byId("sd").textContent = valueAt(view.sd, i, j).toPrecision(2);
   for (const [side, index] of Object.entries({ u: i, v: j })) {
-    const chances = view.blocks[index];
+    const chances = view.blocks.at(side === "u" ? 0 : -1)[index];
     const [likeliest] = chances[0];
     const named = chances.map(([number, chance]) => `${number}\u00a0(${chance}%)`);
     byId(`${side}-position`).textContent = axis.positions[index];

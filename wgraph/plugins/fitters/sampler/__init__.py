@@ -42,4 +42,5 @@ class Sampler:
         from wgraph.plugins.fitters.sampler.consensus import partitions
         from wgraph.plugins.fitters.sampler.running import sample
 
-        return partitions(sample(request, self.chains, self.sweeps, self.degrees))
+        drawn = sample(request, self.chains, self.sweeps, self.degrees)
+        return partitions(drawn, request.network.covariates)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from wgraph.core.arrays import Ints
 from wgraph.plugins.fitters.sampler import priors
 from wgraph.plugins.fitters.sampler.budget import sweep_cost
+from wgraph.plugins.fitters.sampler.effects import Effects
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot, take_snapshot
 from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SPREAD, Graph, allocate
 from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
@@ -27,8 +29,10 @@ class Chain:
         most_blocks: int,
         corrected: bool | None,
         rng: np.random.Generator,
+        effects: Effects | None = None,
     ) -> None:
-        self.graph, self.rng = graph, rng
+        graph = graph if effects is None else effects.graph
+        self.graph, self.rng, self.effects = graph, rng, effects
         self.state, self.sums, self.work = allocate(graph, counts, labels, most_blocks)
         self.state.is_corrected[0] = corrected is not False
         hyper = self.state.hyper
@@ -60,10 +64,21 @@ class Chain:
         left = math.ceil(_WORK_PER_TURN / sweep_cost(self.graph, self.n_blocks))
         while self._stops and left:
             count = min(self._stops[-1] - self.sweeps, left)
-            run_sweeps(self.graph, self.state, self.sums, self.work, self.moves, count, self.rng)
-            self.sweeps += count
+            self.sweep(count)
             left -= count
             if self.sweeps == self._stops[-1]:
                 stop = self._stops.pop()
-                self.kept.append(take_snapshot(self.graph, self.state, self.sums, stop))
+                effects = {} if self.effects is None else self.effects.summaries
+                self.kept.append(take_snapshot(self.graph, self.state, self.sums, stop, effects))
         return bool(self._stops)
+
+    def sweep(self, count: int) -> None:
+        run = partial(run_sweeps, self.graph, self.state, self.sums, self.work, self.moves)
+        if self.effects is None:
+            run(count, self.rng)
+        else:
+            for _ in range(count):
+                run(1, self.rng)
+                self.effects.move(self.state, self.sums, self.rng)
+            run(0, self.rng)  # brings the sums up to date
+        self.sweeps += count

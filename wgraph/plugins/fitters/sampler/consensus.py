@@ -8,21 +8,22 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from wgraph.core.arrays import Floats, Ints
+from wgraph.core.covariates import Covariate
 from wgraph.core.draws import Draws, overlaps
 from wgraph.core.fit import Partition
 from wgraph.plugins.fitters.sampler.running import Sample
-from wgraph.plugins.fitters.sampler.snapshot import SUMMARIES, Snapshot
+from wgraph.plugins.fitters.sampler.snapshot import Snapshot
 
 _CANDIDATES = 8  # draws that are tried as the centre
 _ROUNDS = 2  # of matching the draws to the consensus, and taking it anew
 
 
-def partitions(sample: Sample) -> Iterator[Partition]:
+def partitions(sample: Sample, covariates: tuple[Covariate, ...]) -> Iterator[Partition]:
     """The commonest Q has the consensus of all the draws, and any other Q that of its own."""
     numbered = [(c, draw) for c, chain in enumerate(sample.chains) for draw in chain]
     every = [draw for _, draw in numbered]
     tally = np.bincount([draw.n_blocks for draw in every])
-    corrected = [draw.summaries[SUMMARIES.index("degree_corrected")] for draw in every]
+    corrected = [draw.summaries["degree_corrected"] for draw in every]
     diagnostics = {
         "r_hat": sample.r_hat,
         "effective_samples": sample.effective_samples,
@@ -33,7 +34,7 @@ def partitions(sample: Sample) -> Iterator[Partition]:
         is_commonest = q == tally.argmax()
         centre = _centre(own, every) if is_commonest else own[-1].labels
         memberships = _consensus(centre, q, every if is_commonest else own)
-        draws = _stacked(own, chains, memberships.argmax(axis=1))
+        draws = _stacked(own, chains, memberships.argmax(axis=1), covariates)
         yield Partition(memberships, sample.converged, every[-1].sweep, diagnostics, draws)
 
 
@@ -72,7 +73,12 @@ def _consensus(centre: Ints, q: int, draws: Sequence[Snapshot]) -> Floats:
     return votes / len(draws)
 
 
-def _stacked(draws: Sequence[Snapshot], chains: Sequence[int], consensus: Ints) -> Draws:
+def _stacked(
+    draws: Sequence[Snapshot],
+    chains: Sequence[int],
+    consensus: Ints,
+    covariates: tuple[Covariate, ...],
+) -> Draws:
     """Each draw's blocks are numbered to match the consensus as well as they can."""
     labels, omegas = [], []
     for draw in draws:
@@ -81,7 +87,6 @@ def _stacked(draws: Sequence[Snapshot], chains: Sequence[int], consensus: Ints) 
         labels.append(np.argsort(order).astype(np.uint16)[draw.labels])
         omegas.append(draw.omega.take(order, 1).take(order, 2))
     shapes, rates = np.stack(omegas, axis=1)
-    summaries = np.array([draw.summaries for draw in draws]).T
     return Draws(
         np.array(labels),
         np.array([draw.activities for draw in draws]),
@@ -89,5 +94,6 @@ def _stacked(draws: Sequence[Snapshot], chains: Sequence[int], consensus: Ints) 
         rates,
         np.array(chains),
         np.array([draw.sweep for draw in draws]),
-        dict(zip(SUMMARIES, summaries, strict=True)),
+        {name: np.array([draw.summaries[name] for draw in draws]) for name in draws[0].summaries},
+        covariates,
     )

@@ -19,6 +19,8 @@ EVENNESS_PRIOR = 2.0, 1.0
 #: The log of the mean rate between blocks is normal about the network's own, with this sd. The
 #: log of the mean inside blocks differs from it by a Laplace variable of this scale.
 MEAN_SD, CONTRAST_SCALE = 2.0, 1.5
+#: An effect is normal about 0 with this sd: per category shared, or per sd of a number.
+EFFECT_SD = 2.5
 
 
 @step

@@ -9,18 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wgraph.core.covariates import EFFECT
 from wgraph.core.interfaces import FitRequest
 from wgraph.core.mixing import effective_samples, has_mixed, split_r_hat
 from wgraph.core.seeds import derive_seed
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.chain import Chain
-from wgraph.plugins.fitters.sampler.snapshot import SUMMARIES, Snapshot
+from wgraph.plugins.fitters.sampler.effects import Effects, Exposures
+from wgraph.plugins.fitters.sampler.snapshot import Snapshot
 from wgraph.plugins.fitters.sampler.starts import starting_labels
 from wgraph.plugins.fitters.sampler.state import make_graph
 
-_JUDGED = [
-    SUMMARIES.index(name) for name in ("log_likelihood", "effective_blocks", "degree_spread")
-]
+_JUDGED = ("log_likelihood", "effective_blocks", "degree_spread", EFFECT)
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,11 @@ class Sample:
 
     @classmethod
     def of(cls, chains: Sequence[Chain]) -> Sample:
-        traces = np.array([[draw.summaries for draw in chain.kept] for chain in chains])
-        judged = traces.transpose(2, 0, 1)[_JUDGED]
+        judged = [
+            np.array([[draw.summaries[name] for draw in chain.kept] for chain in chains])
+            for name in chains[0].kept[0].summaries
+            if name.startswith(_JUDGED)
+        ]
         return cls(
             [chain.kept for chain in chains],
             max(map(split_r_hat, judged)),
@@ -52,11 +55,13 @@ def sample(
     """With `sweeps`, each chain is about that long. Otherwise the effort decides."""
     effort, most_blocks = budget.EFFORTS[request.effort], max(request.q_values)
     graph, counts = make_graph(request.network)
-    chains = []
+    shared = Exposures(request.network, graph) if request.network.covariates else None
+    graph, chains = shared.graph if shared else graph, []
     starts = starting_labels(request.network, most_blocks, request.rng)
     for number, labels in zip(range(n_chains), starts, strict=False):
         rng = np.random.default_rng(derive_seed(request.seed, "chain", number))
-        chains.append(Chain(graph, counts, labels, most_blocks, corrected, rng))
+        effects = Effects(shared, counts) if shared else None
+        chains.append(Chain(graph, counts, labels, most_blocks, corrected, rng, effects))
     n_blocks = float(np.mean([chain.n_blocks for chain in chains]))
     with ThreadPoolExecutor(min(request.threads, n_chains)) as pool:
         # The pilot finds about how many blocks there are, which sets the moves and the length.

@@ -25,16 +25,18 @@ class Snapshot(NamedTuple):
     labels: NDArray[np.uint16]
     activities: NDArray[np.float32]
     omega: NDArray[np.float32]  #: (2, Q, Q) the shapes and the rates of its posterior
-    summaries: tuple[float, ...]
+    summaries: dict[str, float]
 
     @property
     def n_blocks(self) -> int:
         return self.omega.shape[-1]
 
 
-def take_snapshot(graph: Graph, state: State, sums: Sums, sweep: int) -> Snapshot:
+def take_snapshot(
+    graph: Graph, state: State, sums: Sums, sweep: int, effects: dict[str, float]
+) -> Snapshot:
     omega = np.empty((2, state.n_blocks[0], state.n_blocks[0]))
-    summaries = _describe(graph, state, sums, omega)
+    summaries = dict(zip(SUMMARIES, _describe(graph, state, sums, omega), strict=True)) | effects
     omega[1] = rounded(omega[1])
     labels = state.labels.astype(np.uint16)
     return Snapshot(sweep, labels, rounded(state.activity), omega.astype(np.float32), summaries)

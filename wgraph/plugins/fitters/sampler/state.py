@@ -80,11 +80,11 @@ class Scratch(NamedTuple):
 def make_graph(network: Network) -> tuple[Graph, NDArray[np.int32]]:
     """The graph, and the count at each of its ends."""
     excluded = network.excluded
-    starts, partners, counts = _by_role(network.value_matrix, network.directed)
-    listed_starts, listed, extras = _by_role(-excluded.listed.matrix, network.directed)
+    starts, partners, counts = by_role(network.value_matrix, network.directed)
+    listed_starts, listed, extras = by_role(-excluded.listed.matrix, network.directed)
     # Sorted by partner, the ends of a role stand in the order of their twins.
-    by_role = np.split(partners, len(starts))
-    twins = [np.argsort(p, kind="stable") + starts[d, 0] for d, p in enumerate(by_role)]
+    roles = np.split(partners, len(starts))
+    twins = [np.argsort(p, kind="stable") + starts[d, 0] for d, p in enumerate(roles)]
     total = network.n_edges if network.values is None else int(network.values.sum())
     graph = Graph(
         starts,
@@ -105,7 +105,7 @@ def make_graph(network: Network) -> tuple[Graph, NDArray[np.int32]]:
     return graph, counts.astype(np.int32)
 
 
-def _by_role(
+def by_role(
     matrix: sparse.csr_array, directed: bool
 ) -> tuple[NDArray[np.int64], NDArray[np.int32], Floats]:
     roles = [matrix, matrix.T.tocsr()] if directed else [matrix]

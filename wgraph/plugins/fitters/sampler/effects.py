@@ -1,0 +1,212 @@
+"""The step for the covariates' effects, with omega integrated out.
+
+A pair's exposure is exp(effects · values), divided by its mean over the observed dyads. So the
+effects move edges between pairs, and the blocks' rates keep the network's own density.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from wgraph.core.arrays import Floats, Ints
+from wgraph.core.covariates import EFFECT, OFFSET
+from wgraph.core.design import Design
+from wgraph.core.network import Network
+from wgraph.plugins.fitters.sampler.priors import EFFECT_SD
+from wgraph.plugins.fitters.sampler.state import MEAN, SHAPE, Graph, State, Sums, by_role
+
+_SHORTEST_STRIDE = 0.02
+_NEWTON_STEPS = 40
+
+
+class Exposures:
+    """What the chains share. Values are centred, and a number is in units of its sd."""
+
+    def __init__(self, network: Network, graph: Graph) -> None:
+        self.design = design = Design.of(network)
+        self.names = [EFFECT + each.name for each in network.covariates]
+        is_number = [each.kind != "same" for each in network.covariates]
+        spreads = np.sqrt(design.covariance.diagonal())
+        self.units = np.where(is_number & (spreads > 0), spreads, 1.0)
+        self.means, self.directed = design.means, network.directed
+        self.values = self._scaled(design.values)
+        self.first, self.second = np.ascontiguousarray(design.pairs.T, np.intp)
+        self.n_cells, self.ends_per_edge = design.open.size, 1 if network.directed else 2
+        #: (L,) the pair of groups that each listed pair is taken out of.
+        self.cell_of = design.groups[design.pairs] @ np.array([len(design.open), 1])
+        self.is_used = np.append(design.open.ravel(), design.observed)
+
+        # Rows of the edges' ends in the first role, which has an undirected edge twice.
+        n_ends = int(graph.starts[0, -1])
+        self.sources = np.repeat(np.arange(network.n_nodes), np.diff(graph.starts[0]))
+        self.targets = graph.partners[:n_ends]
+        at_edges = [each.at(self.sources, self.targets) for each in network.covariates]
+        self.edge_values = self._scaled(np.array(at_edges))
+
+        numbers = np.arange(1.0, len(design.pairs) + 1)
+        listed = sparse.csr_array((numbers, (self.first, self.second)), (network.n_nodes,) * 2)
+        listed = listed if network.directed else listed + listed.T
+        starts, partners, numbers = by_role(listed, network.directed)
+        self.pair_of = numbers.astype(np.intp) - 1
+        self.graph = graph._replace(
+            groups=design.groups.copy(),
+            by_group=np.argsort(design.groups, kind="stable").astype(np.int32),
+            listed_starts=starts,
+            listed=partners,
+        )
+
+    def _scaled(self, values: Floats) -> Floats:
+        return (values - self.means[:, None]) / self.units[:, None]
+
+
+@dataclass(frozen=True)
+class _Point:
+    """Effects, and what follows from them whatever the rest of the state."""
+
+    effects: Floats
+    offset: float
+    boosts: Floats  #: (G² + L,) 0 where a pair is unobserved
+    centre: Floats  #: (P,) the gradient of the offset
+
+
+class Effects:
+    """One chain's effects, and the graph whose exposures they keep up to date."""
+
+    def __init__(self, shared: Exposures, counts: Ints) -> None:
+        self._shared = shared
+        self.graph = shared.graph._replace(
+            visible=np.zeros(shared.design.open.shape),
+            extras=np.zeros(len(shared.pair_of)),
+            boosts=np.zeros(len(counts)),
+        )
+        self._move_to(self._point(self._without_blocks(counts)))
+
+    @property
+    def summaries(self) -> dict[str, float]:
+        """In the covariates' own units."""
+        shared = self._shared
+        effects = self._now.effects / shared.units
+        offset = self._now.offset + float(effects @ shared.means)
+        return {**dict(zip(shared.names, effects.tolist(), strict=True)), OFFSET: offset}
+
+    def move(self, state: State, sums: Sums, rng: np.random.Generator) -> None:
+        """A Newton step of random length, with noise: exact where the posterior is normal.
+
+        Its curvature rests on the counts and the labels alone, so it is the same both ways.
+        """
+        given = _Given(self._shared, state, sums)
+        root = np.linalg.cholesky(np.linalg.inv(given.information()))
+        stride = min(3 * _SHORTEST_STRIDE ** rng.random(), 1.0)
+        spread, noise = math.sqrt(stride * (2 - stride)), rng.standard_normal(len(root))
+        before, slope = given.log_density(self._now)
+        forth = stride * root.T @ slope + spread * noise
+        proposed = self._point(self._now.effects + root @ forth)
+        after, slope = given.log_density(proposed)
+        back = (forth + stride * root.T @ slope) / spread
+        if math.log(1 - rng.random()) < after - before + (noise @ noise - back @ back) / 2:
+            self._move_to(proposed)
+
+    def _point(self, effects: Floats) -> _Point:
+        shared = self._shared
+        logs, sizes = effects @ shared.values, shared.design.sizes
+        top = float(logs.max(where=sizes > 0, initial=0.0))
+        boosts = np.exp(np.minimum(logs - top, 30.0)) * shared.is_used
+        weights = boosts * sizes
+        mean = max(float(weights.sum()) / max(sizes.sum(), 1), 1e-300)
+        centre = shared.values @ weights / max(weights.sum(), 1e-300)
+        return _Point(effects, top + math.log(mean), boosts / mean, centre)
+
+    def _move_to(self, point: _Point) -> None:
+        self._now, shared, graph = point, self._shared, self.graph
+        by_groups, listed = np.split(point.boosts, [shared.n_cells])
+        graph.visible.flat[:] = by_groups
+        np.take(listed - by_groups[shared.cell_of], shared.pair_of, out=graph.extras)
+        at_edges = np.exp(point.effects @ shared.edge_values - point.offset)
+        graph.boosts[graph.twins[: len(at_edges)]] = graph.boosts[: len(at_edges)] = at_edges
+
+    def _without_blocks(self, counts: Ints) -> Floats:
+        """Where chains start: the mode of a Poisson regression."""
+        shared = self._shared
+        weights = counts[: len(shared.sources)] / shared.ends_per_edge
+        seen, total, effects = shared.edge_values @ weights, weights.sum(), 0.0 * shared.means
+        for _ in range(_NEWTON_STEPS):
+            point = self._point(effects)
+            shares = point.boosts * shared.design.sizes / max(shared.design.sizes.sum(), 1)
+            centred = shared.values - point.centre[:, None]
+            curvature = total * (centred * shares) @ centred.T + np.eye(len(seen)) / EFFECT_SD**2
+            step = np.linalg.solve(curvature, seen - total * point.centre - effects / EFFECT_SD**2)
+            effects = effects + step / max(np.abs(step).max(), 1.0)
+            if np.abs(step).max() < 1e-4:
+                break
+        return effects
+
+
+class _Given:
+    """The posterior of the effects, given the rest of a state."""
+
+    def __init__(self, shared: Exposures, state: State, sums: Sums) -> None:
+        self._shared, self._q = shared, (q := int(state.n_blocks[0]))
+        labels, (out, into) = state.labels.astype(np.intp), state.activity[[0, -1]]
+        groups, size = shared.design.groups, len(shared.design.open)
+        places = labels * size + groups
+        self._out, self._into, self._own = (
+            np.bincount(places, weights, q * size).reshape(q, size)
+            for weights in (out, into, out * into)
+        )
+        self._listed_cells = labels[shared.first] * q + labels[shared.second]
+        self._listed_weights = out[shared.first] * into[shared.second]
+        self._edge_cells = labels[shared.sources] * q + labels[shared.targets]
+        self._edge_counts = state.counts[: len(shared.sources)] / shared.ends_per_edge
+        # Tables are over ordered pairs. An undirected cell off the diagonal stands there twice.
+        inside = np.eye(q, dtype=np.intp)
+        self._once = np.ones((q, q)) if shared.directed else 1 - inside / 2
+        self._share = np.ones((q, q)) if shared.directed else (1 + inside) / 2
+        self._counts = sums.counts[0, :q, :q] * self._once
+        self._shapes = np.exp(state.hyper[SHAPE + inside])
+        means = np.exp(state.hyper[MEAN + inside]) * np.outer(*state.level[[0, -1], :q])
+        self._rates = self._shapes / means
+
+    def log_density(self, point: _Point) -> tuple[float, Floats]:
+        """Up to a constant, and its gradient."""
+        shared, q = self._shared, self._q
+        by_groups, listed = np.split(point.boosts, [shared.n_cells])
+        visible, replaced = by_groups.reshape(shared.design.open.shape), by_groups[shared.cell_of]
+        extras = np.bincount(self._listed_cells, self._listed_weights * (listed - replaced), q * q)
+        extras = extras.reshape(q, q)
+        exposures = self._out @ visible @ self._into.T - np.diag(self._own @ visible.diagonal())
+        exposures += extras if shared.directed else extras + extras.T
+        rates = self._rates + self._once * np.maximum(exposures, 0.0)
+        shapes = self._shapes + self._counts
+        seen = shared.edge_values @ self._edge_counts
+        total = float(self._edge_counts.sum())
+        value = point.effects @ seen - total * point.offset
+        value -= (self._share * shapes * np.log(rates)).sum()
+
+        # The count that each pair of groups and each listed pair expects, per unit of boost.
+        omega = shapes / rates
+        of_groups = self._out.T @ omega @ self._into - np.diag(omega.diagonal() @ self._own)
+        of_listed = omega.ravel()[self._listed_cells] * self._listed_weights
+        of_groups = of_groups.ravel() / shared.ends_per_edge
+        of_groups -= np.bincount(shared.cell_of, of_listed, shared.n_cells)
+        expected = np.append(of_groups, of_listed) * point.boosts
+        slope = seen - shared.values @ expected - (total - expected.sum()) * point.centre
+        prior = point.effects / EFFECT_SD**2
+        return float(value - prior @ point.effects / 2), slope - prior
+
+    def information(self) -> Floats:
+        """About minus the Hessian: the spread of the edges' values within cells, and that between
+        cells so far as omega's prior ties the cells together.
+        """
+        values, cells, counts = self._shared.edge_values, self._edge_cells, self._edge_counts
+        totals = np.bincount(cells, counts, self._q**2)
+        sums = np.array([np.bincount(cells, counts * row, self._q**2) for row in values])
+        means = sums / np.maximum(totals, 1e-9)
+        within = values - means[:, cells]
+        between = means - sums.sum(axis=1, keepdims=True) / max(totals.sum(), 1e-9)
+        ties = (self._share * self._shapes * self._counts / (self._shapes + self._counts)).ravel()
+        spread = (within * counts) @ within.T + (between * ties) @ between.T
+        return spread + np.eye(len(values)) / EFFECT_SD**2

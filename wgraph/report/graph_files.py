@@ -1,0 +1,120 @@
+"""GraphML and GEXF, line by line: a graph library would hold millions of edges as objects."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+from wgraph.core.errors import WgraphError
+from wgraph.core.fit import Fit
+from wgraph.core.network import Network
+from wgraph.results.graphs import node_columns
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_OWN_KEYS = ("label", "block", "probability", "degree")
+_EDGES_AT_ONCE = 65_536
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
+
+
+def graphml_lines(network: Network, fit: Fit) -> Iterator[str]:
+    names = _names(network)
+    # igraph keeps each node's XML id in an attribute called id.
+    columns = {"label": names, **node_columns(network, fit, ("label", "id"))}
+    keys = [name if name in _OWN_KEYS else f"a{at}" for at, name in enumerate(columns)]
+    about = {"name": network.name, "fitter": fit.fitter, "q": fit.q}
+    declared: list[tuple[str, str, str, list[Any]]] = [
+        *((key, "graph", key, [value]) for key, value in about.items()),
+        *((key, "node", *column) for key, column in zip(keys, columns.items(), strict=True)),
+        *([] if network.values is None else [("weight", "edge", "weight", [1])]),
+    ]
+
+    def data(key: str, value: Any) -> str:
+        return f'<data key="{key}">{escape(_text(value), {chr(13): "&#13;"})}</data>'
+
+    yield _DECLARATION
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    for key, owner, name, values in declared:
+        described = f'attr.name={_quoted(name)} attr.type="{_type(values)}"'
+        yield f'<key id="{key}" for="{owner}" {described}/>'
+    yield f'<graph edgedefault="{"directed" if network.directed else "undirected"}">'
+    yield "".join(data(*item) for item in about.items())
+    ids = list(map(quoteattr, names))
+    for node, *row in zip(ids, *columns.values(), strict=True):
+        given = (
+            data(key, value) for key, value in zip(keys, row, strict=True) if value is not None
+        )
+        yield f"<node id={node}>{''.join(given)}</node>"
+    for first, second, *count in _edges(network):
+        ending = f">{data('weight', *count)}</edge>" if count else "/>"
+        yield f"<edge source={ids[first]} target={ids[second]}{ending}"
+    yield "</graph>"
+    yield "</graphml>"
+
+
+def gexf_lines(network: Network, fit: Fit) -> Iterator[str]:
+    ids, columns = (
+        list(map(quoteattr, _names(network))),
+        node_columns(network, fit, ("label", "id")),
+    )
+    yield _DECLARATION
+    yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">'
+    kind = "directed" if network.directed else "undirected"
+    yield f'<graph defaultedgetype="{kind}" mode="static" name={_quoted(network.name)}>'
+    yield '<attributes class="node" mode="static">'
+    for key, (name, values) in enumerate(columns.items()):
+        kind = _type(values).replace("int", "integer")
+        yield f'<attribute id="{key}" title={_quoted(name)} type="{kind}"/>'
+    yield "</attributes>"
+    yield "<nodes>"
+    for node, *row in zip(ids, *columns.values(), strict=True):
+        given = (
+            f'<attvalue for="{key}" value={_quoted(value)}/>'
+            for key, value in enumerate(row)
+            if value is not None
+        )
+        yield f"<node id={node} label={node}><attvalues>{''.join(given)}</attvalues></node>"
+    yield "</nodes>"
+    yield "<edges>"
+    for number, (first, second, *count) in enumerate(_edges(network)):
+        weight = f' weight="{count[0]}"' if count else ""
+        yield f'<edge id="{number}" source={ids[first]} target={ids[second]}{weight}/>'
+    yield "</edges>"
+    yield "</graph>"
+    yield "</gexf>"
+
+
+def _names(network: Network) -> list[str]:
+    names = list(map(_text, network.node_names))
+    if len(set(names)) < len(names):
+        raise WgraphError(
+            "some node names differ only in characters that XML cannot hold: use --format csv"
+        )
+    return names
+
+
+def _edges(network: Network) -> Iterator[list[int]]:
+    """Both ends, and the count if there is one."""
+    edges, values = network.edges, network.values
+    for start in range(0, len(edges), _EDGES_AT_ONCE):
+        part = slice(start, start + _EDGES_AT_ONCE)
+        counts = [] if values is None else [values[part].tolist()]
+        yield from map(list, zip(*edges[part].T.tolist(), *counts, strict=True))
+
+
+def _type(values: list[Any]) -> str:
+    given = [value for value in values if value is not None]
+    kind: Any = type(given[0]) if given else str
+    if kind is int:
+        return "int" if max(map(abs, given)) < 2**31 else "long"
+    return {bool: "boolean", float: "double"}.get(kind, "string")
+
+
+def _text(value: Any) -> str:
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    return _NOT_IN_XML.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def _quoted(value: Any) -> str:
+    return quoteattr(_text(value))
