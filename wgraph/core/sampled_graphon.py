@@ -8,32 +8,35 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wgraph.core.arrays import Floats, Ints, Singles
+from wgraph.core.bends import Bends, fit_bends
 from wgraph.core.blas import one_blas_thread
 from wgraph.core.draws import Draws, overlaps
 from wgraph.core.fit import Fit, weighted_draws
 from wgraph.core.graphon import Graphon, midpoints
-from wgraph.core.models import BERNOULLI
+from wgraph.core.network import Network
 from wgraph.core.rate_mixture import RateMixture
 
 _SURFACES = 480  # at least so many: each draw is given as many sets of widths as that takes
 _MOST_WIDTHS = 2**22  # surfaces of a large network share their sets of widths
 _CHUNK_VALUES = 2**17
 _TRIAL_POINTS = 24
-#: Nodes are laid out by block only if that leaves at most this share of the posterior variance.
+#: Nodes are laid out by block if that leaves at most the first share of the posterior variance,
+#: or if the order by degree blurs away more variation than it shows.
 _SHARPER = 0.75
 
 
-def graphon_of(fits: Sequence[Fit], weights: ArrayLike) -> Graphon:
+def graphon_of(network: Network, fits: Sequence[Fit], weights: ArrayLike) -> Graphon:
     """The graphon of an average of fits: that of their draws, if they have draws."""
     shares = np.asarray(weights, dtype=np.float64)
     if weighted_draws(fits, shares):
-        return SampledGraphon(fits, shares)
+        return SampledGraphon(network, fits, shares)
     return Graphon([fit.posterior for fit in fits], shares)
 
 
@@ -44,22 +47,21 @@ class SampledGraphon(Graphon):
     the consensus blocks lie by increasing mean degree, and the nodes within each by their own.
     """
 
-    def __init__(self, fits: Sequence[Fit], weights: Floats) -> None:
+    def __init__(self, network: Network, fits: Sequence[Fit], weights: Floats) -> None:
         best = fits[int(np.argmax(weights))]
         super().__init__([best.posterior])
-        self._is_binary = best.posterior.model == BERNOULLI
-        self._consensus = best.labels
-        drawn = weighted_draws(fits, weights)
-        sides = np.zeros(len(best.labels), np.int8)
-        if best.posterior.sides is not None:
-            sides = best.posterior.sides[best.labels]
-        self._surfaces = _Surfaces(drawn, sides, self._is_binary)
+        self._consensus, drawn = best.labels, weighted_draws(fits, weights)
+        sides = np.zeros(network.n_nodes, np.int8) if network.sides is None else network.sides
+        self._surfaces = _Surfaces(drawn, sides, network.values is None)
         self._surfaces.lay_out(None)
-        if best.n_occupied > 1 + sides.any():
-            by_degree, spread = self._surfaces.order, self._mean_variance()
+        if best.n_occupied > network.fewest_blocks:
+            by_degree, (spread, shown) = self._surfaces.order, self._variances()
             self._surfaces.lay_out(best.labels)
-            if self._mean_variance() > _SHARPER * spread:
-                self._surfaces.order = by_degree
+            if spread > shown or self._variances()[0] <= _SHARPER * spread:
+                return
+            self._surfaces.order = by_degree
+        if not network.covariates:
+            self._surfaces.bend(network)
 
     def __repr__(self) -> str:
         return f"<Graphon of {len(self._surfaces.order)} draws>"
@@ -70,10 +72,12 @@ class SampledGraphon(Graphon):
         weights, q = self._surfaces.weights, self.leading.n_blocks
         return np.array([np.bincount(row, weights, q) for row in blocks])
 
-    def _mean_variance(self) -> float:
+    def _variances(self) -> tuple[float, float]:
+        """The mean posterior variance, and the variance of the mean over the square."""
         u = midpoints(_TRIAL_POINTS)
         points, index = self._distinct_points(u[:, None], u)
-        return float(np.mean(self._moments_at(points)[1][index] ** 2))
+        mean, sd = self._moments_at(points)[:, index[u[:, None] != u]]
+        return float(np.mean(sd**2)), float(mean.var())
 
     @one_blas_thread()
     def _moments_at(self, points: Floats) -> Floats:
@@ -112,6 +116,7 @@ class _Surfaces:
         self._cuts = [np.sort(rng.random((n_sets, size - 1))) for size in np.bincount(sides)]
         #: (draws, n) the nodes from left to right, side after side.
         self.order: Ints = np.empty((0, 0), np.int32)
+        self._bends: Bends | None = None
 
     def _expected_degrees(self, draws: Draws) -> Singles:
         """(S, n) each node's activity, times what its block's average node expects per activity."""
@@ -145,32 +150,51 @@ class _Surfaces:
                 blocks = np.where(stays, consensus, table.argmax(axis=1)[labels])
             self.order[s] = np.lexsort((degrees, blocks))
 
+    @one_blas_thread()
+    def bend(self, network: Network) -> None:
+        """For surfaces that lie by degree. Draws without degree correction stay as they are."""
+        corrected = np.ptp(self._activities, axis=(1, 2)) > 0
+        if corrected.any() and network.n_edges:
+            every = [(draws, index) for draws in self._sets for index in range(len(draws))]
+            own = list(compress(every, corrected)), self.order[corrected], self._degrees[corrected]
+            self._bends = fit_bends(network, *own, len(self._draw))
+            plain = ~corrected[self._draw]
+            self._bends.of_pairs[plain] = self._bends.of_nodes[plain] = 0.0
+
     def at(self, points: Floats) -> Iterator[tuple[slice, RateMixture]]:
         """The mixture at each of the (P, 2) points, a few at a time."""
         step = _CHUNK_VALUES // len(self._draw) + 1
         for first in range(0, len(points), 64 * step):
             part = points[first : first + 64 * step]
-            (k, one, u), (other, two, v) = (self._nodes(part[:, end], -end) for end in (0, 1))
+            (k, one, left, u), (other, two, right, v) = (
+                self._nodes(part[:, end], -end) for end in (0, 1)
+            )
             row_starts = self._starts[self._draw] + k * self._q[self._draw]
             for start in range(0, len(part), step):
                 i, j = u[start : start + step], v[start : start + step]
                 cells = row_starts[i] + other[j]
                 shapes, scales = self._shapes[cells], one[i] * two[j] / self._rates[cells]
+                if self._bends is not None:
+                    scales *= self._bends.factors(left[i], right[j])
                 mixture = RateMixture(self.weights, shapes.astype(float), scales, self._is_binary)
                 yield slice(first + start, first + start + len(i)), mixture
 
     def nodes_at(self, positions: Floats, axis: int) -> Ints:
         """(positions, surfaces) the node that lies at each position of axis 0 or −1."""
+        return self.order[self._draw, self._places(positions, axis)]
+
+    def _places(self, positions: Floats, axis: int) -> Ints:
         cuts = self._cuts[axis]
         ranks = np.column_stack([np.searchsorted(row, positions) for row in cuts])
         ranks += len(self._sides) - cuts.shape[1] - 1 if axis else 0
-        return self.order[self._draw, ranks[:, np.arange(len(self._draw)) % len(cuts)]]
+        return ranks[:, np.arange(len(self._draw)) % len(cuts)]
 
-    def _nodes(self, positions: Floats, axis: int) -> tuple[Ints, Floats, Ints]:
-        """On axis 0 or −1: the (distinct positions, surfaces) blocks and activities that lie
-        there, and where each position is among the distinct ones.
+    def _nodes(self, positions: Floats, axis: int) -> tuple[Ints, Floats, Ints, Ints]:
+        """On axis 0 or −1: the (distinct positions, surfaces) blocks, activities and places in the
+        order that lie there, and where each position is among the distinct ones.
         """
         distinct, index = np.unique(positions, return_inverse=True)
-        nodes = self.nodes_at(distinct, axis)
+        places = self._places(distinct, axis)
+        nodes = self.order[self._draw, places]
         activities = self._activities[self._draw, axis, nodes].astype(float)
-        return self._labels[self._draw, nodes].astype(np.intp), activities, index
+        return self._labels[self._draw, nodes].astype(np.intp), activities, places, index

@@ -121,10 +121,10 @@ class Analysis(ArrayValue, Displayed):
         from wgraph.core.sampled_graphon import graphon_of
 
         if q is None and fitter is None:
-            return graphon_of(self.fits, self.fit_weights[self.weighting(weighting)])
+            return graphon_of(self.network, self.fits, self.fit_weights[self.weighting(weighting)])
         if q is None or weighting is not None:
             raise UsageError("give either a weighting, or a Q with an optional fitter")
-        return graphon_of([self.fit(q, fitter)], [1.0])
+        return graphon_of(self.network, [self.fit(q, fitter)], [1.0])
 
     @property
     def weights(self) -> pd.DataFrame:

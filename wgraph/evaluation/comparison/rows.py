@@ -108,5 +108,5 @@ def _graphon_distances(
     for weighting in dict.fromkeys([baseline, *weightings]):
         weights = analysis.fit_weights[weighting]
         shown = np.where(weights >= _LEAST_SHOWN, weights, 0.0)
-        means[weighting] = graphon_of(analysis.fits, shown).mean(u[:, None], u)
+        means[weighting] = graphon_of(analysis.network, analysis.fits, shown).mean(u[:, None], u)
     return {w: float(np.sqrt(np.mean((means[w] - means[baseline]) ** 2))) for w in weightings}

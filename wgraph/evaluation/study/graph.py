@@ -68,7 +68,7 @@ def study_graph(plan: Plan, graph: StudyGraph, threads: int = 1) -> list[StudyRe
     with one_blas_thread():
         for weighting, weights in weightings.items():
             kept = np.where(weights >= _LEAST_WEIGHT, weights, 0.0)
-            estimate = graphon_of(fits, kept)
+            estimate = graphon_of(steps.network, fits, kept)
             chances = mean_probabilities(fits, kept, plan.motifs, graph.seed(seed)).tolist()
             pairs = zip(plan.motifs, true_chances, chances, strict=True)
             results.append(

@@ -74,7 +74,8 @@ def _estimate(
     )
     if weighted_draws(request.fits, request.weights):
         # The same nodes keep their unobserved dyads, so nothing is supposed about those.
-        is_test = replacement < 0 or _hides_little(request)
+        # Graphs are drawn without the covariates, so their counts say nothing of the fit.
+        is_test = (replacement < 0 or _hides_little(request)) and not request.network.covariates
         return Simulation(request, replacement, with_disjoint, urn, is_test).estimates()
     n_blocks = max(urn(i).n_blocks for i, w in enumerate(request.weights) if w > _SURELY_NEEDED)
     for motif in request.motifs:
