@@ -212,6 +212,17 @@ VIEWS = {
             "likeliest": "True for the node's one likeliest block.",
         },
     ),
+    "effects": (
+        "A row per run and covariate: what one unit adds to the log of a pair's rate.",
+        {
+            "covariate": "Its name.",
+            "kind": "`same` category, `difference` of a number, or `dyad` value.",
+            "mean": "The posterior mean.",
+            "sd": "The posterior standard deviation.",
+            "low": "The lower end of the central 95% interval.",
+            "high": "The upper end.",
+        },
+    ),
     "held_out_scores": (
         "A row per run, weighting and number of folds that `wgraph compare` has scored.",
         {

@@ -177,10 +177,10 @@ def test_annealing_at_temperature_one_samples_the_posterior(kind, masked):
     sides = np.arange(q) % network.fewest_blocks
     seeds = np.random.default_rng(0).integers(2**63, size=5000).tolist()
     for seed in seeds:
-        annealing.anneal(*fixed, labels, sides, np.ones(3), seed, tally, 1.0)
+        annealing.anneal(*fixed, labels, sides, np.ones(12), seed, tally, 1.0)
         together += labels[:, None] == labels
     np.testing.assert_allclose(together / len(seeds), exact, atol=0.03)
-    assert np.all(tally.sum(axis=1) == 3 * len(seeds))
+    assert np.all(tally.sum(axis=1) == 12 * len(seeds))
 
 
 @pytest.mark.parametrize("kind", KINDS[:2])

@@ -108,7 +108,7 @@ def test_switching_the_weighting_changes_the_whole_page(visit, analysis):
                 analysis, label
             )
             assert page.locator(".blocks tbody:visible").count() == analysis.best_fit(label).q
-            assert page.locator("img:visible").count() == 3
+            assert page.locator("img:visible").count() == 4
 
 
 def test_touch_and_keys_move_the_pointer(visit, analysis):

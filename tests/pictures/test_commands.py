@@ -130,7 +130,7 @@ def test_figures(stored):
     assert stored("report", 1, "--figures", "out/figures", "--format", "pdf").status == 0
     graphons = {"graphon", "graphon-sd", "graphon-contour", "graphon-surface"}
     names = {path.stem for path in Path("out/figures").glob("*.pdf")}
-    assert names == graphons | {"bound", "adjacency", "motifs"}
+    assert names == graphons | {"bound", "adjacency", "blocks", "motifs"}
     assert not list(Path().glob("*.html"))
 
 

@@ -136,7 +136,8 @@ def test_adjacency_is_the_matrix_in_the_order_of_its_labels(analysis):
 
 def test_unobserved_pairs_are_marked(analysis):
     masked = replace(analysis, network=analysis.network.with_unobserved([(0, 1), (2, 30)]))
-    assert np.count_nonzero(cells(wgraph.plot_adjacency(masked, Figure())) == 2) == 4
+    _, unobserved, *_ = wgraph.plot_adjacency(masked, Figure()).collections
+    assert unobserved.get_array().count() == 4
 
 
 def test_binned_adjacency_matches_a_plain_count(planted):
@@ -146,7 +147,7 @@ def test_binned_adjacency_matches_a_plain_count(planted):
         [np.mean([matrix[i, j] for i in one for j in other if i != j] or [0]) for other in runs]
         for one in runs
     ]
-    np.testing.assert_allclose(edge_shares(planted, order, cuts), expected)
+    np.testing.assert_allclose(edge_shares(planted, [order] * 2, [cuts] * 2), expected)
 
 
 def test_adjacency_of_a_large_network_needs_little_memory(hub_heavy):

@@ -15,7 +15,7 @@ from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE
 from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
 
 #: Between blocks, and inside them. They are held fixed, with every level at 1.
-SHAPES, MEANS, EVEN = (0.8, 1.5), (0.04, 3.0), 1.7
+SHAPES, MEANS, EVEN = (0.8, 1.5), (1.5, 12.0), 1.7
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4)]
 NETWORKS = {
     "binary": Network.from_edges(EDGES),
@@ -28,7 +28,7 @@ NETWORKS = {
 }
 MOVES = {
     "nodes": Moves(True, 0, 0, False),
-    "guided jumps": Moves(False, 4, 0, False),
+    "guided jumps": Moves(False, 8, 0, False),
     "random jumps": Moves(False, 0, 4, False),
     "all": Moves(True, 1, 1, False),
 }

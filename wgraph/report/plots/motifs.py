@@ -53,7 +53,15 @@ def plot_motifs(
     motifs = list(dict.fromkeys(row.motif for row in results))
 
     row_height = max(0.3, 0.17 * len(estimators))
-    ax = style.axes_for(ax, (4.8, 1.0 + row_height * max(len(motifs), 2)))
+    ax = style.axes_for(
+        ax,
+        (
+            4.8,
+            1.0
+            + 0.17 * len(estimators) * any(":" in x for x in estimators)
+            + row_height * max(len(motifs), 3),
+        ),
+    )
     if not results:
         style.say_nothing_to_draw(ax, "This run tested no motifs.")
         return ax

@@ -17,7 +17,7 @@ class Effort:
 
 EFFORTS = {
     "quick": Effort(draws=24, sweeps=40, patience=0),
-    "default": Effort(draws=60, sweeps=120, patience=3e7),
+    "default": Effort(draws=60, sweeps=110, patience=2e7),
     "thorough": Effort(draws=240, sweeps=1200, patience=1e10),
 }
 #: Past this much work a sweep, chains get shorter, down to a third.

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from wgraph.core.arrays import Ints
 from wgraph.plugins.fitters.sampler import priors
 from wgraph.plugins.fitters.sampler.budget import sweep_cost
-from wgraph.plugins.fitters.sampler.effects import Effects
+from wgraph.plugins.fitters.sampler.effects import Effects, Exposures
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot, take_snapshot
 from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SPREAD, Graph, allocate
 from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
@@ -29,8 +29,9 @@ class Chain:
         most_blocks: int,
         corrected: bool | None,
         rng: np.random.Generator,
-        effects: Effects | None = None,
+        exposures: Exposures | None = None,
     ) -> None:
+        effects = None if exposures is None else Effects(exposures, counts)
         graph = graph if effects is None else effects.graph
         self.graph, self.rng, self.effects = graph, rng, effects
         self.state, self.sums, self.work = allocate(graph, counts, labels, most_blocks)
@@ -47,6 +48,12 @@ class Chain:
     @property
     def n_blocks(self) -> int:
         return int(self.state.n_blocks[0])
+
+    @property
+    def saturation(self) -> float:
+        """How far a binary edge's latent count exceeds 1 on average, if degrees are corrected."""
+        is_latent = self.graph.is_binary and self.state.is_corrected[0] and self.state.counts.size
+        return float(self.state.counts.mean()) - 1 if is_latent else 0.0
 
     def suit_moves_to(self, n_blocks: float) -> None:
         """Try merges and splits in proportion to the blocks. Only for the burn-in to call."""

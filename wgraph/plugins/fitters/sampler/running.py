@@ -15,12 +15,14 @@ from wgraph.core.mixing import effective_samples, has_mixed, split_r_hat
 from wgraph.core.seeds import derive_seed
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.chain import Chain
-from wgraph.plugins.fitters.sampler.effects import Effects, Exposures
+from wgraph.plugins.fitters.sampler.effects import Exposures
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot
 from wgraph.plugins.fitters.sampler.starts import starting_labels
 from wgraph.plugins.fitters.sampler.state import make_graph
 
 _JUDGED = ("log_likelihood", "effective_blocks", "degree_spread", EFFECT)
+#: Chains that are more saturated than this start again, with so many more blocks.
+_SATURATED, _MORE_BLOCKS = 0.3, 6
 
 
 @dataclass(frozen=True)
@@ -53,26 +55,34 @@ def sample(
     request: FitRequest, n_chains: int, sweeps: int | None, corrected: bool | None
 ) -> Sample:
     """With `sweeps`, each chain is about that long. Otherwise the effort decides."""
-    effort, most_blocks = budget.EFFORTS[request.effort], max(request.q_values)
-    graph, counts = make_graph(request.network)
-    shared = Exposures(request.network, graph) if request.network.covariates else None
-    graph, chains = shared.graph if shared else graph, []
-    starts = starting_labels(request.network, most_blocks, request.rng)
-    for number, labels in zip(range(n_chains), starts, strict=False):
-        rng = np.random.default_rng(derive_seed(request.seed, "chain", number))
-        effects = Effects(shared, counts) if shared else None
-        chains.append(Chain(graph, counts, labels, most_blocks, corrected, rng, effects))
-    n_blocks = float(np.mean([chain.n_blocks for chain in chains]))
+    effort, network = budget.EFFORTS[request.effort], request.network
+    most_blocks, (graph, counts) = max(request.q_values), make_graph(network)
+    shared = Exposures(network, graph) if network.covariates else None
+    graph = shared.graph if shared else graph
+    rngs = [np.random.default_rng(derive_seed(request.seed, "chain", k)) for k in range(n_chains)]
+
+    def started(wanted: int | None) -> list[Chain]:
+        starts = starting_labels(network, most_blocks, request.rng, wanted)
+        return [
+            Chain(graph, counts, labels, most_blocks, corrected, rng, shared)
+            for rng, labels in zip(rngs, starts, strict=False)
+        ]
+
+    chains = started(None)
     with ThreadPoolExecutor(min(request.threads, n_chains)) as pool:
         # The pilot finds about how many blocks there are, which sets the moves and the length.
         pilot = max((sweeps or budget.chain_length(graph, effort, 1)) // 8, 2)
         for end in (pilot, 2 * pilot):
-            length = sweeps or budget.chain_length(graph, effort, n_blocks)
+            n_blocks = float(np.mean([chain.n_blocks for chain in chains]))
+            if end > pilot and np.mean([chain.saturation for chain in chains]) > _SATURATED:
+                chains = started(round(n_blocks) + _MORE_BLOCKS)
             for chain in chains:
                 chain.suit_moves_to(n_blocks)
-            _run(pool, request, chains, [end], length)
-            n_blocks = float(np.mean([chain.n_blocks for chain in chains]))
+            _run(
+                pool, request, chains, [end], sweeps or budget.chain_length(graph, effort, n_blocks)
+            )
 
+        n_blocks = float(np.mean([chain.n_blocks for chain in chains]))
         length = max(sweeps or budget.chain_length(graph, effort, n_blocks), 8 * pilot)
         draws = min(budget.draws_per_chain(graph, effort, n_blocks, n_chains), length // 4 * 3)
         spacing = math.ceil(length / (draws // 3 * 4))

@@ -1,7 +1,8 @@
 """Where chains start: with as many blocks as stand out in the spectrum.
 
 Too few is the safe side. A block that is missing is soon split off, while two blocks that are
-alike differ by too little for the data to hurry their merging.
+alike differ by too little for the data to hurry their merging. The exception is a network whose
+edges are nearly certain: their latent counts are large, and hold the blocks that they came from.
 """
 
 from __future__ import annotations
@@ -21,9 +22,17 @@ _SIZES = (4, 16, 64)  # of the embeddings that are tried in turn
 _ITERATIONS = 6
 
 
-def starting_labels(network: Network, most_blocks: int, rng: np.random.Generator) -> Iterator[Ints]:
+def starting_labels(
+    network: Network, most_blocks: int, rng: np.random.Generator, wanted: int | None = None
+) -> Iterator[Ints]:
     """Labels from 0 up, with no empty block, as often as they are asked for."""
-    points = _outstanding(_flattened(network), most_blocks, rng).astype(np.float32)
+    flat = _flattened(network)
+    if wanted is None:
+        points = _outstanding(flat, most_blocks, rng).astype(np.float32)
+    else:
+        points = embed(flat, min(wanted, most_blocks, _SIZES[-1]), rng, _ITERATIONS).astype(
+            np.float32
+        )
     # The eigenvalues of a two-mode network come in pairs.
     q = points.shape[1] // network.fewest_blocks
     sides = np.zeros(network.n_nodes, np.intp) if network.sides is None else network.sides
