@@ -12,6 +12,19 @@ import wgraph
 from wgraph.executors import Failure, open_executor
 
 QUICK = ("--q-max", 3, "--effort", "quick", "--motif", "triangle")
+EVEN = """
+import wgraph
+
+class Even:
+    name = "even"
+
+    def weigh(self, request):
+        return [1 / len(request.fits)] * len(request.fits)
+
+@wgraph.hookimpl
+def wgraph_weightings():
+    return [Even]
+"""
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +67,7 @@ def test_a_batch_loses_a_worker_midway_and_no_result(
         "and os.kill(os.getpid(), signal.SIGKILL)"
     )
     options = (*QUICK, "--plugin", plugin, "--weighting", "bma", "--weighting", "even", "--json")
+    options += ("--weighting", "sampled")
     remote = cli("run", folder, *options, "--scheduler", cluster.scheduler_address)
     assert died.exists()
     assert remote.status == 0
@@ -89,6 +103,29 @@ def test_a_worker_with_another_version_is_refused(cli, cluster, monkeypatch, tmp
     assert outcome.status == 1
     assert f"has wgraph {wgraph.__version__}, and this is wgraph 99.0" in outcome.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_worker_with_another_version_of_a_plugin_stores_nothing(cli, cluster, tmp_path):
+    from distributed import Client
+
+    def install(folder, version):
+        info = folder / f"even-{version}.dist-info"
+        info.mkdir(parents=True)
+        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: even\nVersion: {version}\n")
+        (info / "entry_points.txt").write_text("[wgraph]\nplugin = even_weights\n")
+        (folder / "even_weights.py").write_text(EVEN)
+        return str(folder)
+
+    old, new = install(tmp_path / "old", "1.0"), install(tmp_path / "new", "2.0")
+    cluster.wait_for_workers(2)
+    with Client(cluster, set_as_default=False) as client, pytest.MonkeyPatch.context() as patch:
+        client.run(lambda: sys.path.append(old))
+        patch.syspath_prepend(new)
+        given = "--weighting", "even", "--scheduler", cluster.scheduler_address
+        outcome = cli("run", "example:karate", *QUICK, *given)
+        client.run(lambda: sys.path.remove(old))
+    assert outcome.status == 1 and "has version 1.0 of weighting 'even'" in outcome.err
+    assert "no runs" in cli("runs").err
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):

@@ -12,6 +12,7 @@ from contextlib import closing, contextmanager, suppress
 import psutil
 import pytest
 
+from wgraph import analyze
 from wgraph.storage import Store
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -70,6 +71,19 @@ def test_sigkill_at_random_moments_leaves_only_whole_runs(folder_of, tmp_path):
         for analysis in analyses:
             assert (len(analysis.fits), len(analysis.motif_results)) == (12, 2)
             assert analysis.fit_weights["bma"].sum() == pytest.approx(1)
+
+
+def test_a_killed_batch_of_sampled_runs_resumes_to_the_same_draws(cli, folder_of, tmp_path):
+    folder, options = folder_of(6), ["--weighting", "sampled", "--estimator", "empirical"]
+    with running(folder, *options, "--jobs", "1") as process:
+        assert next(process.stdout).startswith("run 1")
+        process.kill()
+    assert "0 failed" in cli("run", folder, *options, "--db", "s.db").err
+    with Store(tmp_path / "s.db") as store:
+        analyses = [store.load(run) for run in store.run_ids()]
+    assert len(analyses) == 6
+    for stored in analyses:
+        assert stored.fits == analyze(stored.network, weightings="sampled", estimators=()).fits
 
 
 @pytest.mark.parametrize("ending", ["ctrl-c", "ctrl-c while workers start", "sigkill"])

@@ -160,6 +160,40 @@ for write in (store.check_writable, lambda: store.save(sample_analysis())):
     assert files(path.parent) == before
 
 
+@pytest.mark.parametrize("pending", [False, True])
+def test_a_write_ahead_log_in_a_read_only_folder(path, pending):
+    wrapper = unprivileged()
+    script = """
+import sqlite3
+connection = sqlite3.connect(target, isolation_level=None)
+connection.execute("PRAGMA journal_mode = WAL")
+connection.execute("UPDATE wg_runs SET name = 'renamed'")
+"""
+    python(script + ("os._exit(0)" if pending else "connection.close()"), path)
+    path.with_name(f"{path.name}-shm").unlink(missing_ok=True)
+    script = """
+for read_only in (True, False):
+    store = Store(target, read_only=read_only)
+    print(store.load(1).network.name, *store.query("select network from runs")["network"])
+"""
+    path.parent.chmod(0o555)
+    done = python(script, path, wrapper=wrapper)
+    path.parent.chmod(0o755)
+    assert "is in WAL mode" in done.stderr if pending else done.stdout.split() == ["renamed"] * 4
+
+
+def test_floats_are_exact_whatever_the_server_rounds_to(target):
+    if "://" in target:
+        with outside_connection(target) as connection:
+            name = target.rpartition("/")[2].partition("?")[0]
+            connection.exec_driver_sql(f"ALTER DATABASE {name} SET extra_float_digits = 0")
+    analysis = sample_analysis()
+    with Store(target) as store:
+        assert store.load(store.save(analysis)) == analysis
+        bounds = store.query("select elbo from fits order by q")["elbo"].tolist()
+    assert bounds == [fit.elbo for fit in analysis.fits]
+
+
 def test_a_full_disk_leaves_whole_runs_and_a_store_that_works_again(path):
     # A limit on file size fails a write as a full disk does, at a byte of our choosing.
     script = """

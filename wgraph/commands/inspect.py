@@ -56,6 +56,10 @@ def _facts(network: Network) -> dict[str, Any]:
         "max_degree": int(degrees.max()),
         "components": int(connected_components(network.adjacency, directed=False)[0]),
         "first_nodes": network.node_names[:_NAMES_SHOWN],
+        "attributes": {
+            each.name: "category" if each.categorical else "number"
+            for each in network.node_attributes
+        },
         "options": provenance.options,
         "detected": provenance.detected,
         "cleaning": provenance.cleaning,
@@ -81,6 +85,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
         "Largest degree": f"{facts['max_degree']:,}",
         "Isolated nodes": f"{facts['isolated']:,}",
         "Components": f"{facts['components']:,}",
+        "Attributes": ", ".join(f"{k} ({v})" for k, v in facts["attributes"].items()) or None,
         "Format": facts["format"],
     }
     for key, value in facts["detected"].items():

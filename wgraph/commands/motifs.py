@@ -50,7 +50,8 @@ def motifs(
 ) -> None:
     """Test other motifs, or use other estimators, on a stored run without refitting.
 
-    The result is saved as a new run, and RUN stays as it is.
+    The result is saved as a new run with RUN's tags, and RUN stays as it is. If the motifs are the
+    same, the new run keeps the results of RUN's other estimators too.
     """
     from wgraph.core.arguments import core_count
     from wgraph.pipeline.analysis import reestimate
@@ -74,29 +75,62 @@ def motifs(
         plan = make_plan(
             estimators=resolved, motifs=chosen or analysis.settings.motifs, registry=registry
         )
-        if not force and (found := _reusable(store, analysis, plan)):
+        labels, tags = plan.settings.estimators, store._tags(source)
+        kept = (
+            analysis.settings.estimators if plan.settings.motifs == analysis.settings.motifs else ()
+        )
+        kept = tuple(label for label in kept if label not in labels)
+        if not force and (found := _reusable(store, analysis, plan, kept)):
             note(f"Reused run {found[0]}, which holds these results. --force computes them again.")
-            _print(*found, as_json)
+            _print(found[0], _only(found[1], labels), as_json)
             return
         store.check_writable()
         with showing_progress() as show:
             result = reestimate(analysis, plan.motifs, resolved, registry, core_count(jobs), show)
         commands = store.command(source), command_line(context, [str(source)])
         try:
-            saved = store.save(result, command=" && ".join(filter(None, commands)))
+            whole = _joined(_only(analysis, kept), result)
+            saved = store.save(whole, tags=tags, command=" && ".join(filter(None, commands)))
         except StoreError as error:
             _print(None, result, as_json)
             raise StoreError(f"the result was printed but not saved: {error}") from error
-    note(f"Saved as run {saved}, with the fits of run {source}.")
+    taken = "fits and other estimators" if kept else "fits"
+    note(f"Saved as run {saved}, with the {taken} of run {source}.")
     _print(saved, result, as_json)
 
 
-def _reusable(store: Store, analysis: Analysis, plan: Plan) -> tuple[int, Analysis] | None:
+def _only(analysis: Analysis, estimators: tuple[str, ...]) -> Analysis:
+    plugins = (p for p in analysis.plugins if p.kind != "estimator" or p.label in estimators)
+    return replace(
+        analysis,
+        settings=replace(analysis.settings, estimators=estimators),
+        motif_results=tuple(r for r in analysis.motif_results if r.estimator in estimators),
+        plugins=tuple(plugins),
+    )
+
+
+def _joined(old: Analysis, new: Analysis) -> Analysis:
+    return replace(
+        new,
+        settings=replace(
+            new.settings, estimators=old.settings.estimators + new.settings.estimators
+        ),
+        motif_results=old.motif_results + new.motif_results,
+        plugins=old.plugins + tuple(p for p in new.plugins if p.kind == "estimator"),
+    )
+
+
+def _reusable(
+    store: Store, analysis: Analysis, plan: Plan, kept: tuple[str, ...]
+) -> tuple[int, Analysis] | None:
     """A stored run with the fits of `analysis`, and the motifs and estimators of `plan`."""
-    asked = plan.settings
-    settings = replace(analysis.settings, estimators=asked.estimators, motifs=asked.motifs)
-    records = [record for record in analysis.plugins if record.kind != "estimator"]
-    records += [record for record in plan.records if record.kind == "estimator"]
+    asked, old = plan.settings, _only(analysis, kept)
+    own = [record for record in plan.records if record.kind == "estimator"]
+    if asked.motifs == old.settings.motifs and all(record in analysis.plugins for record in own):
+        settings, records = analysis.settings, list(analysis.plugins)
+    else:
+        settings = replace(old.settings, estimators=kept + asked.estimators, motifs=asked.motifs)
+        records = [*old.plugins, *own]
     run = store.find(analysis.network, settings, records)
     if run is None:
         return None

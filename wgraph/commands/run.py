@@ -22,7 +22,7 @@ from wgraph.report.terminal import network_size, note, print_json, say, showing_
 if TYPE_CHECKING:
     from wgraph.core.network import Network
     from wgraph.pipeline.batch import Batch, Outcome
-    from wgraph.results import Analysis
+    from wgraph.results.records import Headline
 
 
 def run(
@@ -80,6 +80,7 @@ def run(
         reader_options={**reading.keywords(), "name": name},
         tags=clean_tags(tags or ()),
         force=force,
+        loads_reused=as_json or len(sources) == 1,
         command=lambda source: command_line(context, [source]),
     )
     if len(sources) == 1:
@@ -117,6 +118,8 @@ def _run_one(
     if outcome.analysis is not None:
         if outcome.reused:
             note(f"{_reuse_sentence(outcome)} --force fits it again.")
+        elif outcome.fits_from:
+            note(f"Reused the fits of run {_runs(outcome.fits_from)}. --force fits them again.")
         if as_json:
             print_json({"run": outcome.run, **outcome.analysis.to_dict()})
         else:
@@ -176,11 +179,11 @@ class _Tally:
     def add(self, outcome: Outcome) -> None:
         from wgraph.executors import naming
 
-        if outcome.analysis is not None:
-            self.warned += bool(outcome.analysis.warnings)
+        if outcome.headline is not None:
+            self.warned += bool(outcome.headline.n_warnings)
             if not self.as_json:
-                say(_line(outcome, outcome.analysis))
-            else:
+                say(_line(outcome, outcome.headline))
+            elif outcome.analysis is not None:
                 print_json({"run": outcome.run, **outcome.analysis.to_dict()})
                 if outcome.reused:
                     note(f"{outcome.source}: {_reuse_sentence(outcome)}")
@@ -222,19 +225,25 @@ def _reuse_sentence(outcome: Outcome) -> str:
     )
 
 
-def _line(outcome: Outcome, analysis: Analysis) -> str:
-    network, weighting = analysis.network, analysis.weighting()
+def _runs(runs: tuple[int, ...]) -> str:
+    return " and ".join(map(str, runs))
+
+
+def _line(outcome: Outcome, headline: Headline) -> str:
+    assert outcome.network is not None
     parts = [
-        network_size(network.n_nodes, network.n_edges),
-        f"most weight on Q = {analysis.best_fit().q} ({weighting})",
+        network_size(outcome.network.n_nodes, outcome.network.n_edges),
+        f"most weight on Q = {headline.best_q} ({headline.weighting})",
     ]
-    if analysis.warnings:
-        parts.append(f"{len(analysis.warnings)} warning{'s' * (len(analysis.warnings) > 1)}")
+    if headline.n_warnings:
+        parts.append(f"{headline.n_warnings} warning{'s' * (headline.n_warnings > 1)}")
+    if outcome.fits_from and not outcome.reused:
+        parts.append(f"fits of run {_runs(outcome.fits_from)}")
     if outcome.reused:
         parts.append(
             f"reused, same network as {outcome.twin}"
             if outcome.twin
-            else f"reused, stored as '{network.name}'"
+            else f"reused, stored as '{headline.name}'"
         )
     label = "not saved" if outcome.run is None else f"run {outcome.run}"
     return f"{label}  {outcome.source}: {'; '.join(parts)}"

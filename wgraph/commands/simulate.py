@@ -71,6 +71,18 @@ def simulate(
     ],
     nodes: Annotated[int, typer.Option("--nodes", "-n", min=2, metavar="N", help="How many.")],
     shape: ShapeOptions,
+    directed: Annotated[
+        bool, typer.Option("--directed", help="W(u, v) is the chance of an edge from u to v.")
+    ] = False,
+    bipartite: Annotated[
+        bool, typer.Option("--bipartite", help="Two kinds of node: rows along u, columns along v.")
+    ] = False,
+    rows: Annotated[
+        int | None, _option("rows", "N", "With --bipartite, how many are rows. Default: half.")
+    ] = None,
+    counts: Annotated[
+        bool, typer.Option("--counts", help="W is the mean of a Poisson count.")
+    ] = False,
     seed: options.Seed = 0,
     output: Annotated[
         Path | None,
@@ -107,6 +119,10 @@ def simulate(
             _function(graphon) or graphon,
             nodes,
             seed=seed,
+            directed=directed,
+            bipartite=bipartite,
+            rows=rows,
+            counts=counts,
             return_positions=True,
             **shape.parameters(),
         )
@@ -116,7 +132,7 @@ def simulate(
             return files.enter_context(files.enter_context(replacing(path)).open("w", newline=""))
 
         if positions is not None:
-            simulation_files.write_positions(latent, opened(positions))
+            simulation_files.write_positions(network, latent, opened(positions))
         simulation_files.write_network(network, opened(output) if output else sys.stdout, kind)
 
     isolated = int((network.degrees == 0).sum())

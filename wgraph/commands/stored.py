@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from wgraph.commands import options
 from wgraph.core.errors import UsageError, WgraphError
-from wgraph.report.terminal import note, print_json, printable, say, table
+from wgraph.report.run_list import run_lines
+from wgraph.report.terminal import note, print_json, printable, say
 
 
 def runs(
@@ -50,24 +51,9 @@ def runs(
     if as_json:
         print_json(entries)
     elif entries:
-        header = ["run", "network", "nodes", "edges", "Q", "seed", "saved (UTC)", "content", "tags"]
-        say(*table(header, map(_cells, entries), left=(1, 6, 7, 8)))
+        say(*run_lines(entries))
     else:
         note(f"{store.name} has no runs{'' if chosen == Filter() else ' that match'}.")
-
-
-def _cells(entry: dict[str, Any]) -> list[str]:
-    return [
-        str(entry["run"]),
-        entry["network"],
-        f"{entry['nodes']:,}",
-        f"{entry['edges']:,}",
-        str(entry["best_q"]),
-        str(entry["seed"]),
-        entry["created_at"][:16].replace("T", " "),
-        entry["fingerprint"][:8],
-        ", ".join(entry["tags"]),
-    ]
 
 
 def show(

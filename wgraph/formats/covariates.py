@@ -31,7 +31,10 @@ def with_covariates(network: Network, names: Any, dyads: Any, encoding: str | No
     if dyads is not None:
         check_pair_limit(network, "a table of dyad values")
         found += _of_dyads(network, dyads, None, encoding)
-    network = replace(network, covariates=tuple(found))
+    options = {key: x for key, x in network.provenance.options.items() if key != "covariates"}
+    options |= {"covariates": [each.name for each in found]} if found else {}
+    provenance = replace(network.provenance, options=options)
+    network = replace(network, covariates=tuple(found), provenance=provenance)
     check_covariates(network)
     return network
 

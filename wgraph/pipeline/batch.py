@@ -9,14 +9,16 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.errors import LimitError, StoreError, UsageError
 from wgraph.core.motifs.counting import check_countable
 from wgraph.core.network import Network
 from wgraph.executors import Executor, Failure
 from wgraph.formats import read_network
 from wgraph.pipeline.plan import Plan
+from wgraph.pipeline.reuse import Known, known_steps
 from wgraph.pipeline.steps import Progress, Steps, execute
 from wgraph.results import Analysis
+from wgraph.results.records import Headline
 
 if TYPE_CHECKING:
     from wgraph.storage import Store
@@ -36,6 +38,11 @@ class Outcome:
     reused: bool = False
     #: The source earlier in the batch that holds the same network, if there is one.
     twin: str | None = None
+    #: The network as it was read, and the run in a line. A reused run may have these alone.
+    network: Network | None = None
+    headline: Headline | None = None
+    #: The stored runs whose fits it took over.
+    fits_from: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -43,10 +50,11 @@ class _Task:
     source: str
     network: Network
     read_seconds: float
+    known: Known = field(default_factory=Known)
 
 
 def _analyze(plan: Plan, progress: Progress | None, task: _Task, threads: int) -> Analysis:
-    return execute(task.network, plan, threads, progress, task.read_seconds)
+    return execute(task.network, plan, threads, progress, task.read_seconds, task.known)
 
 
 @dataclass
@@ -63,6 +71,8 @@ class Batch:
     reader_options: Mapping[str, Any] = field(default_factory=dict)
     tags: Sequence[str] = ()
     force: bool = False
+    #: Whether a reused run is loaded whole, or gives only its headline.
+    loads_reused: bool = True
     #: The command line to record for a source.
     command: Callable[[str], str | None] = lambda source: None
 
@@ -123,34 +133,46 @@ class Batch:
                 self._twins[fingerprint].append(source)
                 continue
             twin, run = self._made.get(fingerprint, (None, None))
+            plan = self.plan.suited_to(task.network)
             if run is None and not self.force:
-                plan = self.plan.suited_to(task.network)
                 run = store.find(task.network, plan.settings, plan.records)
-            if run is None:
-                if not self._is_writable:
-                    store.check_writable()
-                    self._is_writable = True
-                self._twins[fingerprint] = []
-                yield task
-            else:
-                on_outcome(self._reuse(source, run, twin))
+            if run is not None:
+                on_outcome(self._reuse(task, run, twin))
+                continue
+            try:
+                if plan.estimators:
+                    check_countable(task.network, plan.motifs)
+            except LimitError as error:
+                on_outcome(Outcome(source, error=error))
+                continue
+            if not self._is_writable:
+                store.check_writable()
+                self._is_writable = True
+            self._twins[fingerprint] = []
+            yield (
+                task if self.force else replace(task, known=known_steps(store, task.network, plan))
+            )
 
     def _read(self, source: str) -> _Task:
         started = time.perf_counter()
         network = read_network(source, **self.reader_options)
         seconds = time.perf_counter() - started
-        plan = Steps(network, self.plan).plan  # refuses a network that it does not suit
-        if plan.estimators:
-            check_countable(network, plan.motifs)
+        Steps(network, self.plan)  # refuses a network that it does not suit
         return _Task(source, network, seconds)
 
-    def _reuse(self, source: str, run: int, twin: str | None) -> Outcome:
+    def _reuse(self, task: _Task, run: int, twin: str | None) -> Outcome:
+        store, network = self._store, task.network
         try:
+            headline = store._headline(run)
+            if self.reader_options.get("name") not in (None, headline.name):
+                renamed = self._save(task, replace(store.load(run), network=network))
+                return replace(renamed, fits_from=(run,))
             if self.tags:
-                self._store.tag(run, self.tags)
-            return Outcome(source, run, self._store.load(run), reused=True, twin=twin)
+                store.tag(run, self.tags)
+            analysis = store.load(run) if self.loads_reused else None
         except StoreError as error:
-            return Outcome(source, error=error)
+            return Outcome(task.source, error=error)
+        return Outcome(task.source, run, analysis, None, True, twin, network, headline)
 
     def _finish(self, task: _Task, result: Analysis | Failure) -> Iterator[Outcome]:
         if isinstance(result, Failure):
@@ -162,11 +184,14 @@ class Batch:
             yield replace(outcome, source=source, reused=outcome.run is not None, twin=task.source)
 
     def _save(self, task: _Task, analysis: Analysis) -> Outcome:
+        network, best_q = analysis.network, analysis.best_fit().q
+        headline = Headline(network.name, analysis.weighting(), best_q, len(analysis.warnings))
+        outcome = Outcome(task.source, analysis=analysis, network=network, headline=headline)
         try:
             run = self._store.save(analysis, tags=self.tags, command=self.command(task.source))
         except Exception as error:
             self._failed_saves += 1
-            return Outcome(task.source, analysis=analysis, error=error)
+            return replace(outcome, error=error)
         self._failed_saves = 0
         self._made[task.network.fingerprint] = task.source, run
-        return Outcome(task.source, run, analysis)
+        return replace(outcome, run=run, fits_from=task.known.runs)

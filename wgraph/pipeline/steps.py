@@ -27,6 +27,7 @@ from wgraph.core.prior import resolve_prior
 from wgraph.core.seeds import derive_seed
 from wgraph.pipeline.memory import largest_q, require_memory
 from wgraph.pipeline.plan import Plan
+from wgraph.pipeline.reuse import Known, step_keys
 from wgraph.registry import Plugin
 from wgraph.registry.calls import call_estimator, call_fitter, call_weighting
 from wgraph.registry.foreign import BUILT_IN
@@ -42,9 +43,10 @@ def execute(
     threads: int = 1,
     progress: Progress | None = None,
     read_seconds: float = 0.0,
+    known: Known | None = None,
 ) -> Analysis:
     """Carry out a plan on one network."""
-    steps = Steps(network, plan, threads, progress)
+    steps = Steps(network, plan, threads, progress, known or Known())
     plan = steps.plan
     if plan.estimators:
         check_countable(network, plan.motifs)
@@ -60,7 +62,9 @@ def execute(
         motif_results=results,
         plugins=plan.records,
         seconds={"read": read_seconds, **steps.seconds},
-        warnings=cautions(network, plan.settings.q_max, fits, weights),
+        warnings=(*steps.warnings, *cautions(network, plan.settings.q_max, fits, weights)),
+        short_of_memory=bool(steps.warnings),
+        _step_keys={} if steps.warnings else step_keys(plan),
     )
 
 
@@ -77,7 +81,10 @@ class Steps:
     plan: Plan
     threads: int = 1
     progress: Progress | None = None
+    known: Known = field(default_factory=Known)
     seconds: dict[str, float] = field(default_factory=dict)
+    #: Says so if lack of memory ended the search over Q early.
+    warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.network.n_nodes < 2:
@@ -92,10 +99,12 @@ class Steps:
         """Every fitter's fits, in the plan's order of fitters."""
         sweeping = [plugin for plugin in self.plan.fitters if not plugin.samples_q]
         with self._step("fit"):
-            fits = self._sweep(sweeping) if sweeping else []
+            known = self.known.fits
+            is_known = all(plugin.label in known for plugin in sweeping)
+            fits = [] if is_known else self._sweep(sweeping)
             for plugin in self.plan.fitters:
-                if plugin.samples_q:
-                    fits += self._sample(plugin)
+                if plugin.samples_q or is_known:
+                    fits += known.get(plugin.label) or self._sample(plugin)
         return tuple(sorted(fits, key=lambda fit: self.plan.settings.fitters.index(fit.fitter)))
 
     def weigh(self, fits: Sequence[Fit]) -> dict[str, Floats]:
@@ -112,7 +121,8 @@ class Steps:
                     **self._shared(plugin),
                 )
                 values = np.zeros(len(fits))
-                values[list(shown)] = call_weighting(plugin, request)
+                known = self.known.weights.get(plugin.label)
+                values[list(shown)] = call_weighting(plugin, request) if known is None else known
                 weights[plugin.label] = frozen(values)
         return weights
 
@@ -154,7 +164,14 @@ class Steps:
         affordable = largest_q(self.network, len(fitters))
         fits = self._fit_up_to(fitters, ends[0], [])
         for end in ends[1:]:
-            if has_peaked(fits) or end > affordable:
+            if has_peaked(fits):
+                break
+            if end > affordable:
+                self.warnings.append(
+                    f"Lack of memory stopped the search at Q = {max(fit.q for fit in fits)}, "
+                    "before the bound had peaked, so more blocks may fit far better. Allow more "
+                    "memory: this run will not be reused."
+                )
                 break
             fits = self._fit_up_to(fitters, end, fits)
         return fits
@@ -162,6 +179,7 @@ class Steps:
     def _sample(self, fitter: Plugin) -> list[Fit]:
         """A fit for each Q that this fitter visits."""
         end = self._within_reach(self.plan.settings.q_max or MOST_SAMPLED_BLOCKS)
+        require_memory(self.network, self.network.fewest_blocks, 1)
         return self._fit_up_to([fitter], end, [])
 
     def _within_reach(self, q: int) -> int:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import functools
+import importlib.metadata
 import inspect
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
 from wgraph.core.errors import InputError, PluginError, UsageError
 from wgraph.core.network import NETWORK_KINDS, PLAIN_KIND, Network
-from wgraph.registry.foreign import describe_failure, printing_to_stderr
+from wgraph.registry.foreign import BUILT_IN, describe_failure, printing_to_stderr
 from wgraph.registry.options import Option, options_of, parse_options, spell
 
 #: Each kind of plugin, and the method that makes it one.
@@ -36,6 +38,11 @@ class Plugin:
     def __str__(self) -> str:
         return f"{self.kind} {self.label!r} (from {self.origin})"
 
+    def __reduce__(self) -> tuple[Callable[..., Plugin], tuple[Any, ...]]:
+        """An installed class travels as its name, so the worker must check its own copy."""
+        values = [getattr(self, each.name) for each in fields(self)]
+        return _arrived, (values, _versions(self))
+
     @property
     def handles(self) -> tuple[str, ...]:
         """The words of `Network.kind` that it declares. Without any, the plain kind."""
@@ -56,6 +63,33 @@ class Plugin:
                 f"{network.name}: {self} does not handle {' '.join(missing)} networks. Its "
                 f"network_kinds are {', '.join(self.handles)}. Choose another with --{self.kind}."
             )
+
+
+def _versions(plugin: Plugin) -> tuple[str | None, str | None]:
+    """In this process: that of the plugin's distribution, and that which its class declares."""
+    declared = getattr(type(plugin.instance), "version", None)
+    release = None if plugin.origin == BUILT_IN else _release(plugin.origin)
+    return release, str(declared) if isinstance(declared, str | int | float) else None
+
+
+@functools.cache  # code that is loaded stays as it was, whatever is installed later
+def _release(distribution: str) -> str | None:
+    try:
+        return importlib.metadata.version(distribution)
+    except (importlib.metadata.PackageNotFoundError, ValueError):
+        return None
+
+
+def _arrived(values: list[Any], sent: tuple[str | None, str | None]) -> Plugin:
+    plugin = Plugin(*values)
+    for theirs, own in zip(sent, _versions(plugin), strict=True):
+        if theirs not in (None, own):
+            raise PluginError(
+                f"a worker has {'no known version' if own is None else f'version {own}'} of "
+                f"{plugin}, and the run uses {theirs}. Install that version on every worker, and "
+                "restart them."
+            )
+    return plugin
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,9 @@ def print_comparison(comparison: Comparison, summary_only: bool = False) -> None
         say(*_network_table(found))
         legend = (
             f"Log loss is in nats per held-out dyad, over {comparison.folds} folds; lower is "
-            f"better. Brackets hold standard errors. Change and distance are from {baseline}."
+            f"better. Brackets hold standard errors. Change and distance are from {baseline}, "
+            "which --baseline chooses. Models is how many fits share the weight, in effect. "
+            "Largest z is each weighting's z on the motif that the baseline explains worst."
         )
         say(*textwrap.wrap(printable(legend), _WIDTH), "")
     say(*_summary_table(found["summary"]), "")

@@ -7,6 +7,16 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class Headline:
+    """What a batch says of a run, in one line."""
+
+    name: str
+    weighting: str
+    best_q: int
+    n_warnings: int
+
+
+@dataclass(frozen=True)
 class HeldOutScore:
     """How well one weighting of one run predicts dyads that it has not seen.
 

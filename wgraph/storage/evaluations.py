@@ -13,9 +13,9 @@ from sqlalchemy import Connection, Table, func, select
 from wgraph.core.errors import StoreError
 from wgraph.core.version import __version__
 from wgraph.results import HeldOutScore, StudyResult
+from wgraph.results.identity import as_json, reuse_key, timestamp
 from wgraph.storage import models
 from wgraph.storage.database import Database, Row
-from wgraph.storage.identity import as_json, reuse_key, timestamp
 
 if TYPE_CHECKING:
     from wgraph.results import PluginRecord

@@ -21,6 +21,8 @@ except ImportError:
         "a PostgreSQL store needs psycopg: install wgraph with its extra, 'wgraph[postgres]'"
     ) from None
 
+# Floats travel as text, and a server or a role may be set to round them.
+_EXACT_FLOATS = "SET LOCAL extra_float_digits = 3"
 _WRITERS_LOCK = int.from_bytes(b"wgraph")
 # What an extension such as PostGIS put there does not make a database another program's.
 _RELATIONS = """
@@ -63,6 +65,7 @@ class PostgresDatabase(Database):
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})")
         else:
             connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        connection.exec_driver_sql(_EXACT_FLOATS)
 
     def _insert(self, connection: Connection, table: Table, rows: list[Row]) -> None:
         statement = f"COPY {table} ({', '.join(table.columns.keys())}) FROM STDIN"
@@ -147,6 +150,7 @@ def _number_parameters(sql: str, parameters: Mapping[str, Any]) -> tuple[str, li
 
 def _execute(driver: Any, statement: str, values: list[Any]) -> Any:
     """The server accepts one statement only, and for a cursor only one that selects."""
+    driver.execute(_EXACT_FLOATS)
     driver.execute("SELECT 1")  # after its first query, a transaction cannot become writable
     if _NEEDS_NO_CURSOR.match(statement):
         return psycopg.RawCursor(driver).execute(statement, values, prepare=True)

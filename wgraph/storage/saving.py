@@ -16,11 +16,11 @@ from wgraph.core.fit import Fit
 from wgraph.core.network import Network
 from wgraph.results import Analysis
 from wgraph.results.effects import effects_of
+from wgraph.results.identity import reuse_key, timestamp
 from wgraph.storage import models, packing
 from wgraph.storage.attributes import attribute_parts, covariate_rows
 from wgraph.storage.database import Database, Row
 from wgraph.storage.draws import draw_parts
-from wgraph.storage.identity import reuse_key, timestamp
 from wgraph.storage.motif_results import motif_parts
 
 # Memberships that SQL can read take four bytes each and cannot be compressed, so a large run

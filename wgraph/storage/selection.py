@@ -13,8 +13,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Select, func, select
 
 from wgraph.core.errors import StoreError, UsageError
+from wgraph.results.identity import timestamp
 from wgraph.storage import models
-from wgraph.storage.identity import timestamp
 
 log = logging.getLogger("wgraph")
 
@@ -22,6 +22,7 @@ log = logging.getLogger("wgraph")
 LISTED = (
     *("run", "network", "nodes", "edges", "weighting", "best_q", "q_max", "seed", "prior"),
     *("effort", "version", "created_at", "seconds", "source", "fingerprint", "tags"),
+    *("fitters", "weightings", "estimators", "motifs", "reader_options"),
 )
 _NAME_PREFIX = "name:"
 _LONGEST_TAG = 200
@@ -154,6 +155,14 @@ def list_runs(connection: Connection, ids: Select[Any] | list[int]) -> list[dict
         tags[run].append(tag)
     columns = {**dict(_networks.items()), **dict(_runs.items())}
     columns |= {"run": _runs.id, "network": _runs.name}
-    listing = _with_network(*(columns[name] for name in LISTED[:-1])).where(_runs.id.in_(ids))
+    names = [name for name in LISTED if name != "tags"]
+    listing = _with_network(*(columns[name] for name in names)).where(_runs.id.in_(ids))
     rows = connection.execute(listing.order_by(_runs.id)).all()
-    return [dict(zip(LISTED, row, strict=False), tags=sorted(tags.get(row[0], ()))) for row in rows]
+    return [
+        {
+            **dict.fromkeys(LISTED),
+            **dict(zip(names, row, strict=True)),
+            "tags": sorted(tags[row[0]]),
+        }
+        for row in rows
+    ]

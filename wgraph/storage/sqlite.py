@@ -56,13 +56,17 @@ class SqliteDatabase(Database):
         self.name = redact(str(path))
         self._scratch = tempfile.TemporaryDirectory() if path == TEMPORARY else None
         self.path = Path(self._scratch.name, "store.db") if self._scratch else path.resolve()
+        self._unchanged_since: int | None = None
         self._look_before_opening(create)
+        self._unchanged_since = self._look_at_log()
         mode = "ro" if read_only else "rwc" if create else "rw"
         self.engine = create_engine(
             "sqlite://", creator=lambda: self._connect(f"mode={mode}"), poolclass=QueuePool
         )
 
     def _connect(self, options: str) -> sqlite3.Connection:
+        if self._unchanged_since is not None:
+            options = "mode=ro&immutable=1"
         connection = sqlite3.connect(
             f"{self.path.as_uri()}?{options}",
             uri=True,
@@ -94,6 +98,33 @@ class SqliteDatabase(Database):
             if VERSION_TABLE not in names and (names or claimed or logged):
                 raise self.foreign()
 
+    def _look_at_log(self) -> int | None:
+        """When the file last changed, if it has to be read without locks.
+
+        Another client may have switched it to a write-ahead log, whose locks SQLite cannot make in
+        a read-only folder. With no log beside it, nobody has it open and it holds everything.
+        """
+        if not self.path.exists() or os.access(self.path.parent, os.W_OK):
+            return None
+        try:
+            with closing(self._connect("mode=ro")) as connection:
+                connection.execute(_FIRST_READ).fetchall()
+        except sqlite3.Error as error:
+            is_logged = _code(error).startswith(("SQLITE_READONLY_DIRECTORY", "SQLITE_CANTOPEN"))
+            if is_logged and os.access(self.path, os.R_OK):
+                self._check_no_log()
+                return self.path.stat().st_mtime_ns
+        return None
+
+    def _check_no_log(self) -> None:
+        wal, since = Path(f"{self.path}-wal"), self._unchanged_since
+        has_changed = since not in (None, self.path.stat().st_mtime_ns)
+        if has_changed or (wal.exists() and wal.stat().st_size):
+            raise StoreError(
+                f"{self.name} is in WAL mode and has changes that cannot be read safely in a "
+                "read-only folder. Copy it and any -wal file to a folder where you can write."
+            )
+
     def _begin(self, connection: Connection, write: bool) -> None:
         driver = _driver(connection)
         if write:
@@ -102,6 +133,8 @@ class SqliteDatabase(Database):
             self._begin_reading(driver)
 
     def _begin_reading(self, driver: sqlite3.Connection) -> None:
+        if self._unchanged_since is not None:
+            self._check_no_log()
         driver.execute("BEGIN")
         self._patiently(lambda: driver.execute(_FIRST_READ).fetchall())
 

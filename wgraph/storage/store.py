@@ -9,15 +9,16 @@ from contextlib import contextmanager
 from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from wgraph import migrations
 from wgraph.core.errors import StoreError, UsageError
 from wgraph.core.passwords import redact
 from wgraph.core.version import __version__
+from wgraph.results.identity import reuse_key
+from wgraph.results.records import Headline
 from wgraph.storage import evaluations, models, opening, selection
 from wgraph.storage.database import Answer
-from wgraph.storage.identity import reuse_key
 from wgraph.storage.text import escape, unescape
 
 if TYPE_CHECKING:
@@ -27,6 +28,16 @@ if TYPE_CHECKING:
     from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings, StudyResult
 
 _runs = models.runs.c
+_HEADLINE = select(_runs.name, _runs.weighting, _runs.best_q, _runs.warnings).where(
+    _runs.id == bindparam("run")
+)
+_SAME_RUN = (
+    select(func.max(_runs.id))
+    .join_from(models.runs, models.networks)
+    .where(
+        models.networks.c.fingerprint == bindparam("network"), _runs.reuse_key == bindparam("key")
+    )
+)
 _UNKNOWN_NAME = re.compile("no such (table|column)|does not exist")
 
 
@@ -125,10 +136,31 @@ class Store:
         if key is None:
             return None
         fingerprint = network if isinstance(network, str) else network.fingerprint
-        same = (models.networks.c.fingerprint == fingerprint) & (_runs.reuse_key == key)
-        latest = select(func.max(_runs.id)).join_from(models.runs, models.networks).where(same)
         with self._reading() as connection:
-            return connection.scalar(latest)
+            return connection.scalar(_SAME_RUN, {"network": fingerprint, "key": key})
+
+    def _runs_with_steps(self, network: Network, keys: Sequence[str]) -> dict[str, int]:
+        """For each of these keys of steps that a run of the network has, the latest such run."""
+        if self._revision in models.READ_AS_THEY_ARE:
+            return {}
+        key, joined = (
+            models.plugins.c.step_key,
+            models.networks.join(models.runs).join(models.plugins),
+        )
+        same = (models.networks.c.fingerprint == network.fingerprint) & key.in_(keys)
+        latest = select(key, func.max(_runs.id)).select_from(joined).where(same).group_by(key)
+        with self._reading() as connection:
+            return dict(connection.execute(latest).tuples().all())
+
+    def _headline(self, run: int) -> Headline:
+        """Far quicker than `load`."""
+        with self._reading() as connection:
+            name, weighting, best_q, warnings = connection.execute(_HEADLINE, {"run": run}).one()
+        return Headline(name, weighting, best_q, len(warnings))
+
+    def _tags(self, run: int) -> list[str]:
+        with self._reading() as connection:
+            return list(connection.scalars(select(models.tags.c.tag).filter_by(run_id=run)))
 
     def command(self, run: int | str) -> str | None:
         """The command that was saved with a run."""

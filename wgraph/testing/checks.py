@@ -94,6 +94,11 @@ def unobserved_dyads(trials: Trials) -> None:
     _try_networks(trials, networks.partly_unobserved(), trials.plugin.kind == "estimator")
 
 
+def network_kinds(trials: Trials) -> None:
+    """Copes with every kind of network that it declares: directed, two-mode or counts."""
+    _try_networks(trials, networks.of_other_kinds(trials.plugin.handles), may_refuse=True)
+
+
 def any_range_of_q(trials: Trials) -> None:
     """Fits Q = 1 alone, and a longer range given the fits of a shorter one."""
     trials.baseline()
@@ -150,6 +155,7 @@ COMMON: Checks = (
     workers,
     degenerate_graphs,
     unobserved_dyads,
+    network_kinds,
 )
 OF_KIND: dict[str, Checks] = {
     "fitter": (any_range_of_q,),

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.network import Network
+from wgraph.core.network import PLAIN_KIND, Network
 
 
 def ordinary() -> Network:
@@ -48,3 +49,34 @@ def partly_unobserved() -> list[Network]:
         ),
     }
     return [replace(network, name=name) for name, network in masked.items()]
+
+
+def of_other_kinds(declared: Collection[str]) -> list[Network]:
+    """For each kind that is declared but the plain one: ordinary, partly unobserved, and empty."""
+    rng, found = np.random.default_rng(2018), []
+    blocks, sides = rng.permutation(30) % 3, np.arange(30) >= 12
+    rates = np.array([[1.5, 0.3, 0.05], [0.05, 0.8, 0.3], [0.05, 0.05, 0.5]])[
+        np.ix_(blocks, blocks)
+    ]
+    dyads = {
+        "undirected": ~np.tri(30, dtype=np.bool_),
+        "directed": ~np.eye(30, dtype=np.bool_),
+        "bipartite": sides[:, None] < sides,
+    }
+    for kind in itertools.product(dyads, ("binary", "counts")):
+        if kind == PLAIN_KIND or not set(kind) <= set(declared):
+            continue
+        counts = rng.poisson(rates) * dyads[kind[0]]
+        for name, values in (("an ordinary", counts), ("an empty", 0 * counts)):
+            network = Network.from_edges(
+                np.argwhere(values),
+                n_nodes=30,
+                name=f"{name} network ({', '.join(kind)})",
+                directed=kind[0] == "directed",
+                sides=sides if kind[0] == "bipartite" else None,
+                values=values[values > 0] if kind[1] == "counts" else None,
+            )
+            found.append(network)
+        masked = found[-2].with_unobserved(np.argwhere(dyads[kind[0]])[::7])
+        found.append(replace(masked, name=f"a partly unobserved network ({', '.join(kind)})"))
+    return found

@@ -16,7 +16,7 @@ from wgraph.core.fit import Fit, Partition, make_fit
 from wgraph.core.heldout import cross_validate
 from wgraph.core.interfaces import FitRequest, MotifRequest, Request, WeightRequest
 from wgraph.core.motifs.counting import count
-from wgraph.core.motifs.motif import parse_motifs
+from wgraph.core.motifs.motif import motifs_for
 from wgraph.core.network import Network
 from wgraph.core.prior import Prior
 from wgraph.registry import Plugin
@@ -44,16 +44,16 @@ class Trials:
     ) -> Request:
         """A request of the plugin's kind, with fits or for fits of these Q. `fields` override."""
         network = networks.ordinary() if network is None else network
-        q_values = [q for q in q_values if q <= network.n_nodes]
+        q_values = [q for q in q_values if network.fewest_blocks <= q <= network.n_nodes]
         fields = {"network": network, "prior": Prior(), "seed": _SEED, **fields}
         if self.plugin.kind == "fitter":
-            return FitRequest(q_values=range(1, max(q_values) + 1), **fields)
+            return FitRequest(q_values=range(network.fewest_blocks, max(q_values) + 1), **fields)
         refit = functools.partial(_fits, q_values=q_values)
         fits = refit(network)
         if self.plugin.kind == "weighting":
             held_out = functools.cache(lambda: cross_validate(network, refit, 0, lambda _: None))
             return WeightRequest(fits=fits, held_out=held_out, **fields)
-        chosen = parse_motifs(motifs)
+        chosen = motifs_for(network, motifs)
         fields["weights"] = frozen(fields.get("weights", np.full(len(fits), 1 / len(fits))))
         return MotifRequest(fits=fits, motifs=chosen, observed=count(network, chosen), **fields)
 
@@ -90,6 +90,10 @@ def _fits(network: Network, q_values: Sequence[int]) -> tuple[Fit, ...]:
     for index, q in enumerate(q_values):
         again = q in q_values[:index]
         blocks = np.eye(q)[ranks % q if again else ranks * q // network.n_nodes]
-        partition = Partition(0.9 * blocks + 0.1 / q)
+        memberships = 0.9 * blocks + 0.1 / q
+        if network.sides is not None:  # a block belongs to one side
+            memberships *= network.sides[:, None] == np.arange(q) % 2
+            memberships /= memberships.sum(axis=1, keepdims=True)
+        partition = Partition(memberships)
         fits.append(make_fit(network, partition, Prior(), "second" if again else "first"))
     return tuple(fits)

@@ -15,6 +15,7 @@ from wgraph.core.motifs.counting import check_countable
 from wgraph.core.network import Network
 from wgraph.core.version import __version__
 from wgraph.pipeline.plan import Plan, make_plan
+from wgraph.pipeline.reuse import Known, known_steps
 from wgraph.pipeline.steps import Steps
 from wgraph.registry import Registry
 from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings
@@ -38,6 +39,8 @@ class Case:
     to_analyze: Plan | None = None
     #: The plan that makes the scores that are missing, if any are.
     to_score: Plan | None = None
+    #: What the store already holds of the analysis that is to be made.
+    known: Known = field(default_factory=Known)
 
 
 class ComparisonPlan:
@@ -106,11 +109,12 @@ class ComparisonPlan:
             check_countable(network, plan.motifs)
 
     def _fresh(self, network: Network, plan: Plan, store: Store | None) -> Case:
-        run = None
-        if store is not None and not self._force:
-            run = store.find(network, plan.settings, plan.records)
-        if store is None or run is None:
+        if store is None or self._force:
             return Case(network, to_analyze=plan, to_score=plan)
+        suited = plan.suited_to(network)
+        if (run := store.find(network, suited.settings, suited.records)) is None:
+            known = known_steps(store, network, suited)
+            return Case(network, to_analyze=plan, to_score=plan, known=known)
         case = Case(network, run, store.load(run), self._stored_scores(run, store))
         if missing := tuple(p for p in plan.weightings if p.label not in case.scores):
             case.to_score = replace(plan, weightings=missing)
@@ -125,7 +129,8 @@ class ComparisonPlan:
         asked, own = asdict(self._asked.settings), asdict(analysis.settings)
         named = [record for record in self._asked.records if f"{record.kind}s" in self._given]
         return (
-            all(asked[name] == own[name] for name in self._given if name != "weightings")
+            not analysis.short_of_memory
+            and all(asked[name] == own[name] for name in self._given if name != "weightings")
             and set(self.weightings) <= set(analysis.settings.weightings)
             and _made_by(named, analysis)
         )

@@ -7,10 +7,11 @@ from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from wgraph.core.defaults import DEFAULT_WEIGHTINGS
 from wgraph.core.display import Displayed
 from wgraph.core.version import __version__
 from wgraph.evaluation.comparison.rows import MotifRow, NetworkRow, ScoredNetwork
-from wgraph.evaluation.comparison.summary import SummaryRow, findings, summarize
+from wgraph.evaluation.comparison.summary import TIE, SummaryRow, advice, findings, summarize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,7 +65,7 @@ class Comparison(Displayed):
 
     @property
     def findings(self) -> list[str]:
-        """The summary in plain sentences, the conclusion first."""
+        """The summary in plain sentences, the conclusion first and the advice last."""
         names = [scored.rows[0].network for scored in self._scored]
         sentences = findings(self._summary, self.baseline, names)
         if len({(s.prior, s.fitters) for s in self.settings}) > 1:
@@ -72,7 +73,24 @@ class Comparison(Displayed):
                 "The runs differ in their priors or fitters. Choose alike ones with --tag, or "
                 "give --prior and --fitter."
             )
-        return sentences
+        if alike := self._alike_weights():
+            sentences.append(
+                f"On the whole network {alike} gives the weights of {DEFAULT_WEIGHTINGS[-1]}, yet "
+                "its score can differ: each fold is fitted and weighed anew."
+            )
+        return sentences + list(filter(None, [advice(self._scored, self._summary)]))
+
+    def _alike_weights(self) -> str | None:
+        """A weighting whose models are the default's on some network, while its score is not."""
+        for scored in self._scored:
+            usual = next((r for r in scored.rows if r.weighting == DEFAULT_WEIGHTINGS[-1]), None)
+            for row in scored.rows if usual else ():
+                assert usual is not None
+                models = abs(row.effective_models - usual.effective_models)
+                is_alike = row.best_q == usual.best_q and models < 1e-6 < usual.effective_models - 1
+                if is_alike and abs(row.log_loss / usual.log_loss - 1) > TIE:
+                    return row.weighting
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `wgraph compare --json` prints."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -53,6 +54,7 @@ class ScoredNetwork:
     scored_folds: int  #: the folds that hid any dyad
     settings: Settings
     plugins: tuple[PluginRecord, ...]
+    scores: Mapping[str, HeldOutScore] = field(default_factory=dict)
 
 
 def describe_network(
@@ -65,7 +67,6 @@ def describe_network(
     base, distances = scores[baseline], _graphon_distances(analysis, list(scores), baseline)
     rows = []
     for weighting, score in scores.items():
-        paired = zip(score.fold_log_losses, base.fold_log_losses, strict=True)
         rows.append(
             NetworkRow(
                 run=run,
@@ -78,11 +79,7 @@ def describe_network(
                 auc=score.auc,
                 auc_se=score.auc_se,
                 graphon_distance=distances[weighting],
-                loss_difference=score.log_loss - base.log_loss,
-                loss_difference_se=standard_error(
-                    [a - b for a, b in paired if a is not None and b is not None]
-                ),
-                relative_difference=(score.log_loss - base.log_loss) / base.log_loss,
+                **_differences(score, base),
             )
         )
     motifs = tuple(
@@ -97,7 +94,27 @@ def describe_network(
         scored_folds=sum(loss is not None for loss in base.fold_log_losses),
         settings=replace(analysis.settings, weightings=tuple(scores)),
         plugins=tuple(p for p in analysis.plugins if p.kind != "weighting" or p.label in scores),
+        scores=scores,
     )
+
+
+def measured_from(network: ScoredNetwork, baseline: str) -> tuple[NetworkRow, ...]:
+    """The rows, with their differences in log loss taken from another weighting."""
+    scores = network.scores
+    return tuple(
+        replace(row, **_differences(scores[row.weighting], scores[baseline]))
+        for row in network.rows
+    )
+
+
+def _differences(score: HeldOutScore, base: HeldOutScore) -> dict[str, Any]:
+    paired = zip(score.fold_log_losses, base.fold_log_losses, strict=True)
+    by_fold = [a - b for a, b in paired if a is not None and b is not None]
+    return {
+        "loss_difference": score.log_loss - base.log_loss,
+        "loss_difference_se": standard_error(by_fold),
+        "relative_difference": (score.log_loss - base.log_loss) / base.log_loss,
+    }
 
 
 def _graphon_distances(

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from wgraph.core.arrays import Floats
 from wgraph.core.chances import mixed_probabilities
-from wgraph.core.errors import InputError
+from wgraph.core.errors import InputError, LimitError
 from wgraph.core.heldout import make_folds
 from wgraph.core.network import Network
 from wgraph.core.seeds import derive_seed
@@ -46,6 +46,8 @@ def score_fold(
         return {}
     steps = Steps(fold.training, plan, threads)
     fits = steps.fit()
+    if steps.warnings:  # such a score would be stored, and reused as if it were whole
+        raise LimitError("a fold ran short of memory. Allow more, or give a --q-max that fits.")
     scores = {}
     for weighting, weights in steps.weigh(fits).items():
         chances = mixed_probabilities(fits, weights, fold.first, fold.second)

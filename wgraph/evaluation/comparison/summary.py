@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from scipy.special import stdtrit
 
 from wgraph.core.arrays import Floats
-from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork
+from wgraph.core.defaults import DEFAULT_WEIGHTINGS, SHOWN_WEIGHTINGS
+from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork, measured_from
 from wgraph.evaluation.comparison.scoring import standard_error
 
 #: Log losses within this share of each other are a tie.
@@ -134,3 +135,22 @@ def _sentence(row: SummaryRow, baseline: str) -> str:
         f"The log loss of {row.weighting} is {abs(row.difference):.2%} {direction} than that of "
         f"{baseline} ({interval})."
     )
+
+
+def advice(networks: Sequence[ScoredNetwork], summary: Sequence[SummaryRow]) -> str | None:
+    """One sentence on what to use, and what it gains over the default weighting."""
+    if len(summary) < 2:
+        return None
+    labels = [row.weighting for row in summary]
+    usual = DEFAULT_WEIGHTINGS[-1]
+    usual = (
+        usual if usual in labels else next(r.weighting for r in summary if r.verdict == "baseline")
+    )
+    rebased = [replace(network, rows=measured_from(network, usual)) for network in networks]
+    best = min(summarize(rebased, usual), key=lambda row: (row.verdict != "better", row.difference))
+    named = usual + ", the default" * (usual == DEFAULT_WEIGHTINGS[-1])
+    if best.verdict == "better":
+        gain = f"{-best.difference:.1%}" if best.difference < -0.001 else "under 0.1%"
+        return f"Use {best.weighting}: its log loss is {gain} lower than that of {named}."
+    offer = f", and try {SHOWN_WEIGHTINGS[0]} next" * (SHOWN_WEIGHTINGS[0] not in labels)
+    return f"Keep {named}, since none of these gains on it beyond noise{offer}."

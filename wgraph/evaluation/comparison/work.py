@@ -15,6 +15,7 @@ from wgraph.evaluation.comparison.rows import ScoredNetwork, describe_network
 from wgraph.evaluation.comparison.scoring import FoldScores, combine_folds, score_fold
 from wgraph.executors import Executor, Failure, naming
 from wgraph.pipeline.plan import Plan
+from wgraph.pipeline.reuse import Known
 from wgraph.pipeline.steps import Progress, execute
 from wgraph.results import Analysis
 
@@ -42,11 +43,12 @@ class _Task:
     plan: Plan
     n_folds: int
     fold: int | None  #: None to analyze the whole network
+    known: Known | None
 
 
 def _perform(task: _Task, threads: int) -> Analysis | FoldScores:
     if task.fold is None:
-        return execute(task.network, task.plan, threads)
+        return execute(task.network, task.plan, threads, known=task.known)
     return score_fold(task.network, task.plan, task.n_folds, task.fold, threads)
 
 
@@ -58,6 +60,11 @@ def _raise_all(failures: Mapping[str, Failure]) -> NoReturn:
     if isinstance(last.error, WgraphError):
         last.error.args = (naming(label, str(last)),)
     raise last.error
+
+
+def _tags(store: Store, run: int | None) -> list[str]:
+    """A run that is made from a stored one keeps its tags, so that it is found by them."""
+    return [] if run is None else store._tags(run)
 
 
 @dataclass
@@ -122,7 +129,8 @@ class Work:
             steps = [(case.to_analyze, None), *((case.to_score, fold) for fold in range(n_folds))]
             for plan, fold in steps:
                 if plan is not None and position in self._open:
-                    yield _Task(position, case.network, plan, n_folds, fold)
+                    known = case.known if fold is None else None
+                    yield _Task(position, case.network, plan, n_folds, fold, known)
 
     def _start(self, position: int, source: Source) -> None:
         try:
@@ -169,8 +177,10 @@ class Work:
         case = entry.case
         if task.fold is None:
             command = self._command(entry.source.label) if entry.source.run is None else None
-            case.analysis = result
-            case.run = self._saving(lambda store: store.save(result, command=command))
+            case.analysis, run = result, entry.source.run
+            case.run = self._saving(
+                lambda store: store.save(result, tags=_tags(store, run), command=command)
+            )
         else:
             entry.folds[task.fold] = result
         if case.analysis is not None and len(entry.folds) == task.n_folds:

@@ -35,23 +35,40 @@ def output_kind(path: Path) -> str:
 
 def write_network(network: Network, stream: TextIO, kind: str) -> None:
     """In an edge list, an isolated node has a row to itself."""
-    edges, size = network.edges + 1, network.n_nodes
+    edges, is_counted = network.edges + 1, network.values is not None
+    n_rows = network.n_nodes - (0 if network.sides is None else int(network.sides.sum()))
+    n_columns, symmetric = network.n_nodes - n_rows or n_rows, network.kind[0] == "undirected"
+    edges[:, 1] -= network.n_nodes - n_columns
+    if kind == MATRIX_MARKET and symmetric:
+        edges = edges[:, ::-1]  # the lower triangle
+    rows = edges if network.values is None else np.column_stack([edges, network.values])
     if kind == MATRIX_MARKET:
-        stream.write("%%MatrixMarket matrix coordinate pattern symmetric\n")
-        stream.write(f"{size} {size} {len(edges)}\n")
-        _write_rows(stream, "%d %d\n", edges[:, ::-1])  # the lower triangle
+        form = f"{'integer' if is_counted else 'pattern'} {'symmetric' if symmetric else 'general'}"
+        stream.write(f"%%MatrixMarket matrix coordinate {form}\n{n_rows} {n_columns} {len(rows)}\n")
+        _write_rows(stream, " ".join(["%d"] * rows.shape[1]) + "\n", rows)
         return
     # With no edge to show the two columns, only a header can.
     header, between = _EDGE_LISTS[kind if len(edges) or kind == ".csv" else ".tsv"]
-    stream.write(header)
-    _write_rows(stream, f"%d{between}%d\n", edges)
-    _write_rows(stream, f"%d{between if header else ''}\n", np.argwhere(network.degrees == 0) + 1)
+    stream.write(header.replace("\n", f"{between}count\n") if is_counted else header)
+    ends = ["%d", "%d"] if network.sides is None else ["row:%d", "column:%d"]
+    _write_rows(stream, between.join(ends + ["%d"] * is_counted) + "\n", rows)
+    for node in np.flatnonzero(network.degrees == 0).tolist():
+        blanks = between * (1 + is_counted) if header else ""
+        stream.write(f"{_name(network, node, n_rows)}{blanks}\n")
 
 
-def write_positions(positions: Floats, stream: TextIO) -> None:
+def _name(network: Network, node: int, n_rows: int) -> str:
+    if network.sides is None:
+        return str(node + 1)
+    return f"row:{node + 1}" if node < n_rows else f"column:{node - n_rows + 1}"
+
+
+def write_positions(network: Network, positions: Floats, stream: TextIO) -> None:
     """CSV, with the columns node and position."""
+    n_rows = 0 if network.sides is None else network.n_nodes - int(network.sides.sum())
     stream.write("node,position\n")
-    stream.writelines(f"{node},{u!r}\n" for node, u in enumerate(positions.tolist(), 1))
+    for node, u in enumerate(positions.tolist()):
+        stream.write(f"{_name(network, node, n_rows)},{u!r}\n")
 
 
 def _write_rows(stream: TextIO, pattern: str, rows: Ints) -> None:

@@ -6,7 +6,7 @@ import inspect
 import math
 import numbers
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,8 +25,22 @@ class NotAGraphon(UsageError):
     """A shape's parameters are each valid, but together they take it above 1."""
 
 
+class Kind(NamedTuple):
+    """What a graphon is for, which decides what it must be like."""
+
+    pairs: str = "undirected"
+    counts: bool = False
+
+    @property
+    def largest(self) -> float:
+        return 1e8 if self.counts else 1.0
+
+
+_PLAIN = Kind()
+
+
 class TrueGraphon(Protocol):
-    """A symmetric function from the unit square to [0, 1]."""
+    """A function on the unit square: a probability, or for counts a rate."""
 
     rho: float  #: its mean
 
@@ -127,16 +141,23 @@ class SmallWorld:
 
 
 class Blocks:
-    """A stochastic block model. Blocks are equal unless `proportions` says otherwise."""
+    """A stochastic block model. Blocks are equal unless `proportions` says otherwise.
 
-    def __init__(self, connectivity: ArrayLike, proportions: ArrayLike | None = None) -> None:
+    In a two-mode network the matrix need not be square. `proportions` are then the rows'.
+    """
+
+    def __init__(
+        self, connectivity: ArrayLike, proportions: ArrayLike | None = None, kind: Kind = _PLAIN
+    ) -> None:
         matrix = _array("connectivity", connectivity)
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        is_square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1]
+        if matrix.ndim != 2 or not matrix.size or not (is_square or kind.pairs == "bipartite"):
             raise UsageError("connectivity must be a square matrix, with a row for each block")
-        if not np.all((matrix >= 0) & (matrix <= 1)):
-            raise UsageError("connectivity must hold probabilities, from 0 to 1")
-        if not np.allclose(matrix, matrix.T, rtol=_ASYMMETRY, atol=0):
-            raise UsageError("connectivity must be symmetric")
+        if not np.all((matrix >= 0) & (matrix <= kind.largest)):
+            what = "rates" if kind.counts else "probabilities"
+            raise UsageError(f"connectivity must hold {what}, from 0 to {kind.largest:g}")
+        if kind.pairs == "undirected" and not np.allclose(matrix, matrix.T, _ASYMMETRY, 0):
+            raise UsageError("connectivity must be symmetric, unless --directed or --bipartite")
         count = len(matrix)
         equal = np.full(count, 1 / count)
         shares = equal if proportions is None else _array("proportions", proportions)
@@ -144,26 +165,27 @@ class Blocks:
             raise UsageError(f"proportions must be {count} numbers, one for each block")
         if not (np.all(shares >= 0) and abs(shares.sum() - 1) <= 1e-6):
             raise UsageError("proportions must be at least 0 and add up to 1")
-        self._matrix, self._cuts = matrix, np.cumsum(shares)[:-1] / shares.sum()
-        self.rho = float(shares @ matrix @ shares)
+        across = shares if is_square else np.full(matrix.shape[1], 1 / matrix.shape[1])
+        self._matrix, self._cuts = matrix, [np.cumsum(x)[:-1] / x.sum() for x in (shares, across)]
+        self.rho = float(shares @ matrix @ across)
 
-    def _block(self, u: Floats) -> Ints:
-        return np.searchsorted(self._cuts, u, side="right")
+    def _block(self, u: Floats, axis: int) -> Ints:
+        return np.searchsorted(self._cuts[axis], u, side="right")
 
     def __call__(self, u: Floats, v: Floats) -> Floats:
-        return self._matrix[self._block(u), self._block(v)]
+        return self._matrix[self._block(u, 0), self._block(v, 1)]
 
     def ceiling(self, u_low: Floats, u_high: Floats, v_low: Floats, v_high: Floats) -> Floats:
-        rows, columns = self._block(u_low), self._block(v_low)
-        inside = (rows == self._block(u_high)) & (columns == self._block(v_high))
+        rows, columns = self._block(u_low, 0), self._block(v_low, 1)
+        inside = (rows == self._block(u_high, 0)) & (columns == self._block(v_high, 1))
         return np.where(inside, self._matrix[rows, columns], self._matrix.max())
 
 
 class Function:
     """A user's function, checked on a grid and then at every point where it is asked."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], kind: Kind = _PLAIN) -> None:
+        self._function, self._kind = function, kind
         grid = np.linspace(0, 1, _CHECKED_POINTS)
         u, v = np.repeat(grid, len(grid)), np.tile(grid, len(grid))
         try:
@@ -191,15 +213,19 @@ class Function:
         shape = np.broadcast_shapes(np.shape(u), np.shape(v))
         u, v = np.broadcast_to(u, shape).ravel(), np.broadcast_to(v, shape).ravel()
         values, mirrored = self._evaluate(u, v), self._evaluate(v, u)
+        largest = self._kind.largest
 
         def at(found: Floats, x: Floats, y: Floats, k: int) -> str:
             return f"W({x[k]:.6g}, {y[k]:.6g}) = {found[k]:.9g}"
 
         for found, x, y in ((values, u, v), (mirrored, v, u)):
-            if (wrong := ~((found >= -_ROUNDING) & (found <= 1 + _ROUNDING))).any():
+            if (wrong := ~((found >= -_ROUNDING) & (found <= largest + _ROUNDING))).any():
                 worst = int(np.argmax(np.where(wrong, np.abs(found - 0.5), 0)))
-                raise UsageError(f"not a graphon: {at(found, x, y, worst)}, outside 0 to 1")
-        if (wrong := np.abs(values - mirrored) > _ASYMMETRY * values + _ROUNDING).any():
+                raise UsageError(
+                    f"not a graphon: {at(found, x, y, worst)}, outside 0 to {largest:g}"
+                )
+        wrong = np.abs(values - mirrored) > _ASYMMETRY * values + _ROUNDING
+        if wrong.any() and self._kind.pairs == "undirected":
             worst = int(np.argmax(np.abs(values - mirrored) * wrong))
             raise UsageError(
                 f"not a graphon: {at(values, u, v, worst)} but {at(mirrored, v, u, worst)}, "
@@ -227,25 +253,26 @@ SHAPES: dict[str, Callable[..., TrueGraphon]] = {
 }
 
 
-def make_graphon(graphon: Any, parameters: Mapping[str, Any]) -> TrueGraphon:
+def make_graphon(graphon: Any, parameters: Mapping[str, Any], kind: Kind = _PLAIN) -> TrueGraphon:
     """A shape by its name and parameters, or a function of (u, v)."""
     if callable(graphon):
         if parameters:
             raise UsageError(f"a function takes no parameters such as {next(iter(parameters))}")
-        return Function(graphon)
+        return Function(graphon, kind)
     if not isinstance(graphon, str) or graphon not in SHAPES:
         raise UsageError(
             f"unknown graphon {graphon!r}. {suggestion(str(graphon), SHAPES)}"
             f"Use {', '.join(SHAPES)}, or a function of (u, v)."
         )
-    known = inspect.signature(SHAPES[graphon]).parameters
+    known = dict(inspect.signature(SHAPES[graphon]).parameters)
+    own = {"kind": kind} if known.pop("kind", None) else {}
     for name in parameters:
         if name not in known:
             raise UsageError(f"the {graphon} graphon has no {name}: it takes {', '.join(known)}")
     for name, parameter in known.items():
         if parameter.default is parameter.empty and name not in parameters:
             raise UsageError(f"the {graphon} graphon needs {name} (--{name})")
-    return SHAPES[graphon](**parameters)
+    return SHAPES[graphon](**parameters, **own)
 
 
 def _number(name: str, value: Any, least: float, most: float) -> float:

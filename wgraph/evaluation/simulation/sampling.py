@@ -13,10 +13,11 @@ import numpy as np
 
 from wgraph.core.arguments import whole_number
 from wgraph.core.arrays import Floats, Ints
-from wgraph.core.errors import LimitError
+from wgraph.core.errors import LimitError, UsageError
 from wgraph.core.network import Network
 from wgraph.core.seeds import derive_seed
-from wgraph.evaluation.simulation.graphons import Function, TrueGraphon, make_graphon
+from wgraph.evaluation.simulation.graphons import Function, Kind, make_graphon
+from wgraph.evaluation.simulation.kinds import Presence, positive_counts
 from wgraph.pipeline.memory import memory_limit
 
 _PER_RECTANGLE = 256  # a rectangle is cut up until it proposes no more pairs than this, on average
@@ -40,6 +41,10 @@ def simulate(
     *,
     seed: int = 0,
     name: str | None = None,
+    directed: bool = False,
+    bipartite: bool = False,
+    rows: int | None = None,
+    counts: bool = False,
     return_positions: Literal[False] = False,
     **parameters: Any,
 ) -> Network: ...
@@ -50,6 +55,10 @@ def simulate(
     *,
     seed: int = 0,
     name: str | None = None,
+    directed: bool = False,
+    bipartite: bool = False,
+    rows: int | None = None,
+    counts: bool = False,
     return_positions: Literal[True],
     **parameters: Any,
 ) -> tuple[Network, Floats]: ...
@@ -59,6 +68,10 @@ def simulate(
     *,
     seed: int = 0,
     name: str | None = None,
+    directed: bool = False,
+    bipartite: bool = False,
+    rows: int | None = None,
+    counts: bool = False,
     return_positions: bool = False,
     **parameters: Any,
 ) -> Network | tuple[Network, Floats]:
@@ -72,18 +85,36 @@ def simulate(
         nodes: The number of nodes. Their order says nothing about their positions.
         seed: The same seed gives the same network.
         name: The network's name. Default: that of the shape.
+        directed: W(u, v) is the chance of an edge from u to v, and need not be symmetric.
+        bipartite: The first `rows` nodes (default: half) lie along u, and the others along v.
+        counts: W is the mean of a Poisson count. With `"blocks"` or a function it may pass 1.
         return_positions: Return the network and the array of its nodes' positions.
         **parameters: The shape's parameters, as in `simulate("product", 316, rho=0.1, lam=2)`.
     """
     nodes = whole_number("nodes", nodes, 2)
     rng = np.random.default_rng(derive_seed(whole_number("seed", seed, 0), "simulate"))
-    truth = make_graphon(graphon, parameters)
-    _require_memory(nodes, truth.rho * nodes * (nodes - 1) / 2)
+    if (directed and bipartite) or (rows is not None and not bipartite):
+        raise UsageError("give --directed or --bipartite, not both; --rows goes with --bipartite")
+    if (rows := nodes // 2 if rows is None else whole_number("rows", rows, 1)) >= nodes:
+        raise UsageError(f"rows must be fewer than the {nodes:,} nodes, to leave some columns")
+    kind = Kind("directed" if directed else "bipartite" if bipartite else "undirected", counts)
+    truth, both_ways = make_graphon(graphon, parameters, kind), directed or bipartite
+    _require_memory(nodes, min(truth.rho, 1) * nodes * (nodes - 1) / (1 if both_ways else 2))
     positions = rng.random(nodes)
     order = np.argsort(positions, kind="stable").astype(np.int32)
-    edges = order[_sample(truth, positions[order], rng)]
-    name = name or (graphon if isinstance(graphon, str) else "simulated")
-    network = Network.from_edges(edges, n_nodes=nodes, name=name)
+    edges = order[_sample(Presence(truth, counts), positions[order], rng)]
+    if both_ways:
+        back = order[_sample(Presence(truth, counts, backwards=True), positions[order], rng)]
+        edges = np.concatenate([edges, back[:, ::-1]])
+    edges = edges[(edges[:, 0] < rows) & (edges[:, 1] >= rows)] if bipartite else edges
+    network = Network.from_edges(
+        edges,
+        n_nodes=nodes,
+        name=name or (graphon if isinstance(graphon, str) else "simulated"),
+        directed=directed,
+        sides=np.arange(nodes) >= rows if bipartite else None,
+        values=positive_counts(truth(*positions[edges.T]), rng) if counts else None,
+    )
     return (network, positions) if return_positions else network
 
 
@@ -96,11 +127,11 @@ def _require_memory(nodes: int, edges: float) -> None:
         )
 
 
-def _sample(graphon: TrueGraphon, positions: Floats, rng: np.random.Generator) -> Ints:
+def _sample(graphon: Presence, positions: Floats, rng: np.random.Generator) -> Ints:
     """(m, 2) edges between nodes at these sorted positions."""
     pairs = len(positions) * (len(positions) - 1) / 2
     slack = 0.0
-    if isinstance(graphon, Function):
+    if isinstance(graphon.graphon, Function):
         slack = 1.0 if len(positions) <= _TRY_ALL_NODES else _SPREAD_PROPOSALS / pairs
     while slack * pairs <= _MOST_PROPOSALS:
         try:
@@ -118,7 +149,7 @@ def _sample(graphon: TrueGraphon, positions: Floats, rng: np.random.Generator) -
 
 
 def _rectangles(
-    graphon: TrueGraphon, positions: Floats, slack: float
+    graphon: Presence, positions: Floats, slack: float
 ) -> Iterator[tuple[Ints, Floats]]:
     """Batches of rectangles that cover each pair i < j once, and the graphon's ceiling on them.
 
@@ -150,7 +181,7 @@ def _rectangles(
 
 
 def _thin(
-    graphon: TrueGraphon,
+    graphon: Presence,
     positions: Floats,
     rectangles: Ints,
     ceilings: Floats,

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from wgraph.results import PluginRecord
+    from wgraph.results.analysis import PluginRecord
 
 
 def as_json(settings: Any) -> dict[str, Any]:

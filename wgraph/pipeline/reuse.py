@@ -1,0 +1,73 @@
+"""Fits and weights that a stored run already holds, though it differs from a plan in other ways."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wgraph.core.arrays import Floats
+from wgraph.core.errors import StoreError
+from wgraph.core.fit import Fit
+from wgraph.core.network import Network
+from wgraph.core.version import __version__
+from wgraph.pipeline.plan import Plan
+from wgraph.results.identity import reuse_key
+
+if TYPE_CHECKING:
+    from wgraph.storage import Store
+
+
+@dataclass(frozen=True)
+class Known:
+    """Steps that need not be taken again, by the label of their plugin."""
+
+    fits: Mapping[str, Sequence[Fit]] = field(default_factory=dict)
+    #: One weight for each fit that the weighting is shown.
+    weights: Mapping[str, Floats] = field(default_factory=dict)
+    runs: tuple[int, ...] = ()
+
+
+def step_keys(plan: Plan) -> dict[tuple[str, str], str]:
+    """By kind and label, a digest of all that decides a plugin's output, where that is known.
+
+    The fitters that sweep over Q decide its range together, so each one's key holds them all.
+    """
+    settings, records = plan.settings, {(r.kind, r.label): r for r in plan.records}
+    shared = {name: getattr(settings, name) for name in ("q_max", "seed", "prior", "effort")}
+    sweeping = [plugin.label for plugin in plan.fitters if not plugin.samples_q]
+    keys = {}
+    for plugin in (*plan.fitters, *plan.weightings):
+        shown = plan.fitters_for(plugin) if plugin.kind == "weighting" else [plugin.label]
+        fitters = [*shown, *(sweeping if set(shown) & set(sweeping) else ())]
+        used = [records[plugin.kind, plugin.label], *(records["fitter", x] for x in fitters)]
+        if (key := reuse_key(shared, used, __version__)) is not None:
+            keys[plugin.kind, plugin.label] = key
+    return keys
+
+
+def known_steps(store: Store, network: Network, plan: Plan) -> Known:
+    """`plan` must be suited to the network. A run that cannot be loaded is passed over."""
+    keys = step_keys(plan)
+    runs, load = store._runs_with_steps(network, list(keys.values())), functools.cache(store.load)
+    fits, weights, used = {}, {}, set[int]()
+    for plugin in (*plan.fitters, *plan.weightings):
+        if (run := runs.get(keys.get((plugin.kind, plugin.label), ""))) is None:
+            continue
+        try:
+            earlier = load(run)
+        except StoreError:
+            continue
+        if plugin.kind == "fitter":
+            fits[plugin.label] = [fit for fit in earlier.fits if fit.fitter == plugin.label]
+            used.add(run)
+            continue
+        shown = plan.fitters_for(plugin)
+        own = np.array([fit.fitter in shown for fit in earlier.fits])
+        weighed = [fit for fit in earlier.fits if fit.fitter in shown]
+        if weighed == [fit for label in shown for fit in fits.get(label, ())]:
+            weights[plugin.label] = earlier.fit_weights[plugin.label][own]
+    return Known(fits, weights, tuple(sorted(used)))
