@@ -98,7 +98,7 @@ def test_one_block_without_degrees_is_a_generalised_linear_model(kind):
 
     def loss(effects):
         rates = np.exp(effects @ values)
-        present = np.log(rates) if kind[1] == "counts" else np.log(np.expm1(rates))
+        present = np.log(rates) if kind[1] == "counts" else rates + np.log(-np.expm1(-rates))
         return rates.sum() - seen @ present
 
     best = optimize.minimize(loss, [-2, 0, 0]).x

@@ -65,7 +65,7 @@ def test_matrices(data):
 
 
 def test_two_mode_lists_and_graphs():
-    network = read("plant,bee,visits\n1,1,4\n1,2,1\n2,2,3\n", bipartite=True, counts=True)
+    network = read("plant,bee,visits\n1,1,4\n1,2,1\n2,2,2\n2,2,1\n", bipartite=True, counts=True)
     assert network.sides.tolist() == [0, 0, 1, 1] and network.values.tolist() == [4, 1, 3]
     davis = wgraph.read_network(nx.davis_southern_women_graph(), bipartite=True)
     assert np.bincount(davis.sides).tolist() == [18, 14]

@@ -12,6 +12,7 @@ from scipy import stats
 import wgraph
 from wgraph import Network
 from wgraph.plugins.estimators.calibrated import redraws
+from wgraph.plugins.estimators.calibrated.tiers import in_tiers
 from wgraph.plugins.estimators.calibrated.ties import Ties
 from wgraph.plugins.estimators.calibrated.variates import new_stream
 from wgraph.plugins.estimators.calibrated.verdict import judge
@@ -19,8 +20,8 @@ from wgraph.plugins.estimators.calibrated.verdict import judge
 RING = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (0, 2)]
 CASES = {
     "one block": (Network.from_edges(RING[:4], n_nodes=5), [0] * 5),
-    "blocks": (Network.from_edges(RING), [0, 0, 0, 0, 1, 1]),
-    "unobserved": (Network.from_edges(RING[:5], unobserved=[(0, 3)]), [0, 1, 0, 0, 1, 0]),
+    "blocks": (Network.from_edges([(0, 1), (2, 3), (0, 4), (1, 5), (2, 4)]), [0, 0, 0, 0, 1, 1]),
+    "unobserved": (Network.from_edges(RING[:5], unobserved=[(0, 3)]), [0, 0, 0, 0, 0, 1]),
     "cycle": (Network.from_edges([(0, 1), (1, 2), (2, 0)], directed=True), [0] * 3),
     "mutual": (
         Network.from_edges([(0, 1), (1, 0), (2, 3), (3, 4), (1, 2)], directed=True),
@@ -37,7 +38,7 @@ def kept(network, edges, labels, degrees):
     """What a null holds fixed: ties by pair of blocks and kind, and perhaps each node's ends."""
     arcs = set(edges) if network.directed else {*edges, *((j, i) for i, j in edges)}
     marks = [(labels[i], labels[j], (j, i) in arcs) for i, j in arcs]
-    ends = [(end, pair[end], pair[::-1] in arcs) for pair in arcs for end in (0, 1)]
+    ends = [(k, pair[k], labels[pair[1 - k]], pair[::-1] in arcs) for pair in arcs for k in (0, 1)]
     return Counter(marks), Counter(ends * degrees)
 
 
@@ -62,6 +63,24 @@ def test_redraws_are_uniform_over_their_set(case, degrees):
     seen = Counter(tuple(map(tuple, links.pairs().tolist())) for links in drawn)
     assert len(every) > 1 and set(seen) <= set(every)
     assert stats.chisquare([seen[edges] for edges in every]).pvalue > 0.001
+
+
+def test_tiers_cut_blocks_by_degree_and_only_where_edges_are_likely():
+    for scale, is_cut in ((2.0, True), (0.002, False)):
+        weights = np.linspace(0.1, 0.7, n := 100 if is_cut else 3000)
+        drawn = np.random.default_rng(0).random((n, n)) < scale * np.outer(weights, weights)
+        network, blocks = (
+            Network.from_edges(np.argwhere(np.triu(drawn, 1)), n_nodes=n),
+            np.arange(n) % 2,
+        )
+        tiers = in_tiers(Ties.of(network), blocks)
+        assert (
+            len(set(zip(tiers, blocks, strict=True))) == len(set(tiers))
+            and (tiers.max() > 3) == is_cut
+        )
+        assert len(set(zip(tiers, blocks, network.degrees, strict=True))) == len(
+            set(zip(blocks, network.degrees, strict=True))
+        )
 
 
 def results(network, estimator, **options):
@@ -132,8 +151,8 @@ def test_the_estimators_agree_on_a_true_model_of_every_kind(kind, weighting):
     options = {"weightings": weighting, "prior": "empirical", "q_max": 4}
     every = ["calibrated", "conditional", "posterior"]
     found = results(two_groups(kind, 60), every, **options).reset_index()
-    common = found[found["observed"] > 500]
-    np.testing.assert_allclose(common["expected"], common["observed"].astype(float), rtol=0.35)
+    common = found[found["observed"] > 2000]
+    np.testing.assert_allclose(common["expected"], common["observed"].astype(float), rtol=0.3)
     assert (found["p_adjusted"].dropna() > 0.005).all()
     assert (found["probability"].dropna() <= 1).all()
 

@@ -115,6 +115,7 @@ def test_communities_of_one_degree_are_not_blurred():
     ("kind", "means"),
     [
         (("directed", "binary"), [[0.15, 0.28], [0.02, 0.15]]),  # they differ only in direction
+        (("directed", "binary"), [[0.15, 0.28, 0.02], [0.02, 0.15, 0.28], [0.28, 0.02, 0.15]]),
         (("undirected", "counts"), [[7, 4], [4, 7]]),  # and these only in their counts
         (("directed", "counts"), [[1, 2], [0.5, 1]]),
         (("bipartite", "binary"), [[0.6, 0.05], [0.05, 0.6]]),
@@ -122,10 +123,10 @@ def test_communities_of_one_degree_are_not_blurred():
     ],
 )
 def test_planted_blocks_are_recovered(kind, means, weighting):
-    blocks, sides = np.arange(100) % 2, np.arange(100) // 60
+    blocks, sides = np.arange(100) % len(means), np.arange(100) // 60
     network = from_means(kind, np.array(means)[np.ix_(blocks, blocks)], sides)
     analysis = wgraph.analyze(network, weightings=weighting, estimators=(), prior="empirical")
-    truth, found = blocks + 2 * sides * (kind[0] == "bipartite"), analysis.best_fit().labels
+    truth, found = blocks + 3 * sides * (kind[0] == "bipartite"), analysis.best_fit().labels
     same = [(truth[i] == truth[j]) == (found[i] == found[j]) for i, j in _pairs(100)]
     assert np.mean(same) > 0.96
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from storage_processes import python, unprivileged
-from storage_samples import sample_analysis, sample_network
+from storage_samples import sample_analysis, sample_network, with_draws
 from storage_targets import outside_connection
 
 from wgraph.core.errors import StoreError
@@ -201,7 +201,7 @@ import resource
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 most = resource.getrlimit(resource.RLIMIT_FSIZE)[1]
 store, size = Store(target), os.path.getsize(target)
-analysis = sample_analysis(sample_network(1, 300), q_max=8)
+analysis = with_draws(sample_analysis(sample_network(1, 300), q_max=8))
 for room in (0, 5000, size, size + 100, size + 20_000, size + 40_000):
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, most))
     try:
@@ -217,7 +217,7 @@ store.save(analysis)
     with Browser(path) as store:
         assert store.status()["runs"] == 2
         assert store.load(1) == sample_analysis()
-        assert store.load(2) == sample_analysis(sample_network(1, 300), q_max=8)
+        assert store.load(2) == with_draws(sample_analysis(sample_network(1, 300), q_max=8))
 
 
 def test_a_reader_can_follow_a_writer_that_was_killed_midway(cli, target):
@@ -251,7 +251,7 @@ if "://" in target:
 forking = multiprocessing.get_context("fork")
 start = forking.Barrier(8)
 def work(seed):
-    analyses = [sample_analysis(sample_network(content), seed=seed) for content in range(3)]
+    analyses = [with_draws(sample_analysis(sample_network(k), seed=seed)) for k in range(3)]
     start.wait()
     with Store(target) as store:
         for analysis in analyses:
@@ -269,7 +269,7 @@ sys.exit(any(worker.exitcode for worker in workers))
         assert (store.status()["runs"], store.status()["networks"]) == (24, 3)
         for seed in range(8):
             for content in range(3):
-                made = sample_analysis(sample_network(content), seed=seed)
+                made = with_draws(sample_analysis(sample_network(content), seed=seed))
                 assert store.load(store.find(made.network, made.settings, made.plugins)) == made
 
 

@@ -16,6 +16,7 @@ _NOTABLE_WEIGHT = 0.05
 _PEAK_DROP = 5.0
 _PEAK_MARGIN = 3
 _OVERDISPERSED = 1.5
+_SMALL_CELL, _MANY_BLOCKS = 40, 6  # dyads for each pair of blocks, and blocks
 
 
 def has_peaked(fits: Sequence[Fit]) -> bool:
@@ -85,12 +86,21 @@ def _on_dispersion(
         return
     best = [fits[int(values.argmax())] for values in weights.values()]
     ratio, fit = max(((dispersion(network, fit), fit) for fit in best), key=lambda pair: pair[0])
+    finest = max(best, key=lambda fit: fit.n_occupied)
+    per_cell = (
+        network.n_observed / len(finest.posterior.cells[0]) * (finest.q / finest.n_occupied) ** 2
+    )
     if ratio > _OVERDISPERSED:
-        yield (
-            f"The counts vary {ratio:,.1f} times as much as the Poisson model allows. It spends "
-            f"blocks on that, so Q = {fit.q} is probably too many and intervals are too narrow. "
-            "Compare with a run without --counts."
-        )
+        found = f"The counts vary {ratio:,.1f} times as much as the Poisson model allows"
+    elif per_cell < _SMALL_CELL and finest.n_occupied >= _MANY_BLOCKS:
+        # Blocks so small have taken up the excess, which then no longer shows in the residuals.
+        fit, found = finest, "The counts seem to vary more than the Poisson model allows"
+    else:
+        return
+    yield (
+        f"{found}. It spends blocks on that, so Q = {fit.q} is probably too many and intervals "
+        "are too narrow. Compare with a run without --counts."
+    )
 
 
 def dispersion(network: Network, fit: Fit) -> float:

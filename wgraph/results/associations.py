@@ -43,7 +43,7 @@ def associate(
     blocks = np.unique(labels[known], return_inverse=True)[1]
     codes = np.unique(attribute.values[known], return_inverse=True)[1]
     kind, found, p_value = "category" if attribute.categorical else "number", None, None
-    if codes.any():
+    if codes.any() and blocks.any():
         statistic, best = (_information if attribute.categorical else _ranks)(codes, blocks)
         observed, rng = statistic(blocks), np.random.default_rng(derive_seed(seed, "associations"))
         null = np.empty(int(np.clip(_MOST_MOVES / len(known), _FEWEST, _PERMUTATIONS)))

@@ -22,7 +22,14 @@ def tabulate(
 ) -> list[MotifResult]:
     """One row per motif, with p-values adjusted across the motifs that could be tested."""
     rows = [
-        _row(motif, network.n_nodes, observed[motif.name], estimate, weighting, estimator)
+        _row(
+            motif.name,
+            motif.placements_in(network),
+            observed[motif.name],
+            estimate,
+            weighting,
+            estimator,
+        )
         for motif, estimate in zip(motifs, estimates, strict=True)
     ]
     adjusted = holm([row.p_value for row in rows])
@@ -40,14 +47,13 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 
 def _row(
-    motif: Motif,
-    n_nodes: int,
+    name: str,
+    placements: int,
     observed: int | None,
     estimate: MotifEstimate,
     weighting: str,
     estimator: str,
 ) -> MotifResult:
-    placements = motif.placements(n_nodes)
     expected, sd = _finite(estimate.expected), _finite(estimate.sd)
     probability = _finite(estimate.probability)
     if probability is None and expected is not None and placements:
@@ -62,7 +68,7 @@ def _row(
             if p_value is None:
                 p_value = two_sided_p(observed, expected, sd * sd)
     return MotifResult(
-        motif=motif.name,
+        motif=name,
         weighting=weighting,
         estimator=estimator,
         observed=observed,

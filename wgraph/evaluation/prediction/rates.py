@@ -13,7 +13,7 @@ from wgraph.core.draws import Draws
 from wgraph.core.fit import Fit
 
 _LEVELS = 0.025, 0.975
-_POINTS = 720  # at least so many stand for the posterior of each pair's rate
+_POINTS = 2400  # at least so many stand for the posterior of each pair's rate
 _PAIRS_AT_ONCE = 256
 
 

@@ -105,7 +105,7 @@ def swap(
 ) -> int:
     """Try to pass nodes round two or three ends of one class. Returns how often that worked.
 
-    A class is the ends with one block and one role, and class c's ends are
+    A class is the ends that may trade their nodes, and class c's ends are
     `members[starts[c]:starts[c + 1]]`. A move is as likely as its reverse, and a refused move
     counts as a step, so the uniform law is stationary.
     """

@@ -42,12 +42,20 @@ def swapped(
     stream: Stream,
     first: float = FIRST_MOVES,
     later: float = LATER_MOVES,
+    tiers: Ints | None = None,
 ) -> Iterator[Dyads]:
-    """A Markov chain of redraws that keep every node's degree in each role as well."""
+    """A Markov chain of redraws that keep every node's degree in each role, towards each block.
+
+    An end moves only between nodes of one of the `tiers`, which cut up the blocks.
+    """
     graph = _Graph(ties)
     graph.clear()
     kernels.take_all(graph.table, graph.ends)
-    classes = (labels[graph.ends] * ties.n_roles + ties.roles.ravel()).astype(np.int32)
+    own = (labels if tiers is None else tiers)[ties.ends].astype(
+        np.int64
+    ) * ties.n_roles + ties.roles
+    kinds = own * (int(labels.max()) + 1) + labels[ties.ends[:, ::-1]]
+    classes = np.unique(kinds.ravel(), return_inverse=True)[1].astype(np.int32)
     state = (graph.ends, *graph.taken, classes, *_grouped(classes), stream)
 
     def attempt(moves: float) -> int:

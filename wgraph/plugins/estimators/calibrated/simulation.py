@@ -18,6 +18,7 @@ from wgraph.core.seeds import derive_seed
 from wgraph.plugins.estimators.calibrated import redraws, starts
 from wgraph.plugins.estimators.calibrated.chain import Chain, NullModel, sweep_work
 from wgraph.plugins.estimators.calibrated.schedule import CHAINS, Schedule, schedule
+from wgraph.plugins.estimators.calibrated.tiers import in_tiers
 from wgraph.plugins.estimators.calibrated.ties import Ties
 from wgraph.plugins.estimators.calibrated.variates import Stream, new_stream
 
@@ -53,12 +54,17 @@ def simulate(
     else:
         plan = schedule(request.effort, work, 0, asked)
         labels = [itertools.repeat(ties.sides)] * CHAINS
-    redraw = redraws.swapped if degrees else redraws.scattered
     observed = [request.observed[motif.name] or 0 for motif in motifs]
     gaps = np.empty((CHAINS, plan.rounds, plan.redraws, len(motifs)))
 
     def play(chain: int, turn: int) -> Dyads:
-        graphs = redraw(ties, next(labels[chain]), streams[chain])
+        own, stream = next(labels[chain]), streams[chain]
+        if degrees:
+            graphs = redraws.swapped(
+                ties, own, stream, tiers=in_tiers(ties, own) if blocks else None
+            )
+        else:
+            graphs = redraws.scattered(ties, own, stream)
         for row, links in zip(gaps[chain, turn], graphs, strict=False):
             counts = count_links(links, motifs, 1, network.sides).values()
             row[:] = [(count or 0) - seen for count, seen in zip(counts, observed, strict=True)]

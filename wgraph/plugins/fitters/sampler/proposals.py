@@ -75,7 +75,10 @@ def guided_split(
 
 @step
 def _launch(graph: Graph, state: State, members: Ints, queue: Ints, rng: Generator) -> None:
-    """Part the nodes by strength, or grow one part outwards from a node."""
+    """Part the nodes by strength, or grow one part outwards from a node.
+
+    It grows along the ends of every role or of just one, and along the higher counts.
+    """
     q, labels, last = state.n_blocks[0], state.labels, len(state.activity) - 1
     seed = members[int(rng.random() * len(members))]
     if rng.random() < 0.3:
@@ -87,11 +90,16 @@ def _launch(graph: Graph, state: State, members: Ints, queue: Ints, rng: Generat
         labels[i] = q
     wanted, size, done = 1 + int(rng.random() * 0.7 * len(members)), 1, 0
     labels[seed], queue[0] = q + 1, seed
+    skipped = int(rng.random() * 3) if last else -1
     while done < size < wanted:
         for d in range(last + 1):
-            for end in range(graph.starts[d, queue[done]], graph.starts[d, queue[done] + 1]):
+            first, stop = graph.starts[d, queue[done]], graph.starts[d, queue[done] + 1]
+            least = (
+                0.0 if graph.is_binary else state.strength[d, queue[done]] / max(stop - first, 1)
+            )
+            for end in range(first, first if d == skipped else stop):
                 j = graph.partners[end]
-                if labels[j] == q and size < wanted:
+                if labels[j] == q and size < wanted and state.counts[end] >= least:
                     labels[j], queue[size] = q + 1, j
                     size += 1
         done += 1

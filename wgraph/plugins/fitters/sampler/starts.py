@@ -27,14 +27,17 @@ def starting_labels(
 ) -> Iterator[Ints]:
     """Labels from 0 up, with no empty block, as often as they are asked for."""
     flat = _flattened(network)
+    # The eigenvalues of a directed or a two-mode network come in pairs.
+    each = 1 if network.kind[0] == "undirected" else 2
+    most = most_blocks * each // network.fewest_blocks
     if wanted is None:
-        points = _outstanding(flat, most_blocks, rng).astype(np.float32)
+        points = _outstanding(flat, most, rng)
     else:
-        points = embed(flat, min(wanted, most_blocks, _SIZES[-1]), rng, _ITERATIONS).astype(
-            np.float32
+        points = embed(
+            flat, min(wanted * each // network.fewest_blocks, most, _SIZES[-1]), rng, _ITERATIONS
         )
-    # The eigenvalues of a two-mode network come in pairs.
-    q = points.shape[1] // network.fewest_blocks
+    q = points.shape[1] // each
+    points = np.hstack(np.split(points, 1 + network.directed)).astype(np.float32)
     sides = np.zeros(network.n_nodes, np.intp) if network.sides is None else network.sides
     while True:
         labels = sides.astype(np.intp)
@@ -44,17 +47,26 @@ def starting_labels(
 
 
 def _flattened(network: Network) -> Network:
-    """As an undirected binary network."""
-    links, listed = network.links, network.mask.listed
-    if network.directed:
-        links, listed = (Dyads.from_pairs(x.pairs(), network.n_nodes) for x in (links, listed))
-    mask = replace(network.mask, listed=listed)
-    return replace(network, links=links, mask=mask, sides=None, values=None)
+    """As an undirected network, in which each node of a directed one is a source and a target."""
+    if not network.directed:
+        return replace(network, sides=None)
+    n, mask = network.n_nodes, network.mask
+    links, listed = (
+        Dyads.from_pairs(x.pairs() + np.array([0, n]), 2 * n) for x in (network.links, mask.listed)
+    )
+    mask = replace(mask, listed=listed, groups=np.tile(mask.groups, 2))
+    return replace(network, node_names=network.node_names * 2, links=links, mask=mask)
 
 
 def _outstanding(network: Network, most: int, rng: np.random.Generator) -> Floats:
     """The coordinates whose eigenvalues are larger than noise gives."""
-    noise = (1 + network.density * (network.n_nodes - 1)) ** -0.5
+    variance, mean = 1.0, network.density
+    if network.values is not None and network.n_edges:  # counts may be overdispersed
+        totals, (first, second) = network.value_matrix.sum(axis=1), network.edges.T
+        rates = totals[first] * totals[second] / totals.sum()
+        pearson = (network.values.astype(float) ** 2 / rates - network.values).sum()
+        variance, mean = max(pearson / network.n_observed, 1.0), mean * network.values.mean()
+    noise = (variance / (1 + mean * (network.n_nodes - 1))) ** 0.5
     for size in _SIZES:
         points = embed(network, min(size, most), rng, _ITERATIONS)
         points = points[:, np.linalg.norm(points, axis=0) > noise]

@@ -31,17 +31,21 @@ def embed(network: Network, size: int, rng: np.random.Generator, iterations: int
     ARPACK, is repeatable and never breaks down on graphs of low rank.
     """
     n_nodes = network.n_nodes
-    rates = network.degrees[:, None] / np.maximum(network.observed_sums(np.ones((n_nodes, 1))), 1)
+    matrix = network.value_matrix
+    density = matrix.sum() / 2 / max(network.n_observed, 1)
+    rates = matrix.sum(axis=1)[:, None] / np.maximum(
+        network.observed_sums(np.ones((n_nodes, 1))), 1
+    )
     degrees = rates * (n_nodes - 1)
     scale = 1 / np.sqrt(degrees + max(degrees.mean(), 1.0))
 
     def multiply(vectors: Floats) -> Floats:
         scaled = scale * vectors
-        product = network.adjacency @ scaled
+        product = matrix @ scaled
         if network.n_unobserved and network.n_edges:
             rated = rates * scaled
             unobserved = rated.sum(axis=0) - rated - network.observed_sums(rated)
-            product += rates * unobserved / network.density
+            product += rates * unobserved / density
         return scale * product
 
     basis = rng.standard_normal((n_nodes, min(size + _SPARE_VECTORS, n_nodes)))
