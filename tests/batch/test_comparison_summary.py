@@ -4,7 +4,7 @@ from scipy import stats
 
 from wgraph.evaluation.comparison.result import Comparison
 from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork
-from wgraph.results import Settings
+from wgraph.results import HeldOutScore, Settings
 
 SETTINGS = Settings(3, 0, "uniform", "quick", ("vbem",), ("a", "b", "c"), (), ())
 
@@ -16,7 +16,12 @@ def scored(losses, error=0.0, name="net"):
         NetworkRow(None, name, w, 1, 1.0, x, 0.0, None, None, 0.0, x - base, error, x / base - 1)
         for w, x in zip("abc", losses, strict=False)
     ]
-    return ScoredNetwork(tuple(rows), (), 5, SETTINGS, ())
+    offsets = error * np.array([-2, -1, 0, 1, 2]) * 2**0.5 if error is not None else [0]
+    scores = {
+        w: HeldOutScore(w, x, None, None, None, tuple(x + k * (w != "a") for k in offsets), ())
+        for w, x in zip("abc", losses, strict=False)
+    }
+    return ScoredNetwork(tuple(rows), (), 5, SETTINGS, (), scores)
 
 
 def compared(*networks):
@@ -67,3 +72,9 @@ def test_pure_noise_is_called_a_difference_about_one_time_in_twenty():
         for _ in range(600)
     ]
     assert 0.025 < np.mean([row["verdict"] != "noise" for row in verdicts]) < 0.075
+
+
+def test_the_last_sentence_says_what_to_use_and_what_it_gains():
+    clear = compared(scored([1, 0.9, 0.8], 0.01))
+    assert clear.findings[-1] == "Use c: its log loss is 20.0% lower than that of a."
+    assert compared(scored([1, 0.99, 1.2], 0.01)).findings[-1].startswith("Keep a")

@@ -28,7 +28,7 @@ NETWORKS = {
 }
 MOVES = {
     "nodes": Moves(True, 0, 0, False),
-    "guided jumps": Moves(False, 4, 0, False),
+    "guided jumps": Moves(False, 30, 0, False),
     "random jumps": Moves(False, 0, 4, False),
     "all": Moves(True, 1, 1, False),
 }
@@ -93,7 +93,15 @@ def visits(network, start, moves, draws):
     hyper[LEVEL_SD:EVENNESS], hyper[EVENNESS] = math.log(1e-4), math.log(EVEN)
     seen = Counter()
     for _ in range(draws):
-        run_sweeps(chain.graph, chain.state, chain.sums, chain.work, moves, 40, chain.rng)
+        run_sweeps(
+            chain.graph,
+            chain.state,
+            chain.sums,
+            chain.work,
+            moves,
+            40 if moves.nodes else 20,
+            chain.rng,
+        )
         seen[canonical(chain.state.labels.tolist())] += 1
     return seen
 
@@ -102,7 +110,7 @@ def visits(network, start, moves, draws):
 @pytest.mark.parametrize("kind", NETWORKS)
 def test_frequencies_match_the_enumerated_posterior(kind, moves):
     network, draws = NETWORKS[kind], 4000
-    start = {"two-mode": [0, 0, 1, 2, 2, 3], "directed": [0, 0, 1, 2, 3]}.get(kind, [0, 0, 1, 1, 2])
+    start = {"two-mode": [0, 0, 1, 2, 2, 3], "directed": [0, 0, 0, 1, 1]}.get(kind, [0, 0, 1, 1, 2])
     exact, seen = exact_posterior(network), visits(network, start, MOVES[moves], draws)
     if moves == "nodes":  # they keep the number of blocks on each side
         exact = {z: w for z, w in exact.items() if max(z) == max(start)}

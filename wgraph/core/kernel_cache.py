@@ -42,7 +42,19 @@ def attach(dispatcher: Any) -> None:
     dispatcher.enable_caching()
     cache, dispatcher._cache = dispatcher._cache, uncached
     cache._cache_file = _CheckedEntries(cache._cache_file, dispatcher, dumps)
-    dispatcher._cache = _ForgivingCache(cache)
+    dispatcher._cache = _ForgivingCache(cache, functools.partial(_load, cache._load_overload))
+
+
+def _load(
+    load_overload: Callable[[object, object], object], signature: object, context: object
+) -> object:
+    """Numba's own loading first imports its whole compiler, though machine code needs only its
+    runtime. That would be a tenth of a small network's run.
+    """
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(context)
+    return load_overload(signature, context)
 
 
 def fingerprint(dispatcher: Any, key: object) -> bytes:
@@ -163,8 +175,8 @@ class _ForgivingCache:
 
     warned = False
 
-    def __init__(self, cache: Any) -> None:
-        self._load, self._save = cache.load_overload, cache.save_overload
+    def __init__(self, cache: Any, load: Callable[[object, object], object]) -> None:
+        self._load, self._save = load, cache.save_overload
         self.cache_path, self.flush = cache.cache_path, cache.flush
 
     def load_overload(self, signature: object, context: object) -> object:

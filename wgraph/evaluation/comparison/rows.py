@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -54,7 +54,7 @@ class ScoredNetwork:
     scored_folds: int  #: the folds that hid any dyad
     settings: Settings
     plugins: tuple[PluginRecord, ...]
-    scores: Mapping[str, HeldOutScore] = field(default_factory=dict)
+    scores: Mapping[str, HeldOutScore]
 
 
 def describe_network(

@@ -23,7 +23,7 @@ from wgraph.plugins.estimators.calibrated.ties import Ties
 from wgraph.plugins.estimators.calibrated.variates import Stream, new_stream
 
 #: Below this much work in a redraw, threads would only wait for the interpreter.
-_WORTH_THREADS = 5e6
+_WORTH_THREADS = 5e5
 #: The redraws that are kept hold about this many edges, unless each chain's first has more.
 _KEPT_EDGES = 2e6
 _MOST_KEPT = 40
