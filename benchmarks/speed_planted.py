@@ -32,6 +32,7 @@ class PlantedRun:
     peak_bytes: int
     best_q: int
     ari: float
+    stored_bytes: int
 
 
 def planted_blocks(n_nodes: int) -> np.ndarray:
@@ -60,17 +61,23 @@ def adjusted_rand_index(first: np.ndarray, second: np.ndarray) -> float:
     return (both - by_chance) / ((rows + columns) / 2 - by_chance)
 
 
-def run_planted(folder: Path, n_nodes: int) -> PlantedRun:
-    """`wgraph run` as a process, from the file to the store."""
+def run_planted(folder: Path, n_nodes: int, flags: tuple = ("--q-max", 20)) -> PlantedRun:
+    """`wgraph run` as a process, from the file to the store.
+
+    With --bipartite, each node is read once as a row and once as a column.
+    """
     path = planted_file(folder, n_nodes)
     store = path.with_suffix(".db")
-    finished = run_process([*WGRAPH, "run", path, "--q-max", 20, "--db", store])
+    store.unlink(missing_ok=True)
+    finished = run_process([*WGRAPH, "run", path, *flags, "--db", store])
     with wgraph.Store(store, read_only=True) as opened:
         analysis = opened.load("latest")
-    truth = planted_blocks(n_nodes)[np.array(analysis.network.node_names, dtype=np.int64)]
+    network = analysis.network
+    truth = planted_blocks(n_nodes)[[int(name.rpartition(":")[2]) for name in network.node_names]]
+    truth += 0 if network.sides is None else BLOCKS * network.sides
     best = analysis.best_fit()
     ari = adjusted_rand_index(truth, best.labels)
-    return PlantedRun(finished.seconds, finished.peak_bytes, best.q, ari)
+    return PlantedRun(finished.seconds, finished.peak_bytes, best.q, ari, store.stat().st_size)
 
 
 def seconds_to_stop(path: Path, after: float) -> float:

@@ -40,7 +40,8 @@ def test_a_reloaded_run_gives_the_same_answers(analysis, tmp_path):
 
 def test_predictions_equal_a_simulation_from_the_draws(analysis):
     network, rng = analysis.network, np.random.default_rng(0)
-    pairs = network.dyads()[::17]
+    pairs = network.dyads()
+    pairs = pairs[network.is_unobserved(*pairs.T[::-1])][::5]  # no reverse arc bears on these
     (i, j), rates = pairs.T, []
     for draws, _ in weighted_draws(analysis.fits, analysis.fit_weights["sampled"]):
         for s, (labels, activities) in enumerate(zip(draws.labels, draws.activities, strict=True)):
@@ -169,3 +170,16 @@ def test_common_neighbours_help_where_triangles_are_many():
         ]
         losses.append(-np.log(np.where(is_edge, chances, 1 - chances)).mean())
     assert losses[1] < 0.95 * losses[0]
+
+
+@pytest.mark.parametrize("returned", [0.0, 0.8])
+def test_an_arc_is_predicted_from_its_reverse_if_arcs_are_returned(returned):
+    rng = np.random.default_rng(0)
+    arcs = rng.random((150, 150)) < 0.06
+    copied = np.tril(rng.random(arcs.shape) < returned, -1)
+    network = wgraph.Network.from_edges(np.argwhere(np.where(copied, arcs.T, arcs)), directed=True)
+    hidden = network.edges[::10, ::-1]
+    training = network.with_unobserved(hidden)
+    hidden = hidden[training.links.contains(*hidden.T[::-1])]
+    chances = wgraph.predict(sampled(training), hidden.tolist())["probability"]
+    assert chances.mean() == pytest.approx(returned + (1 - returned) * 0.06, abs=0.05)

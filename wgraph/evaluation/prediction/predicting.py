@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from wgraph.core.fit import LEAST_WEIGHT, weighted_draws
 from wgraph.core.network import Network
 from wgraph.evaluation.prediction.neighbours import Blend, best_shared
 from wgraph.evaluation.prediction.rates import chance_interval, expected_counts
+from wgraph.evaluation.prediction.reciprocity import Reciprocity
 from wgraph.evaluation.prediction.search import likeliest_non_edges
 from wgraph.formats import read_pairs
 from wgraph.pipeline.memory import memory_limit
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
 _DEFAULT_TOP = 20
 _BYTES_PER_ROW = 400
-#: A blend ranks the top pairs by the model and by neighbours, and so many more of each.
+#: Where chances are adjusted, so many more of the model's top pairs are tried.
 _SPARE = 20_000
 
 
@@ -52,6 +54,7 @@ def predict(
         A row per pair: `source`, `target`, `probability` (the posterior mean chance of an edge
         between two such nodes) and `status` (`edge`, `non-edge` or `unobserved`). Posterior draws
         add `low` and `high`, the 95% interval of that chance, and counts add the `expected` count.
+        In a directed network, draws also allow for the reverse arc, where that was observed.
     """
     import pandas as pd
 
@@ -68,21 +71,29 @@ def predict(
     ends = np.empty((0, 2), np.intp) if pairs is None else _given(analysis, pairs)
     with one_blas_thread():
         blend = Blend.fitted(analysis, weighting) if common_neighbours else None
+        model, drawn = partial(mixed_probabilities, fits, weights), weighted_draws(fits, weights)
+        mutual = Reciprocity.fitted(network, model) if drawn and network.directed else None
+
+        def adjusted(ends: Ints, chances: Floats) -> Floats:
+            chances = blend(network, ends[:, 0], ends[:, 1], chances) if blend else chances
+            return mutual(ends[:, 0], ends[:, 1], chances) if mutual else chances
+
         if size:
-            ends = likeliest_non_edges(network, fits, weights, size + _SPARE * bool(blend))
-        if size and blend:
-            ends = np.unique(np.concatenate([ends, best_shared(network, size + _SPARE)]), axis=0)
-        modelled = mixed_probabilities(fits, weights, *ends.T)
-        chances = blend(network, ends[:, 0], ends[:, 1], modelled) if blend else modelled
+            found = [
+                likeliest_non_edges(network, fits, weights, size + _SPARE * bool(blend or mutual))
+            ]
+            found += [best_shared(network, size + _SPARE)] if blend else []
+            found += [_unreturned(network)] if mutual else []
+            ends = np.unique(np.concatenate(found), axis=0) if found[1:] else found[0]
+        modelled = model(*ends.T)
+        chances = adjusted(ends, modelled)
         if pairs is None:
             order = np.lexsort((ends[:, 1], ends[:, 0], -chances))[:size]
             ends, chances, modelled = ends[order], chances[order], modelled[order]
         first, second = ends.T
         more = {}
-        if drawn := weighted_draws(fits, weights):
-            bounds = chance_interval(drawn, first, second)
-            if blend:
-                bounds = np.array([blend(network, first, second, bound) for bound in bounds])
+        if drawn:
+            bounds = [adjusted(ends, bound) for bound in chance_interval(drawn, first, second)]
             more["low"], more["high"] = np.sort(bounds, axis=0)
         if network.values is not None:
             more["expected"] = expected_counts(fits, weights, first, second) * chances / modelled
@@ -95,6 +106,12 @@ def predict(
     )
     columns = {"source": names[first], "target": names[second], "probability": chances}
     return pd.DataFrame({**columns, "status": status, **more})
+
+
+def _unreturned(network: Network) -> Ints:
+    """The non-edges whose reverse is an arc."""
+    back = network.edges[:, ::-1]
+    return back[~network.links.contains(*back.T)]
 
 
 def _size(network: Network, top: int) -> int:
