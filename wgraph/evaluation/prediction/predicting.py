@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wgraph.core.arguments import whole_number
-from wgraph.core.arrays import Ints
+from wgraph.core.arrays import Floats, Ints
 from wgraph.core.blas import one_blas_thread
 from wgraph.core.chances import mixed_probabilities
 from wgraph.core.errors import InputError, LimitError, UsageError
