@@ -44,9 +44,20 @@ asked to, and sends its notes to the logger `wgraph`.
 GROUPS = {"Model options": PlanOptions, "Reader options": ReaderOptions}
 #: Members that other parts of wgraph need, and users do not.
 INTERNAL = {
-    "Draws": {"reordered"},
+    "Draws": {"boosts", "covariates", "largest_boosts", "only", "rate_laws", "reordered"},
     "Graphon": {"block_chances", "leading"},
-    "Network": {"excluded", "fewest_blocks", "links", "mask", "with_hidden_groups"},
+    "Network": {
+        "covariates",
+        "dyads",
+        "excluded",
+        "fewest_blocks",
+        "links",
+        "mask",
+        "node_attributes",
+        "node_objects",
+        "with_attributes",
+        "with_hidden_groups",
+    },
     "Posterior": {
         "cells",
         "degree_order",

@@ -15,8 +15,8 @@ class Calibrated:
     """A simulated test: edges are redrawn within pairs of blocks, over sampled labels.
 
     Each redraw keeps the number of edges between every two blocks, and of mutual pairs if edges
-    are directed. With degrees=true it keeps every node's degree too. With blocks=false as well, it
-    is the configuration-model test.
+    are directed. With degrees=true it keeps every node's degree towards each block too. With
+    blocks=false as well, it is the configuration-model test.
     """
 
     name = "calibrated"
