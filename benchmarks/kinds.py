@@ -1,18 +1,20 @@
-"""Directed, two-mode and count networks of the corpus: prediction, and fits beside R's blockmodels.
+"""Directed, two-mode and count networks of the corpus: prediction, and fits beside sparsebm.
 
     python benchmarks/kinds.py [prediction] [icl] [--splits 3]
 
 `prediction` hides a tenth of the dyads, and sets `sampled` on the network's own kind beside `bma`
-on the flattened network. Both predict whether a dyad is an edge. `icl` needs Rscript with the
-package blockmodels, and scores both programs' labels by the formula of Daudin and others (2008).
+on the flattened network. Both predict whether a dyad is an edge. `icl` needs the package
+sparsebm, which fits no counts. Each program chooses its own numbers of blocks, on one core, and its
+labels are scored by the formula of Daudin and others (2008).
 """
 
 import argparse
+import contextlib
 import csv
-import shutil
+import importlib.util
+import logging
 import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 from harness import (
@@ -21,29 +23,19 @@ from harness import (
     print_table,
     reference_folder,
     reference_network,
-    run_process,
 )
 from held_out import hide_a_tenth, predicted, scores
-from scipy.special import gammaln, xlogy
+from scipy.special import xlogy
 
 import wgraph
 
 FITTED = {
     "foodweb_ythan": {"directed": True},
-    "UKfaculty": {"directed": True, "counts": True},
+    "UKfaculty": {"directed": True},
     "fungus_tree": {"bipartite": True},
-    "small1976": {"bipartite": True, "counts": True},
-    "tree_tree": {"counts": True},
+    "memmott1999": {"bipartite": True},
+    "frenchblog2007": {},
 }
-R_SCRIPT = """
-given <- commandArgs(TRUE); suppressMessages(library(blockmodels)); set.seed(1)
-values <- as.matrix(read.table(given[1]))
-model <- get(given[2])(given[3], values, verbosity = 0, plotting = "", ncores = 1)
-seconds <- system.time(model$estimate())[["elapsed"]]
-best <- model$memberships[[which.max(model$ICL)]]
-labels <- if (given[3] == "LBM") c(max.col(best$Z1), 1000 + max.col(best$Z2)) else max.col(best$Z)
-write(c(seconds, labels), given[4], 1)
-"""
 
 
 def loss_ratio(network, split):
@@ -79,8 +71,7 @@ def icl(network, labels):
     cells, values = ends[0] * q + ends[1], network.value_matrix.toarray()[i, j]
     sizes = np.bincount(cells)
     means = np.bincount(cells, values)[cells] / sizes[cells]
-    rest = xlogy(1 - values, 1 - means) if network.values is None else -means - gammaln(values + 1)
-    total = (xlogy(values, means) + rest).sum()
+    total = (xlogy(values, means) + xlogy(1 - values, 1 - means)).sum()
     sides = np.zeros(len(labels), int) if network.sides is None else network.sides
     blocks = [np.unique(labels[sides == side], return_counts=True)[1] for side in set(sides)]
     for own in blocks:
@@ -91,28 +82,34 @@ def icl(network, labels):
     return total - n_cells / 2 * np.log(len(values))
 
 
-def blockmodels(network):
-    values = network.value_matrix.toarray()
-    if network.sides is not None:
-        values = values[np.ix_(network.sides == 0, network.sides == 1)]
-    model = "BM_bernoulli" if network.values is None else "BM_poisson"
-    shape = {"undirected": "SBM_sym", "directed": "SBM", "bipartite": "LBM"}[network.kind[0]]
-    with tempfile.TemporaryDirectory() as folder:
-        script, given, found = (Path(folder, name) for name in ("fit.R", "in.txt", "out.txt"))
-        script.write_text(R_SCRIPT)
-        np.savetxt(given, values, "%d")
-        run_process(["Rscript", script, given, model, shape, found], folder)
-        seconds, *labels = np.loadtxt(found)
-    return seconds, np.array(labels)
+def peer_fit(network):
+    """The seconds that sparsebm takes to choose a model, and that model's labels."""
+    values, two_mode = network.value_matrix.tocsr().astype(float), network.sides is not None
+    if two_mode:
+        values = values[network.sides == 0][:, network.sides == 1]
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):  # it leaves a log
+        from sparsebm import ModelSelection
+
+        logging.disable(logging.WARNING)
+        np.random.seed(1)  # noqa: NPY002
+        search = ModelSelection("LBM" if two_mode else "SBM", use_gpu=False, plot=False)
+        started = time.process_time()
+        best = search.fit(values, symmetric=not (two_mode or network.directed)).best
+        seconds = time.process_time() - started
+    if not two_mode:
+        return seconds, best.labels
+    labels = np.empty(network.n_nodes, int)
+    labels[network.sides == 0], labels[network.sides == 1] = best.row_labels, ~best.column_labels
+    return seconds, labels
 
 
 def icl_rows():
     for name, kind in FITTED.items():
         network = wgraph.read_network(reference_network(name), **kind)
         wgraph.fit(network, q_max=3)
-        started = time.perf_counter()
+        started = time.process_time()
         fits = wgraph.fit(network, jobs=1)
-        seconds, (peer_seconds, labels) = time.perf_counter() - started, blockmodels(network)
+        seconds, (peer_seconds, labels) = time.process_time() - started, peer_fit(network)
         best = max(icl(network, fit.labels) for fit in fits)
         times = f"{seconds:.2f}", f"{peer_seconds:.1f}", f"{peer_seconds / seconds:.0f}"
         yield name, " ".join(network.kind), f"{best:.1f}", f"{icl(network, labels):.1f}", *times
@@ -126,8 +123,8 @@ def main():
     print_machine()
     if "prediction" in options.parts:
         print_table(["Network", "Kind", "Loss / flattened bma's"], prediction_rows(options.splits))
-    if "icl" in options.parts and shutil.which("Rscript"):
-        print_table(["Network", "Kind", "ICL", "R's", "Seconds", "R's", "Times faster"], icl_rows())
+    if "icl" in options.parts and importlib.util.find_spec("sparsebm"):
+        print_table(["Network", "Kind", "ICL", "Its", "Seconds", "Its", "Times faster"], icl_rows())
 
 
 if __name__ == "__main__":

@@ -108,8 +108,8 @@ def test_counts_are_numbers_in_sql_and_exact_as_text(filled):
     np.testing.assert_allclose(rows["observed"].astype(float), np.array(counts, dtype=float))
 
 
-def test_there_are_thirteen_queries():
-    assert len(QUERIES) == 13
+def test_there_are_nine_queries():
+    assert len(QUERIES) == 9
 
 
 def assert_answers(store, sql):
@@ -122,26 +122,38 @@ def assert_answers(store, sql):
     return answer
 
 
-@pytest.mark.parametrize("number", range(1, 11))
+@pytest.mark.parametrize("number", range(1, 8))
 def test_a_documented_query_answers(filled, number):
     assert_answers(filled, QUERIES[number - 1])
 
 
 def test_the_documented_queries_on_draws_give_the_right_answers(drawn):
-    many, posterior, corrected = (assert_answers(drawn, sql) for sql in QUERIES[10:])
+    many, posterior = (assert_answers(drawn, sql) for sql in QUERIES[7:])
     assert many.to_numpy().tolist() == [[2, "sample", "sampled", pytest.approx(17 / 3)]]
     assert posterior["probability"][:3].tolist() == pytest.approx([1 / 6, 2 / 6, 3 / 6])
+    corrected = assert_answers(
+        drawn,
+        "select avg(value) as probability from draw_summaries"
+        " where summary = 'degree_corrected' group by run order by run",
+    )
     assert corrected["probability"].tolist() == pytest.approx([9 / 24, 24 / 144])
 
 
 def test_documented_queries_give_the_right_answers(filled):
-    chosen = filled.query(QUERIES[2]).iloc[0].tolist()
-    assert chosen == [1, "sample", "bma", pytest.approx(2.6), 3, 0.7]
-    assert filled.query(QUERIES[4])["nodes"].sum() == len(filled.query(QUERIES[5])) == 503
+    chosen = filled.query(
+        "select sum(q * weight), max(case when best then q end), max(weight)"
+        " from fit_weights where run = 1 and weighting = 'bma'"
+    )
+    assert chosen.iloc[0].tolist() == [pytest.approx(2.6), 3, 0.7]
+    assert filled.query(QUERIES[2])["nodes"].sum() == len(filled.query(QUERIES[3])) == 503
     between = (analysis(1).fits[2].memberships > 0.1).sum(axis=1) > 1
-    assert set(filled.query(QUERIES[6])["node"]) == set(map(str, np.flatnonzero(between)))
-    assert filled.query(QUERIES[7])["mean_excess_loss"].tolist() == [0, 0.25]
-    assert filled.query(QUERIES[8]).iloc[0].tolist() == ["sample", 2, 2, 3, 3]
+    assert set(filled.query(QUERIES[4])["node"]) == set(map(str, np.flatnonzero(between)))
+    assert filled.query(QUERIES[5])["mean_excess_loss"].tolist() == [0, 0.25]
+    assert set(filled.query(QUERIES[6])["seed"]) == {0, 1}
+    agreed = filled.query(
+        "select count(*), min(best_q), max(best_q) from runs group by fingerprint"
+    )
+    assert agreed.to_numpy().tolist() == [[2, 3, 3]]
 
 
 def test_parameters_are_bound_and_literals_left_alone(filled):
