@@ -126,7 +126,8 @@ def test_from_files_to_the_store_the_report_and_predictions(cli, tmp_path):
     pd.DataFrame(np.abs(x[:, None] - x), names, names).to_csv("gap.csv")
     given = "--attributes", "nodes.csv", "--covariate", "team", "--dyad-covariates", "gap.csv"
     done = cli("run", "net.csv", *given, "--effort", "quick", "--report", "r.html")
-    assert "does not allow for the covariates" in done.out and "blocks remain" in done.out
+    said = " ".join(done.out.split())
+    assert "does not allow for the covariates" in said and "blocks remain" in said
     assert "Sharing team" in (tmp_path / "r.html").read_text("utf-8")
     assert "Reused run 1" in cli("run", "net.csv", *given, "--effort", "quick").err
     assert cli("run", "net.csv", "--q-max", 2).status == cli("show", "net").status == 0

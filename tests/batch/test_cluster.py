@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import sys
+import time
 
 import pytest
 
@@ -87,6 +88,7 @@ def test_compare_gives_what_it_gives_here(cluster, planted):
 def test_only_the_task_that_kills_workers_fails(cluster):
     def work(item, threads):
         if item == 0:
+            time.sleep(1)  # Dask does not replace a worker that dies while it is still starting
             os.kill(os.getpid(), signal.SIGKILL)
         return item, threads
 
@@ -97,7 +99,7 @@ def test_only_the_task_that_kills_workers_fails(cluster):
 
 
 def test_a_worker_with_another_version_is_refused(cli, cluster, monkeypatch, tmp_path):
-    cluster.wait_for_workers(2)
+    cluster.wait_for_workers(2, timeout=60)
     monkeypatch.setattr("wgraph.executors.cluster.__version__", "99.0")
     outcome = cli("run", "example:karate", "--scheduler", cluster.scheduler_address)
     assert outcome.status == 1
@@ -117,7 +119,7 @@ def test_a_worker_with_another_version_of_a_plugin_stores_nothing(cli, cluster, 
         return str(folder)
 
     old, new = install(tmp_path / "old", "1.0"), install(tmp_path / "new", "2.0")
-    cluster.wait_for_workers(2)
+    cluster.wait_for_workers(2, timeout=60)
     with Client(cluster, set_as_default=False) as client, pytest.MonkeyPatch.context() as patch:
         client.run(lambda: sys.path.append(old))
         patch.syspath_prepend(new)

@@ -8,6 +8,7 @@ from wgraph import LimitError, Motif, UsageError, simulate
 from wgraph.core.graphon import midpoints
 from wgraph.evaluation.simulation import sampling
 from wgraph.evaluation.simulation.graphons import Product, make_graphon
+from wgraph.evaluation.simulation.kinds import Presence
 
 MATRIX = np.array([[0.02, 0.0, 0.1], [0.0, 1.0, 0.01], [0.1, 0.01, 0.25]])
 
@@ -72,7 +73,7 @@ def test_edges_follow_the_graphon(shape, parameters, function):
 def test_every_pair_has_its_own_chance_and_pairs_are_independent(monkeypatch):
     monkeypatch.setattr(sampling, "_PER_RECTANGLE", 1)
     positions, rng = np.linspace(0.1, 1, 7), np.random.default_rng(0)
-    graphon, draws = Product(0.2, 2), np.zeros((1500, 7, 7))
+    graphon, draws = Presence(Product(0.2, 2), counts=False), np.zeros((1500, 7, 7))
     for draw in draws:
         np.add.at(draw, tuple(sampling._sample(graphon, positions, rng).T), 1)
     chance = np.triu(0.8 * np.outer(positions, positions), 1)

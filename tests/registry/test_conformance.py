@@ -155,5 +155,6 @@ def test_something_that_is_no_plugin_is_refused():
 
 def test_the_manual_lists_every_check():
     manual = (Path(__file__).parents[2] / "docs" / "plugins.md").read_text()
+    manual = manual.partition("## Conformance checks")[2]
     for kind in KINDS:
-        assert all(f"| `{check}` |" in manual for check in plugin_checks(plugin_of(kind)))
+        assert all(f"`{check}`" in manual for check in plugin_checks(plugin_of(kind)))

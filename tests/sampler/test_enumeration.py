@@ -21,7 +21,7 @@ NETWORKS = {
     "binary": Network.from_edges(EDGES),
     "counts": Network.from_edges(EDGES, values=[3, 2, 4, 1, 5]),
     "unobserved": Network.from_edges(EDGES, unobserved=[(0, 4), (1, 2)]),
-    "directed": Network.from_edges([*EDGES, (1, 0), (4, 3)], directed=True, unobserved=[(0, 3)]),
+    "directed": Network.from_edges([*EDGES, (1, 0), (2, 0)], directed=True, unobserved=[(0, 3)]),
     "two-mode": Network.from_edges(
         [(0, 3), (0, 4), (1, 3), (2, 5)], sides=[0, 0, 0, 1, 1, 1], values=[4, 1, 2, 3]
     ),
@@ -110,7 +110,7 @@ def visits(network, start, moves, draws):
 @pytest.mark.parametrize("kind", NETWORKS)
 def test_frequencies_match_the_enumerated_posterior(kind, moves):
     network, draws = NETWORKS[kind], 4000
-    start = {"two-mode": [0, 0, 1, 2, 2, 3], "directed": [0, 0, 0, 1, 1]}.get(kind, [0, 0, 1, 1, 2])
+    start = [0, 0, 1, 2, 2, 3] if kind == "two-mode" else [0, 0, 1, 1, 2]
     exact, seen = exact_posterior(network), visits(network, start, MOVES[moves], draws)
     if moves == "nodes":  # they keep the number of blocks on each side
         exact = {z: w for z, w in exact.items() if max(z) == max(start)}

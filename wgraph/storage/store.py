@@ -150,7 +150,7 @@ class Store:
         same = (models.networks.c.fingerprint == network.fingerprint) & key.in_(keys)
         latest = select(key, func.max(_runs.id)).select_from(joined).where(same).group_by(key)
         with self._reading() as connection:
-            return dict(connection.execute(latest).tuples().all())
+            return {row[0]: row[1] for row in connection.execute(latest)}
 
     def _headline(self, run: int) -> Headline:
         """Far quicker than `load`."""

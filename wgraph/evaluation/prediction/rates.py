@@ -14,6 +14,7 @@ from wgraph.core.fit import Fit
 
 _LEVELS = 0.025, 0.975
 _POINTS = 2400  # at least so many stand for the posterior of each pair's rate
+_GOLDEN = (5**0.5 - 1) / 2  # any run of its multiples, modulo 1, is evenly spread
 _PAIRS_AT_ONCE = 256
 
 
@@ -27,7 +28,7 @@ def chance_interval(drawn: Sequence[tuple[Draws, float]], first: Ints, second: I
     size = len(weights) * -(-_POINTS // len(weights))
     steps = (np.arange(size) + 0.5) / size
     source = np.searchsorted(np.cumsum(weights / weights.sum()), steps)
-    scores = ndtri(np.random.default_rng(0).permutation(steps))
+    scores = ndtri((0.5 + np.arange(size) * _GOLDEN) % 1)
     bounds = np.empty((2, len(first)))
     for part in _parts(len(first)):
         laws = np.hstack([draws.rate_laws(first[part], second[part]) for draws, _ in drawn])

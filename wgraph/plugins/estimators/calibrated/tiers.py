@@ -15,8 +15,6 @@ from wgraph.plugins.estimators.calibrated.ties import Ties
 
 #: A tier spans this much of the root of the chance that two such nodes are linked.
 _WIDTH = 0.1
-#: A block has at most one tier for so many nodes.
-_NODES_PER_TIER = 5
 
 
 def in_tiers(ties: Ties, labels: Ints) -> Ints:
@@ -35,7 +33,7 @@ def in_tiers(ties: Ties, labels: Ints) -> Ints:
         reach = degrees * (np.sqrt(dense * shares) / means)[labels]
         ranked, ends = reach[np.lexsort((reach, labels))], np.cumsum(sizes)
         least, most = ranked[ends - sizes], ranked[ends - 1]
-        room = np.maximum(sizes / _NODES_PER_TIER, 1) ** (1 / len(roles))
+        room = sizes ** (1 / len(roles))  # at most a tier for each node
         n_tiers = np.minimum(np.ceil((most - least) / _WIDTH), room).astype(int).clip(1)
         place = (reach - least[labels]) / np.maximum(most - least, 1e-9)[labels]
         own = np.minimum((place * n_tiers[labels]).astype(int), n_tiers[labels] - 1)
