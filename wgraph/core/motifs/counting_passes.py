@@ -10,6 +10,7 @@ import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.motifs import counting_kernels as kernels
+from wgraph.core.motifs import five_node_kernels
 from wgraph.core.motifs.ordered_graph import OrderedGraph
 from wgraph.core.network import Dyads
 
@@ -75,7 +76,7 @@ class Passes(OrderedGraph):
     @cached_property
     def nodes(self) -> list[int]:
         shared = self._edge_triangles()
-        return self.run(kernels.node_pass, 4 * self.degrees, 8, lambda: (shared,))
+        return self.run(five_node_kernels.node_pass, 4 * self.degrees, 8, lambda: (shared,))
 
     @cached_property
     def cycles(self) -> list[int]:
@@ -84,7 +85,7 @@ class Passes(OrderedGraph):
         def arguments() -> tuple[Any, ...]:
             return self.split, shared, *map(self.per_node, (np.int32, np.int32, np.uint32))
 
-        return self.run(kernels.cycle_pass, self.cycle_steps, 5, arguments)
+        return self.run(five_node_kernels.cycle_pass, self.cycle_steps, 5, arguments)
 
     @cached_property
     def pairs(self) -> list[int]:
@@ -98,7 +99,7 @@ class Passes(OrderedGraph):
             row_bits = np.empty(most_wedges, np.int64)
             return shared, *per_node, middles, row_starts, row_words, row_bits, common
 
-        return self.run(kernels.pair_pass, self.pair_steps, 6, arguments)
+        return self.run(five_node_kernels.pair_pass, self.pair_steps, 6, arguments)
 
     @cached_property
     def _wedges(self) -> Floats:
