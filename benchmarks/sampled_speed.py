@@ -6,6 +6,7 @@ The peers are graph-tool (see harness.py), igraph, and with --earlier a checkout
 """
 
 import argparse
+import compileall
 import itertools
 import tempfile
 import time
@@ -134,6 +135,9 @@ def whole(folder, options):
     """Whole runs on blog194, with compiled kernels and on first use."""
     names = (folder / f"whole-{number}" for number in itertools.count())
     earlier = options.earlier and {"PYTHONPATH": str(options.earlier.resolve())}
+    for package in (Path(wgraph.__file__).parent, options.earlier):
+        if package:  # as pip does on installing
+            compileall.compile_dir(package, quiet=2)
     runs = {
         "default": ((), {}),
         "`sampled`": (SAMPLED, {}),
