@@ -10,7 +10,7 @@ demo: $(VENV)/.has-wgraph
 	$(BIN)/wgraph report lesmis -o demo.html
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal $(PYTEST_ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
