@@ -36,6 +36,8 @@ def cluster(tmp_path_factory):
     settings = {
         "temporary-directory": str(tmp_path_factory.mktemp("dask")),
         "distributed.scheduler.allowed-failures": 0,  # so every death is wgraph's to deal with
+        # Else a worker that is restarting again 15 s after a death is closed for good.
+        "distributed.deploy.lost-worker-timeout": "1h",
         "distributed.worker.profile.enabled": False,
     }
     with (
