@@ -22,3 +22,17 @@ def test_the_embedding_is_that_of_the_dense_matrix():
     leading = np.argsort(-np.abs(values))[:4]
     points = embed(network, 4, np.random.default_rng(0), iterations=25)
     assert np.abs(points) == pytest.approx(np.abs(vectors * values)[:, leading], abs=1e-8)
+
+
+@pytest.mark.parametrize("shape", [(5, 40), (40, 5), (30, 30)])
+def test_two_sides_get_the_singular_vectors_of_the_dense_table(shape):
+    table = np.random.default_rng(0).random(shape) < 0.4
+    network = wgraph.Network.from_edges(
+        np.argwhere(table) + np.array([0, shape[0]]), n_nodes=sum(shape)
+    )
+    sides = np.repeat([0, 1], shape)
+    scale = 1 / np.sqrt(network.degrees + network.degrees.mean())
+    left, values, right = np.linalg.svd(scale[sides == 0, None] * table * scale[sides == 1])
+    expected = np.vstack([left[:, :4], right[:4].T]) * values[:4]
+    points = embed(network, 4, np.random.default_rng(0), 40, sides)
+    assert points * np.sign((points * expected).sum(axis=0)) == pytest.approx(expected, abs=1e-8)

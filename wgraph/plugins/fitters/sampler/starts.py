@@ -19,24 +19,35 @@ from wgraph.plugins.fitters.spectral.embedding import embed
 from wgraph.plugins.fitters.spectral.kmeans import rough_cluster
 
 _SIZES = (4, 16, 64)  # of the embeddings that are tried in turn
-_ITERATIONS = 6
+_FEWEST_ITERATIONS = 6
+#: A few very large counts give eigenvectors that stand out, but lie on a smaller share of nodes.
+_LEAST_SPREAD = 0.02
 
 
 def starting_labels(
     network: Network, most_blocks: int, rng: np.random.Generator, wanted: int | None = None
 ) -> Iterator[Ints]:
     """Labels from 0 up, with no empty block, as often as they are asked for."""
-    flat = _flattened(network)
-    # The eigenvalues of a directed or a two-mode network come in pairs.
-    each = 1 if network.kind[0] == "undirected" else 2
-    most = most_blocks * each // network.fewest_blocks
+    flat, ends = _flattened(network)
+    most = most_blocks // network.fewest_blocks
+    # In a larger network, a random vector holds less of each block to start from.
+    iterations = max(flat.n_nodes.bit_length() - 5, _FEWEST_ITERATIONS)
+
+    def embedded(size: int) -> Floats:
+        return embed(flat, min(size, most), rng, iterations, ends)
+
     if wanted is None:
-        points = _outstanding(flat, most, rng)
+        noise = _noise(flat) * (1 if ends is None else 2**0.5)  # each end has a unit vector
+        for size in _SIZES:
+            points = embedded(size)
+            points = points[:, np.linalg.norm(points, axis=0) > noise]
+            if network.values is not None:
+                points = points[:, _spread(points) > _LEAST_SPREAD]
+            if points.shape[1] < size:
+                break
     else:
-        points = embed(
-            flat, min(wanted * each // network.fewest_blocks, most, _SIZES[-1]), rng, _ITERATIONS
-        )
-    q = points.shape[1] // each
+        points = embedded(min(wanted // network.fewest_blocks, _SIZES[-1]))
+    q = points.shape[1]
     points = np.hstack(np.split(points, 1 + network.directed)).astype(np.float32)
     sides = np.zeros(network.n_nodes, np.intp) if network.sides is None else network.sides
     while True:
@@ -46,30 +57,33 @@ def starting_labels(
         yield np.unique(labels, return_inverse=True)[1]
 
 
-def _flattened(network: Network) -> Network:
-    """As an undirected network, in which each node of a directed one is a source and a target."""
+def _flattened(network: Network) -> tuple[Network, Ints | None]:
+    """As an undirected network, and which end of an edge each node is, if the ends differ.
+
+    Each node of a directed network becomes a source and a target.
+    """
     if not network.directed:
-        return replace(network, sides=None)
+        return replace(network, sides=None), network.sides
     n, mask = network.n_nodes, network.mask
     links, listed = (
         Dyads.from_pairs(x.pairs() + np.array([0, n]), 2 * n) for x in (network.links, mask.listed)
     )
     mask = replace(mask, listed=listed, groups=np.tile(mask.groups, 2))
-    return replace(network, node_names=network.node_names * 2, links=links, mask=mask)
+    flat = replace(network, node_names=network.node_names * 2, links=links, mask=mask)
+    return flat, np.repeat([0, 1], n)
 
 
-def _outstanding(network: Network, most: int, rng: np.random.Generator) -> Floats:
-    """The coordinates whose eigenvalues are larger than noise gives."""
+def _noise(network: Network) -> float:
+    """The largest eigenvalue that noise gives."""
     variance, mean = 1.0, network.density
     if network.values is not None and network.n_edges:  # counts may be overdispersed
         totals, (first, second) = network.value_matrix.sum(axis=1), network.edges.T
         rates = totals[first] * totals[second] / totals.sum()
         pearson = (network.values.astype(float) ** 2 / rates - network.values).sum()
         variance, mean = max(pearson / network.n_observed, 1.0), mean * network.values.mean()
-    noise = (variance / (1 + mean * (network.n_nodes - 1))) ** 0.5
-    for size in _SIZES:
-        points = embed(network, min(size, most), rng, _ITERATIONS)
-        points = points[:, np.linalg.norm(points, axis=0) > noise]
-        if points.shape[1] < size:
-            break
-    return points
+    return (variance / (1 + mean * (network.n_nodes - 1))) ** 0.5
+
+
+def _spread(points: Floats) -> Floats:
+    """The share of the nodes that each coordinate lies on: its participation ratio."""
+    return (points**2).sum(axis=0) ** 2 / (points**4).sum(axis=0) / len(points)

@@ -13,7 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
+from wgraph.core.arrays import Floats, Ints
 from wgraph.core.network import Network
 from wgraph.plugins.fitters.kernel_inputs import Singles, link_values
 
@@ -24,11 +24,20 @@ _CHEBYSHEV_STEPS = 24
 _ENTRIES_AT_ONCE = 2_000_000
 
 
-def embed(network: Network, size: int, rng: np.random.Generator, iterations: int) -> Floats:
+def embed(
+    network: Network,
+    size: int,
+    rng: np.random.Generator,
+    iterations: int,
+    sides: Ints | None = None,
+) -> Floats:
     """(n, size) eigenvectors, each scaled by its eigenvalue, the largest in magnitude first.
 
     An unobserved dyad is filled in from the edge rates of its two nodes. Subspace iteration, unlike
     ARPACK, is repeatable and never breaks down on graphs of low rank.
+
+    If all edges run between two `sides`, eigenvalues come in pairs ±λ that the iteration cannot
+    part. It then gives singular vectors, the left on side 0 and the right on side 1.
     """
     n_nodes = network.n_nodes
     matrix = network.value_matrix
@@ -49,9 +58,15 @@ def embed(network: Network, size: int, rng: np.random.Generator, iterations: int
         return scale * product
 
     basis = rng.standard_normal((n_nodes, min(size + _SPARE_VECTORS, n_nodes)))
+    if sides is None:
+        for _ in range(iterations):
+            basis = np.linalg.qr(multiply(multiply(basis))).Q
+        return _rayleigh_ritz(basis, multiply(basis), size)[0]
+    left, right = sides == 0, (sides == 1)[:, None]
+    basis = basis[:, : left.sum()] * ~right
     for _ in range(iterations):
-        basis = np.linalg.qr(multiply(multiply(basis))).Q
-    return _rayleigh_ritz(basis, multiply(basis), size)[0]
+        basis[left] = np.linalg.qr(multiply(right * multiply(basis))[left]).Q
+    return _singular_vectors(basis, right * multiply(basis))[0][:, :size]
 
 
 def rough_embed(
@@ -97,9 +112,7 @@ def rough_embed(
     if network.sides is None:
         points, sizes = _rayleigh_ritz(points, product, q)
     else:
-        squares, axes = np.linalg.eigh(product.T @ product)
-        sizes, axes = np.sqrt(np.abs(squares[::-1])), axes[:, ::-1]
-        points = points @ (axes * sizes) + product @ axes
+        points, sizes = _singular_vectors(points, product)
     return points, int(np.sum(sizes > 1))
 
 
@@ -124,6 +137,13 @@ def _rayleigh_ritz(basis: _Matrix, product: _Matrix, size: int) -> tuple[_Matrix
     leading = np.argsort(-np.abs(values), kind="stable")[:size]
     sizes = np.abs(values[leading])
     return basis @ (vectors[:, leading] * sizes), sizes
+
+
+def _singular_vectors(basis: _Matrix, product: _Matrix) -> tuple[_Matrix, _Matrix]:
+    """As `_rayleigh_ritz`, for a `basis` on one side and its `product` on the other."""
+    squares, axes = np.linalg.eigh(product.T @ product)
+    sizes, axes = np.sqrt(np.abs(squares[::-1])), axes[:, ::-1]
+    return basis @ (axes * sizes) + product @ axes, sizes
 
 
 def _whitening(points: Singles) -> Singles:
