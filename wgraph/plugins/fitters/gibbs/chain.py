@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.fit import Partition
-from wgraph.core.mixing import effective_samples, split_r_hat
+from wgraph.core.mixing import effective_samples
 from wgraph.core.network import Network
 from wgraph.core.posterior import Posterior, block_counts, complete_log_evidence
 from wgraph.core.prior import Prior
@@ -91,9 +91,18 @@ def matching(memberships: Floats | sparse.csr_array, reference: Floats) -> Ints:
     return linear_sum_assignment(memberships.T @ reference, maximize=True)[1]
 
 
+def _plain_r_hat(traces: Floats) -> float:
+    """Split R-hat on the log evidence itself: chains that differ by a hair may be pooled."""
+    length = traces.shape[1] // 2
+    halves = np.concatenate([traces[:, :length], traces[:, -length:]])
+    within = halves.var(axis=1, ddof=1).mean()
+    pooled = within * (length - 1) / length + halves.mean(axis=1).var(ddof=1)
+    return float(np.sqrt((pooled + 1e-6) / (within + 1e-6)))
+
+
 def combine(chains: Sequence[Chain]) -> Partition:
     traces = np.array([chain.trace for chain in chains])
-    r_hat, best = split_r_hat(traces), int(np.argmax(traces.mean(axis=1)))
+    r_hat, best = _plain_r_hat(traces), int(np.argmax(traces.mean(axis=1)))
     kept = list(range(len(chains))) if r_hat < _MIXED else [best]
     visits = np.zeros_like(chains[best].visits)
     for index in kept:
