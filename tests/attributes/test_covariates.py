@@ -12,7 +12,7 @@ from wgraph.core import design
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.effects import Exposures, _Given
 from wgraph.plugins.fitters.sampler.priors import EFFECT_SD, log_cell_evidence
-from wgraph.plugins.fitters.sampler.state import MEAN, SHAPE, make_graph
+from wgraph.plugins.fitters.sampler.state import LINGERING, MEAN, SHAPE, make_graph
 
 PLAIN = ("undirected", "binary")
 
@@ -43,32 +43,36 @@ def test_the_step_targets_the_posterior_summed_over_all_pairs(kind, covariates, 
     network = wgraph.read_network(
         network, covariates=[x + ":same" * (x != "x") for x in covariates]
     )
-    graph, counts = make_graph(network)
-    shared = Exposures(network, graph)
+    shared = Exposures(network, make_graph(network, 0.1))
     labels = np.arange(n) % 2 + (0 if network.sides is None else 2 * network.sides)
-    chain = Chain(shared.graph, counts, labels, n, True, rng, shared)
-    chain.moves = chain.moves._replace(guided_jumps=0, random_jumps=0)
+    chain = Chain(shared.graph, labels, n, True, rng, shared)
+    chain.moves = chain.moves._replace(collapsed_nodes=0.0, guided_jumps=0, random_jumps=0)
     chain.sweep(3)
     state, given = chain.state, _Given(shared, chain.state, chain.sums)
     pairs = network.dyads()
     i, j = pairs[~network.is_unobserved(*pairs.T)].T
     values = np.array([each.at(i, j) for each in network.covariates]) / shared.units[:, None]
-    latent = np.zeros((n, n))
-    latent[shared.sources, shared.targets] = state.counts[: len(shared.sources)]
+    counts, times = network.value_matrix.toarray()[i, j], np.ones((n, n))
+    if network.values is None:
+        times[shared.sources, shared.targets] = state.times[: len(shared.sources)]
+        times[shared.sources, shared.targets] += LINGERING
     cells = state.labels[np.array([i, j])]
     cells = cells if network.directed else np.sort(cells, axis=0)
 
-    def exposures(effects):
+    def rates(effects):
         boosts = np.exp(effects @ values)
         return boosts / boosts.mean() * state.activity[0, i] * state.activity[-1, j]
 
+    def exposures(effects):
+        return rates(effects) * times[i, j]
+
     def plain(effects):
-        total = latent[i, j] @ np.log(exposures(effects)) - effects @ effects / 2 / EFFECT_SD**2
+        total = counts @ np.log(rates(effects)) - effects @ effects / 2 / EFFECT_SD**2
         for k, other in set(zip(*cells, strict=True)):
             own, inside = (cells[0] == k) & (cells[1] == other), int(k == other)
             shape, mean = np.exp(state.hyper[[SHAPE + inside, MEAN + inside]])
             mean *= state.level[0, k] * state.level[-1, other]
-            sums = latent[i, j][own].sum(), exposures(effects)[own].sum()
+            sums = counts[own].sum(), exposures(effects)[own].sum()
             total += log_cell_evidence(*sums, shape, mean)
         return total
 

@@ -11,11 +11,12 @@ from scipy import stats
 from wgraph import Network
 from wgraph.plugins.fitters.sampler import priors
 from wgraph.plugins.fitters.sampler.chain import Chain
+from wgraph.plugins.fitters.sampler.memory import remember
 from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, make_graph
-from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
+from wgraph.plugins.fitters.sampler.sweep import Moves
 
 #: Between blocks, and inside them. They are held fixed, with every level at 1.
-SHAPES, MEANS, EVEN = (0.8, 1.5), (1.5, 12.0), 1.7
+SHAPES, MEANS, EVEN, BLOCK_COST = (0.8, 1.5), (1.5, 12.0), 1.7, 0.2
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4)]
 NETWORKS = {
     "binary": Network.from_edges(EDGES),
@@ -26,11 +27,17 @@ NETWORKS = {
         [(0, 3), (0, 4), (1, 3), (2, 5)], sides=[0, 0, 0, 1, 1, 1], values=[4, 1, 2, 3]
     ),
 }
+STILL = Moves(
+    nodes=False, collapsed_nodes=0.0, guided_jumps=0, random_jumps=0, hyperparameters=False
+)
 MOVES = {
-    "nodes": Moves(True, 0, 0, False),
-    "guided jumps": Moves(False, 30, 0, False),
-    "random jumps": Moves(False, 0, 4, False),
-    "all": Moves(True, 1, 1, False),
+    "nodes": STILL._replace(nodes=True),
+    "collapsed nodes": STILL._replace(collapsed_nodes=1.0),
+    "guided jumps": STILL._replace(guided_jumps=15),
+    "random jumps": STILL._replace(random_jumps=4),
+    "random jumps at fixed times": STILL._replace(random_jumps=4, free_times=False),
+    "recalled jumps": STILL._replace(recalled_jumps=15),
+    "all": Moves(hyperparameters=False, recalled_jumps=3),
 }
 
 
@@ -76,6 +83,7 @@ def exact_posterior(network):
             )
         weights[labels] = (
             priors.FORMS[max(labels) >= network.fewest_blocks][0]
+            * math.exp(-BLOCK_COST * math.comb(max(labels) + 1 - network.fewest_blocks, 2))
             * math.prod(side_prior(np.array(labels)[sides == side]) for side in set(sides))
             * math.prod(
                 cell_evidence(values, k == other, network.values is None)
@@ -86,22 +94,18 @@ def exact_posterior(network):
 
 
 def visits(network, start, moves, draws):
-    graph, counts = make_graph(network)
-    chain = Chain(graph, counts, np.array(start), network.n_nodes, False, np.random.default_rng(1))
+    graph = make_graph(network, BLOCK_COST)
+    chain = Chain(graph, np.array(start), network.n_nodes, False, np.random.default_rng(1))
     hyper = chain.state.hyper
     hyper[SHAPE : SHAPE + 2], hyper[MEAN : MEAN + 2] = np.log(SHAPES), np.log(MEANS)
     hyper[LEVEL_SD:EVENNESS], hyper[EVENNESS] = math.log(1e-4), math.log(EVEN)
+    # Any memory will do, if it offers every pair. This one is of partitions that are no good.
+    past = np.random.default_rng(2).integers(3, size=(32, network.n_nodes)).astype(np.uint16)
+    pairs = np.array(list(itertools.combinations(range(network.n_nodes), 2)))
+    chain.moves, chain.memory = moves, remember(list(past), chain.rng)._replace(pairs=pairs)
     seen = Counter()
     for _ in range(draws):
-        run_sweeps(
-            chain.graph,
-            chain.state,
-            chain.sums,
-            chain.work,
-            moves,
-            40 if moves.nodes else 20,
-            chain.rng,
-        )
+        chain.sweep(40 if moves.nodes else 20)
         seen[canonical(chain.state.labels.tolist())] += 1
     return seen
 

@@ -4,16 +4,19 @@ If the sweeps keep the posterior, the parameters and the network keep their join
 function of them changes on average. The prior is drawn here as docs/sampling.md words it.
 """
 
+import itertools
+
 import numpy as np
 import pytest
 
 from wgraph import Network
 from wgraph.plugins.fitters.sampler import priors
 from wgraph.plugins.fitters.sampler.chain import Chain
-from wgraph.plugins.fitters.sampler.state import make_graph
+from wgraph.plugins.fitters.sampler.memory import remember
+from wgraph.plugins.fitters.sampler.state import LINGERING, make_graph
 from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
 
-NODES, LOG_RATE, REPLICATES = 7, -1.0, 1500
+NODES, LOG_RATE, BLOCK_COST, REPLICATES = 7, -1.0, 0.2, 1500
 
 
 def log_normal(prior, rng, size=None):
@@ -33,8 +36,8 @@ def draw_labels(sides, evenness, rng):
     return labels
 
 
-def draw_parameters(sides, roles, rng):
-    mean = rng.normal(LOG_RATE, priors.MEAN_SD)
+def draw_parameters(sides, roles, log_rate, rng):
+    mean = rng.normal(log_rate, priors.MEAN_SD)
     hyper = np.hstack(
         [
             log_normal(priors.SHAPE_PRIOR, rng, 2),
@@ -46,7 +49,9 @@ def draw_parameters(sides, roles, rng):
     )
     while True:
         labels, corrected = draw_labels(sides, np.exp(hyper[8]), rng), rng.integers(2)
-        if rng.random() < priors.FORMS[int(labels.max() > sides.max())][corrected]:
+        more = labels.max() - sides.max()
+        chance = priors.FORMS[int(more > 0)][corrected]
+        if rng.random() < chance * np.exp(-BLOCK_COST * more * (more - 1) / 2):
             break
     levels = np.exp(rng.normal(0, np.exp(hyper[6 : 6 + roles, None]), (roles, labels.max() + 1)))
     kappa = np.exp(-2 * hyper[4 : 4 + roles, None])
@@ -56,14 +61,22 @@ def draw_parameters(sides, roles, rng):
     return hyper, labels, corrected, levels, np.maximum(activities, 1e-100)
 
 
-def draw_values(hyper, labels, levels, activities, rng):
+def draw_rates(hyper, labels, levels, activities, rng):
     inside = np.eye(levels.shape[1], dtype=int)
     shapes, means = np.exp(hyper[inside]), np.exp(hyper[2 + inside]) * np.outer(*levels[[0, -1]])
     omega = rng.gamma(shapes, means / shapes)
     if len(levels) == 1:
         omega = np.triu(omega) + np.triu(omega, 1).T
-    rates = np.outer(*activities[[0, -1]]) * omega[np.ix_(labels, labels)]
-    return rng.poisson(np.minimum(rates, 1e9))
+    return np.outer(*activities[[0, -1]]) * omega[np.ix_(labels, labels)]
+
+
+def set_times(chain, times):
+    graph = chain.graph
+    sources = np.repeat(np.arange(NODES), np.diff(graph.starts[0]))
+    ends = np.arange(len(sources))
+    pairs = np.array([sources, graph.partners[ends]])
+    pairs = pairs if len(graph.starts) == 2 else np.sort(pairs, axis=0)
+    chain.state.times[ends] = chain.state.times[graph.twins[ends]] = times[tuple(pairs)]
 
 
 def statistics(chain, values):
@@ -90,39 +103,59 @@ def statistics(chain, values):
 
 @pytest.mark.parametrize(
     ("pairs", "counts"),
-    [("undirected", False), ("undirected", True), ("directed", False), ("two-mode", True)],
+    list(itertools.product(["undirected", "directed", "two-mode"], [False, True])),
 )
 def test_sweeps_keep_the_joint_law_of_parameters_and_network(pairs, counts):
+    changes = changes_in(pairs, counts, Moves(recalled_jumps=4), LOG_RATE, REPLICATES)
+    assert np.all(np.mean(changes[:, :3] != 0, axis=0) > 0.05)  # the chains did move
+    assert largest_z(changes) < 3.8
+
+
+def test_jumps_keep_the_joint_law_where_edges_are_nearly_certain():
+    """Here a jump moves the times far, and the levels that it proposes depend on them."""
+    still = Moves(nodes=False, collapsed_nodes=0.0, hyperparameters=False, guided_jumps=0)
+    changes = changes_in("directed", False, still._replace(random_jumps=40), 1.5, 8000)
+    assert np.mean(changes[:, 0] != 0) > 0.05 and largest_z(changes) < 3.8
+
+
+def largest_z(changes):
+    moved = changes[:, changes.std(axis=0) > 0]
+    return np.abs(moved.mean(axis=0) / moved.std(axis=0)).max() * np.sqrt(len(changes))
+
+
+def changes_in(pairs, counts, moves, log_rate, replicates):
     rng, directed = np.random.default_rng(2), pairs == "directed"
     sides = np.arange(NODES) % 2 * (pairs == "two-mode")
     dyads = sides[:, None] != sides if sides.any() else ~np.eye(NODES, dtype=bool)
     dyads = dyads if directed else np.triu(dyads)
+    memory = remember(list(rng.integers(3, size=(32, NODES)).astype(np.uint16)), rng)
     changes = []
-    while len(changes) < REPLICATES:
-        hyper, labels, corrected, levels, activities = draw_parameters(sides, 1 + directed, rng)
-        values = draw_values(hyper, labels, levels, activities, rng) * dyads
-        # Choosing by the network alone is allowed. Choosing by the latent counts is allowed too,
-        # as long as the sweeps all but never cross the line.
-        if values.max() > 5000:
+    while len(changes) < replicates:
+        hyper, labels, corrected, levels, activities = draw_parameters(
+            sides, 1 + directed, log_rate, rng
+        )
+        rates = np.clip(draw_rates(hyper, labels, levels, activities, rng), 1e-300, 1e9)
+        times = rng.exponential(1 / rates)
+        values = (rng.poisson(rates) if counts else times < 1) * dyads
+        if counts and values.max() > 5000:  # choosing by the network alone is allowed
+            continue
+        if not counts and rng.exponential() < LINGERING * (rates * values).sum():
             continue
         network = Network.from_edges(
             np.argwhere(values),
             n_nodes=NODES,
             directed=directed,
             sides=sides if sides.any() else None,
-            values=values[values > 0],
+            values=values[values > 0] if counts else None,
             unobserved=[(0, 1), (2, 5)],
         ).with_hidden_groups(np.arange(NODES) // 5, np.array([[False, False], [False, True]]))
-        graph, ends = make_graph(network)
-        graph = graph._replace(log_rate=LOG_RATE, is_binary=not counts)
-        chain = Chain(graph, ends, labels, NODES, bool(corrected), rng)
+        graph = make_graph(network, BLOCK_COST)._replace(log_rate=log_rate)
+        chain = Chain(graph, labels, NODES, bool(corrected), rng)
         chain.state.hyper[:], chain.state.activity[:] = hyper, activities
         chain.state.level[:, : levels.shape[1]] = levels
+        if not counts:
+            set_times(chain, times)
         before = statistics(chain, values)
-        run_sweeps(chain.graph, chain.state, chain.sums, chain.work, Moves(), 25, rng)
+        run_sweeps(graph, chain.state, chain.sums, chain.work, memory, moves, 25, rng)
         changes.append(np.subtract(statistics(chain, values), before, dtype=float))
-    changes = np.array(changes)
-    assert np.all(np.mean(changes[:, :3] != 0, axis=0) > 0.05)  # the chains did move
-    moved = changes[:, changes.std(axis=0) > 0]
-    z = moved.mean(axis=0) / moved.std(axis=0) * np.sqrt(REPLICATES)
-    assert np.abs(z).max() < 3.8, z.round(1)
+    return np.array(changes)

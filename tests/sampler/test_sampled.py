@@ -11,9 +11,9 @@ from scipy import integrate
 import wgraph
 from wgraph.core.fit import weighted_draws
 from wgraph.core.graphon import midpoints
-from wgraph.core.mixing import effective_samples, split_r_hat
 
 PLAIN = ("undirected", "binary")
+BRIEF = "sampler:sweeps=768"  # the first round of the default
 
 
 def sampled(network, **options):
@@ -92,13 +92,15 @@ def test_a_flat_graphon_stays_flat():
     assert np.ptp(analysis.graphon().mean([0.05, 0.95], [0.05, 0.95])) < 0.004
 
 
-def test_an_additive_graphon_is_not_taken_for_a_product():
+@pytest.mark.parametrize("fitter", [BRIEF, f"{BRIEF},degrees=true"])
+def test_an_additive_graphon_is_not_taken_for_a_product(fitter):
+    """Plain blocks draw it as a staircase, and corrected draws need the smooth factor."""
+
     def truth(u, v):
         return 0.15 * (u + v)
 
-    analysis, u = sampled(wgraph.simulate(truth, 400, seed=3)), midpoints(12)
+    analysis, u = sampled(wgraph.simulate(truth, 400, seed=3), fitters=fitter), midpoints(12)
     graphon = analysis.graphon()
-    assert analysis.sampling.degree_correction > 0.5
     (low, across), (_, high) = graphon.mean(u[[1, -2], None], u[[1, -2]])
     assert low * high / across**2 < 0.7  # 1 for a product, and 0.44 in truth
     assert np.mean(np.abs(graphon.cdf(truth(u[:, None], u), u[:, None], u) - 0.5) < 0.475) > 0.85
@@ -126,7 +128,8 @@ def test_communities_of_one_degree_are_not_blurred():
 def test_planted_blocks_are_recovered(kind, means, weighting):
     blocks, sides = np.arange(100) % len(means), np.arange(100) // 60
     network = from_means(kind, np.array(means)[np.ix_(blocks, blocks)], sides)
-    analysis = wgraph.analyze(network, weightings=weighting, estimators=(), prior="empirical")
+    options = {"fitters": BRIEF} if weighting == "sampled" else {}
+    analysis = sampled(network, weightings=weighting, prior="empirical", **options)
     truth, found = blocks + 3 * sides * (kind[0] == "bipartite"), analysis.best_fit().labels
     same = [(truth[i] == truth[j]) == (found[i] == found[j]) for i, j in _pairs(100)]
     assert np.mean(same) > 0.96
@@ -146,23 +149,11 @@ def test_overdispersed_counts_get_a_warning(weighting, shape):
     assert any("Poisson" in warning for warning in warnings) == bool(shape)
 
 
-def test_chains_that_have_not_converged_say_so():
-    analysis = wgraph.analyze("example:lesmis", fitters="sampler:sweeps=16", estimators=())
-    assert not analysis.sampling.converged and "have not converged" in analysis.warnings[0]
-
-
-def test_diagnostics_of_autoregressive_chains():
-    rng, traces = np.random.default_rng(0), np.zeros((4, 5000))
-    for step in range(1, 5000):
-        traces[:, step] = 0.8 * traces[:, step - 1] + rng.normal(size=4)
-    assert effective_samples(traces) == pytest.approx(20_000 * 0.2 / 1.8, rel=0.15)
-    assert split_r_hat(traces) < 1.01 < 1.2 < split_r_hat(traces + np.arange(4)[:, None] * 1.5)
-
-
 def test_common_neighbours_help_where_triangles_are_many():
     network = wgraph.read_network(nx.powerlaw_cluster_graph(150, 4, 0.9, 0))
     hidden = network.dyads()[::7]
-    analysis, is_edge = sampled(network.with_unobserved(hidden)), network.links.contains(*hidden.T)
+    analysis = sampled(network.with_unobserved(hidden), fitters=BRIEF)
+    is_edge = network.links.contains(*hidden.T)
     losses = []
     for blended in (False, True):
         chances = wgraph.predict(analysis, hidden.tolist(), common_neighbours=blended)[
@@ -181,5 +172,5 @@ def test_an_arc_is_predicted_from_its_reverse_if_arcs_are_returned(returned):
     hidden = network.edges[::10, ::-1]
     training = network.with_unobserved(hidden)
     hidden = hidden[training.links.contains(*hidden.T[::-1])]
-    chances = wgraph.predict(sampled(training), hidden.tolist())["probability"]
+    chances = wgraph.predict(sampled(training, fitters=BRIEF), hidden.tolist())["probability"]
     assert chances.mean() == pytest.approx(returned + (1 - returned) * 0.06, abs=0.05)

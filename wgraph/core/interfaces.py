@@ -59,6 +59,8 @@ class FitRequest(Request):
     q_values: Sequence[int]
     #: This fitter's fits from a shorter range of Q, when the range is being extended.
     previous: Sequence[Fit] = ()
+    #: True if the fits will only predict held-out dyads, for which a sampler may stop sooner.
+    only_predicts: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,7 +44,7 @@ def score_fold(
     fold = next(itertools.islice(folds, index, None))
     if not len(fold.first):
         return {}
-    steps = Steps(fold.training, plan, threads)
+    steps = Steps(fold.training, plan, threads, only_predicts=True)
     fits = steps.fit()
     if steps.warnings:  # such a score would be stored, and reused as if it were whole
         raise LimitError("a fold ran short of memory. Allow more, or give a --q-max that fits.")

@@ -52,7 +52,8 @@ class Blend:
         )
         rows, n_edges = [], 0
         for fold in make_folds(network, _FOLDS, derive_seed(own.seed, "neighbour folds")):
-            steps, ends = Steps(fold.training, plan, core_count(None)), (fold.first, fold.second)
+            steps = Steps(fold.training, plan, core_count(None), only_predicts=True)
+            ends = fold.first, fold.second
             fits = steps.fit()
             chances = mixed_probabilities(fits, steps.weigh(fits)[weighting], *ends)
             features = _features(fold.training, *ends, chances)

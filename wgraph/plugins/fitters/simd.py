@@ -25,13 +25,13 @@ from wgraph.plugins.fitters.kernel_inputs import Singles
 
 #: An intrinsic is given Numba's types. It returns its signature and the function that emits its
 #: code, or None if it does not take those types.
-_Definition = tuple[Signature, Callable[..., ir.Value]] | None
-_Values = Sequence[ir.Value]
+Definition = tuple[Signature, Callable[..., ir.Value]] | None
+Values = Sequence[ir.Value]
 
 VECTOR_SIZE = 8
 #: With more numbers than this, fetching scattered rows takes longer than adding them.
 FITS_IN_CACHE = 2**18
-_DOUBLES = ir.VectorType(ir.DoubleType(), VECTOR_SIZE)
+DOUBLES = ir.VectorType(ir.DoubleType(), VECTOR_SIZE)
 _INT = ir.IntType(32)
 _INDICES = ir.VectorType(_INT, VECTOR_SIZE)
 _FUSE = ("contract",)
@@ -57,17 +57,17 @@ class _VectorType(types.Type):
         super().__init__(name="wgraph.Vector")
 
 
-_vector = _VectorType()
+VECTOR = _VectorType()
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: DataModelManager, kind: _VectorType) -> None:
-        super().__init__(manager, kind, _DOUBLES)
+        super().__init__(manager, kind, DOUBLES)
 
 
-def _constant(number: float) -> ir.Constant:
-    return ir.Constant(_DOUBLES, [number] * VECTOR_SIZE)
+def constant(number: float) -> ir.Constant:
+    return ir.Constant(DOUBLES, [number] * VECTOR_SIZE)
 
 
 def _is_matrix(kind: types.Type) -> bool:
@@ -76,7 +76,7 @@ def _is_matrix(kind: types.Type) -> bool:
 
 
 def _address(
-    context: BaseContext, builder: ir.IRBuilder, kind: types.Array, args: _Values
+    context: BaseContext, builder: ir.IRBuilder, kind: types.Array, args: Values
 ) -> tuple[ir.VectorType, ir.Value]:
     """The vector type at `matrix[row, column]`, and a pointer to it."""
     matrix, row, column = args[:3]
@@ -87,40 +87,38 @@ def _address(
 
 
 @intrinsic
-def load(typing: object, matrix: types.Type, row: types.Type, column: types.Type) -> _Definition:
+def load(typing: object, matrix: types.Type, row: types.Type, column: types.Type) -> Definition:
     """`matrix[row, column:column + 8]`, in double precision."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: _Values) -> ir.Value:
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
         vector, pointer = _address(context, builder, matrix, args)
         values = builder.load(pointer, align=matrix.dtype.bitwidth // 8)
-        return values if vector == _DOUBLES else builder.fpext(values, _DOUBLES)
+        return values if vector == DOUBLES else builder.fpext(values, DOUBLES)
 
-    return (_vector(matrix, types.intp, types.intp), build) if _is_matrix(matrix) else None
+    return (VECTOR(matrix, types.intp, types.intp), build) if _is_matrix(matrix) else None
 
 
 @intrinsic
 def store(
     typing: object, matrix: types.Type, row: types.Type, column: types.Type, values: types.Type
-) -> _Definition:
+) -> Definition:
     """`matrix[row, column:column + 8] = values`."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: _Values) -> ir.Value:
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
         vector, pointer = _address(context, builder, matrix, args)
-        stored = args[3] if vector == _DOUBLES else builder.fptrunc(args[3], vector)
+        stored = args[3] if vector == DOUBLES else builder.fptrunc(args[3], vector)
         builder.store(stored, pointer, align=matrix.dtype.bitwidth // 8)
         return context.get_dummy_value()
 
-    signature = types.none(matrix, types.intp, types.intp, _vector)
+    signature = types.none(matrix, types.intp, types.intp, VECTOR)
     return (signature, build) if _is_matrix(matrix) and matrix.mutable else None
 
 
 @intrinsic
-def prefetch(
-    typing: object, matrix: types.Type, row: types.Type, column: types.Type
-) -> _Definition:
+def prefetch(typing: object, matrix: types.Type, row: types.Type, column: types.Type) -> Definition:
     """Start fetching `matrix[row, column]` from memory."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: _Values) -> ir.Value:
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
         pointer = _address(context, builder, matrix, args)[1]
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -132,77 +130,77 @@ def prefetch(
     return (types.none(matrix, types.intp, types.intp), build) if _is_matrix(matrix) else None
 
 
-def _broadcast(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
-    first = builder.insert_element(_constant(0.0), number, _INT(0))
+def spread_out(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
+    first = builder.insert_element(constant(0.0), number, _INT(0))
     return builder.shuffle_vector(first, first, ir.Constant(_INDICES, None))
 
 
-def _multiply_add(
+def multiply_add(
     builder: ir.IRBuilder, first: ir.Value, second: ir.Value, term: ir.Value
 ) -> ir.Value:
     return builder.fadd(term, builder.fmul(first, second, flags=_FUSE), flags=_FUSE)
 
 
 @intrinsic
-def broadcast(typing: object, number: types.Type) -> _Definition:
+def broadcast(typing: object, number: types.Type) -> Definition:
     """One number in every element."""
-    return _vector(types.float64), lambda _, builder, __, args: _broadcast(builder, args[0])
+    return VECTOR(types.float64), lambda _, builder, __, args: spread_out(builder, args[0])
 
 
 @intrinsic
-def one_hot(typing: object, index: types.Type) -> _Definition:
+def one_hot(typing: object, index: types.Type) -> Definition:
     """1 at `index`, if that is from 0 to 7, and 0 elsewhere."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: _Values) -> ir.Value:
-        numbers = ir.Constant(_DOUBLES, [float(k) for k in range(VECTOR_SIZE)])
-        chosen = builder.fcmp_ordered("==", numbers, _broadcast(builder, args[0]))
-        return builder.select(chosen, _constant(1.0), _constant(0.0))
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+        numbers = ir.Constant(DOUBLES, [float(k) for k in range(VECTOR_SIZE)])
+        chosen = builder.fcmp_ordered("==", numbers, spread_out(builder, args[0]))
+        return builder.select(chosen, constant(1.0), constant(0.0))
 
-    return _vector(types.float64), build
+    return VECTOR(types.float64), build
 
 
 @intrinsic
-def add(typing: object, term: types.Type, factor: types.Type, values: types.Type) -> _Definition:
+def add(typing: object, term: types.Type, factor: types.Type, values: types.Type) -> Definition:
     """`term + factor * values`, where `factor` is one number or eight."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: _Values) -> ir.Value:
-        factors = args[1] if factor == _vector else _broadcast(builder, args[1])
-        return _multiply_add(builder, factors, args[2], args[0])
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+        factors = args[1] if factor == VECTOR else spread_out(builder, args[1])
+        return multiply_add(builder, factors, args[2], args[0])
 
-    return _vector(_vector, _vector if factor == _vector else types.float64, _vector), build
+    return VECTOR(VECTOR, VECTOR if factor == VECTOR else types.float64, VECTOR), build
 
 
 @intrinsic
-def total(typing: object, values: types.Type) -> _Definition:
+def total(typing: object, values: types.Type) -> Definition:
     """The sum of the elements."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: _Values) -> ir.Value:
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
         sums = args[0]
         for step in (4, 2, 1):
             partners = ir.Constant(_INDICES, [k ^ step for k in range(VECTOR_SIZE)])
             sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, partners))
         return builder.extract_element(sums, _INT(0))
 
-    return types.float64(_vector), build
+    return types.float64(VECTOR), build
 
 
 @intrinsic
-def exp(typing: object, values: types.Type) -> _Definition:
+def exp(typing: object, values: types.Type) -> Definition:
     """exp(x) for x ≤ 0, within 1e-9. It is exactly 0 below −17.5, where exp(x) < 2⁻²⁵."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: _Values) -> ir.Value:
-        kept = builder.fcmp_ordered(">", args[0], _constant(-17.5))
-        x = builder.select(kept, args[0], _constant(0.0))
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+        kept = builder.fcmp_ordered(">", args[0], constant(-17.5))
+        x = builder.select(kept, args[0], constant(0.0))
         # Taylor's series of exp(x / 32), squared five times.
-        result = _constant(0.0)
+        result = constant(0.0)
         for power in range(7, -1, -1):
-            coefficient = _constant(1 / (math.factorial(power) * 32.0**power))
-            result = _multiply_add(builder, result, x, coefficient)
+            coefficient = constant(1 / (math.factorial(power) * 32.0**power))
+            result = multiply_add(builder, result, x, coefficient)
         for _squaring in range(5):
             result = builder.fmul(result, result)
-        return builder.select(kept, result, _constant(0.0))
+        return builder.select(kept, result, constant(0.0))
 
-    return _vector(_vector), build
+    return VECTOR(VECTOR), build
 
 
 @subroutine

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -16,7 +17,8 @@ class Sampler:
 
     It gives a fit for each Q that it visits, which holds the draws with that Q. It learns its own
     priors, so --prior does not change the draws. Each fit's diagnostics are those of the whole
-    run: r_hat, effective_samples, and degree_correction, the probability of that.
+    run: r_hat, effective_samples, degree_correction, which is the probability of that, and the
+    share that was accepted of each kind of move.
     """
 
     name = "sampler"
@@ -27,20 +29,25 @@ class Sampler:
     chains: int = field(default=4, metadata={"help": "Independent chains."})
     sweeps: int | None = field(
         default=None,
-        metadata={"help": "Sweeps of each chain, a quarter of them burn-in. Default: by --effort."},
+        metadata={"help": "Sweeps of each chain, a quarter of them burn-in. Default: as needed."},
     )
     degrees: bool | None = field(
         default=None,
         metadata={"help": "Whether degrees are corrected. Default: average over both."},
     )
+    block_cost: float = field(
+        default=0.1,
+        metadata={"help": "Nats by which the prior charges each block more than the last, or 0."},
+    )
 
     def __post_init__(self) -> None:
         if self.chains < 1 or (self.sweeps is not None and self.sweeps < 16):
             raise ValueError("chains must be at least 1, and sweeps at least 16")
+        if not 0 <= self.block_cost < math.inf:
+            raise ValueError("block_cost must be 0 or a positive number")
 
     def fit(self, request: FitRequest) -> Iterator[Partition]:
         from wgraph.plugins.fitters.sampler.consensus import partitions
         from wgraph.plugins.fitters.sampler.running import sample
 
-        drawn = sample(request, self.chains, self.sweeps, self.degrees)
-        return partitions(drawn, request.network.covariates)
+        return partitions(sample(request, self), request.network)

@@ -1,45 +1,100 @@
-"""How long chains run. A unit of work is roughly a nanosecond, reckoned from sizes."""
+"""How long chains run. A unit of work is roughly a nanosecond, reckoned from sizes alone."""
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from wgraph.core.mixing import CONVERGED, THOROUGH, Standard
 from wgraph.plugins.fitters.sampler.state import Graph
+from wgraph.plugins.fitters.sampler.sweep import Moves
 
 
 @dataclass(frozen=True)
 class Effort:
-    draws: int  #: kept from each chain
-    sweeps: float  #: of each chain, for one block; more blocks take more
-    #: Chains that disagree are doubled in length while each has done less work than this.
-    patience: float
+    draws: int  #: kept from each chain, at least; up to 1.6 times as many are kept
+    cap: float  #: on the work of each chain
+    #: For one block. However large the network, a chain is a set share of this long.
+    sweeps: float
+    aim: Standard = CONVERGED
 
 
 EFFORTS = {
-    "quick": Effort(draws=24, sweeps=40, patience=0),
-    "default": Effort(draws=60, sweeps=110, patience=2e7),
-    "thorough": Effort(draws=240, sweeps=1200, patience=1e10),
+    "quick": Effort(draws=36, cap=2e7, sweeps=40),
+    "default": Effort(draws=96, cap=5e9, sweeps=110),
+    "thorough": Effort(draws=288, cap=3e10, sweeps=1200, aim=THOROUGH),
 }
-#: Past this much work a sweep, chains get shorter, down to a third.
+#: Predictions settle long before the number of blocks does.
+PREDICTING = {
+    "quick": EFFORTS["quick"],
+    "default": Effort(draws=60, cap=3e8, sweeps=110),
+    "thorough": Effort(draws=240, cap=3e9, sweeps=1200),
+}
+#: Past this much work a sweep, the shortest chains get shorter, down to a sixth.
 _LONG_SWEEP = 1e6
 #: The draws of a run hold about this many numbers at most, at default effort.
 _MOST_VALUES = 2e7
 
 
-def sweep_cost(graph: Graph, n_blocks: float) -> float:
-    roles, n_nodes = len(graph.starts), len(graph.sides)
-    per_role = n_nodes * (200 + 10 * n_blocks) + 120 * n_blocks**2
-    return 10_000 + roles * per_role + 70 * len(graph.partners) + n_blocks * len(graph.listed)
+def moves_for(
+    n_blocks: float, in_full: bool, is_saturated: bool = True, moving: float = 1.0
+) -> Moves:
+    """Jumps are tried in proportion to the blocks. The full set costs about three times as much.
+
+    Times need freeing only if edges are nearly certain. A collapsed step costs Q² for each node,
+    so it is taken less often if blocks are many, or if the share of nodes `moving` is small.
+    """
+    if not in_full:
+        jumps = 1 + int(n_blocks / 6)
+        return Moves(collapsed_nodes=0.0, free_times=False, guided_jumps=jumps, random_jumps=jumps)
+    return Moves(
+        collapsed_nodes=float(min((16 / n_blocks) ** 2, max(30 * moving, 0.15), 1.0)),
+        free_times=is_saturated,
+        guided_jumps=1 + int(n_blocks / 10),
+        recalled_jumps=min(round(0.7 * n_blocks), 12),
+    )
 
 
-def chain_length(graph: Graph, effort: Effort, n_blocks: float) -> int:
-    """In sweeps, with the burn-in. More blocks mix more slowly."""
+def sweep_cost(graph: Graph, n_blocks: float, moves: Moves | None = None) -> float:
+    """Of a sweep with these moves, or else of a plain one."""
+    roles, n_ends, n_listed = len(graph.starts), len(graph.partners), len(graph.listed)
+    n_roles = roles * len(graph.sides)
+    plain = 10_000 + n_roles * (200 + 10 * n_blocks) + roles * 120 * n_blocks**2
+    plain += 70 * n_ends + n_blocks * n_listed
+    if moves is None or not (moves.collapsed_nodes or moves.free_times):
+        return plain
+    collapsed = n_roles * (450 + 3 * n_blocks**2) + n_ends * (15 + n_blocks) + 4 * n_listed
+    jumps = moves.guided_jumps + moves.random_jumps + moves.recalled_jumps
+    per_jump = (n_ends * (5 + 25 * moves.free_times) + 4 * n_listed + 60 * n_roles) * 1.5 / n_blocks
+    total = 0.8 * plain + moves.collapsed_nodes * collapsed + 20 * n_ends * moves.free_times
+    return total + jumps * (3000 + per_jump)
+
+
+def least_length(graph: Graph, effort: Effort, n_blocks: float) -> int:
+    """In plain sweeps, with the burn-in. More blocks mix more slowly."""
     discount = min(max((_LONG_SWEEP / sweep_cost(graph, n_blocks)) ** 0.4, 1 / 6), 1.0)
     return int(effort.sweeps * min(1 + n_blocks / 3, 8) * discount)
 
 
 def draws_per_chain(graph: Graph, effort: Effort, n_blocks: float, n_chains: int) -> int:
-    """A multiple of 3, so that a chain can be doubled in length and keep evenly spaced draws."""
     values = n_chains * (len(graph.starts) * len(graph.sides) + 2 * n_blocks**2)
     affordable = _MOST_VALUES / values * max(effort.draws / EFFORTS["default"].draws, 1) ** 0.5
-    return max(int(min(effort.draws, affordable)) // 3 * 3, 9)
+    return max(int(min(effort.draws, affordable)), 9)
+
+
+def stops_of(length: int, draws: int) -> range:
+    """After which sweeps a chain of about this length keeps a draw: none in the first quarter."""
+    draws = min(draws, length * 3 // 4) // 3 * 3
+    spacing = -(-length // (draws // 3 * 4))
+    return range(spacing * (draws // 3 + 1), spacing * (draws // 3 * 4) + 1, spacing)
+
+
+def rounds(length: int, draws: int) -> Iterator[range]:
+    """Stops for ever longer chains, each a quarter longer. None needs a draw that was not kept."""
+    first = stops_of(length, draws)
+    for doublings in itertools.count():
+        spacing = first.step << doublings
+        for growth in (1, 1.26, 1.59):
+            quarter = round(len(first) / 3 * growth)
+            yield range(spacing * (quarter + 1), spacing * 4 * quarter + 1, spacing)

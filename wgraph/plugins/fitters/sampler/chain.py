@@ -4,45 +4,55 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wgraph.core.arrays import Ints
 from wgraph.plugins.fitters.sampler import priors
-from wgraph.plugins.fitters.sampler.budget import sweep_cost
+from wgraph.plugins.fitters.sampler.budget import moves_for, sweep_cost
 from wgraph.plugins.fitters.sampler.effects import Effects, Exposures
+from wgraph.plugins.fitters.sampler.memory import BLANK
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot, take_snapshot
-from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SPREAD, Graph, allocate
+from wgraph.plugins.fitters.sampler.state import (
+    EVENNESS,
+    LEVEL_SD,
+    MEAN,
+    SPREAD,
+    TALLIED,
+    Graph,
+    allocate,
+)
 from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
 
 _WORK_PER_TURN = 1e8  # about a tenth of a second, so that Ctrl-C is heard
+_SWEEPS_PER_EFFECT = 3
+#: The mean time of edges is a half where rates are low, and this where they are about 1.
+_SATURATED = 0.42
 
 
 class Chain:
     def __init__(
         self,
         graph: Graph,
-        counts: NDArray[np.int32],
         labels: Ints,
         most_blocks: int,
         corrected: bool | None,
         rng: np.random.Generator,
         exposures: Exposures | None = None,
     ) -> None:
-        effects = None if exposures is None else Effects(exposures, counts)
+        effects = None if exposures is None else Effects(exposures)
         graph = graph if effects is None else effects.graph
         self.graph, self.rng, self.effects = graph, rng, effects
-        self.state, self.sums, self.work = allocate(graph, counts, labels, most_blocks)
+        self.state, self.sums, self.work = allocate(graph, labels, most_blocks)
         self.state.is_corrected[0] = corrected is not False
         hyper = self.state.hyper
         hyper[MEAN:SPREAD] = graph.log_rate
         hyper[SPREAD:LEVEL_SD] = math.log(priors.SPREAD_PRIOR[0])
         hyper[LEVEL_SD:EVENNESS] = math.log(priors.LEVEL_SD_PRIOR[0])
-        self.moves = Moves(switch_correction=corrected is None)
-        self.sweeps = 0
+        self.moves, self.memory = Moves(), BLANK
+        self.sweeps, self.spent = 0, 0.0
         self.kept: list[Snapshot] = []
+        self._may_switch = corrected is None
         self._stops: list[int] = []
 
     @property
@@ -50,15 +60,20 @@ class Chain:
         return int(self.state.n_blocks[0])
 
     @property
-    def saturation(self) -> float:
-        """How far a binary edge's latent count exceeds 1 on average, if degrees are corrected."""
-        is_latent = self.graph.is_binary and self.state.is_corrected[0] and self.state.counts.size
-        return float(self.state.counts.mean()) - 1 if is_latent else 0.0
+    def sweep_cost(self) -> float:
+        cost = sweep_cost(self.graph, self.n_blocks, self.moves)
+        return cost if self.effects is None else cost + self.effects.cost / _SWEEPS_PER_EFFECT
 
-    def suit_moves_to(self, n_blocks: float) -> None:
-        """Try merges and splits in proportion to the blocks. Only for the burn-in to call."""
-        jumps = 1 + int(n_blocks / 6)
-        self.moves = self.moves._replace(guided_jumps=jumps, random_jumps=jumps)
+    def suit_moves(self, in_full: bool, shedding: bool = False) -> None:
+        """Only between rounds, since moves must not depend on the state from sweep to sweep."""
+        times, (tried, taken) = (
+            self.state.times,
+            self.work.tally[:, TALLIED.index("collapsed_nodes")],
+        )
+        is_saturated = bool(self.graph.is_binary and times.size and times.mean() < _SATURATED)
+        self.moves = moves_for(self.n_blocks, in_full, is_saturated, (taken + 10) / (tried + 10))
+        if shedding:  # random merges are the cheap way to be rid of blocks that are alike
+            self.moves = self.moves._replace(random_jumps=1 + self.n_blocks // 3)
 
     def aim_for(self, stops: Iterable[int]) -> None:
         """Keep a draw after each of these numbers of sweeps, and no other draws."""
@@ -68,11 +83,12 @@ class Chain:
 
     def advance(self) -> bool:
         """Work for a moment, and say whether there is more to do."""
-        left = math.ceil(_WORK_PER_TURN / sweep_cost(self.graph, self.n_blocks))
-        while self._stops and left:
-            count = min(self._stops[-1] - self.sweeps, left)
+        until = self.spent + _WORK_PER_TURN
+        while self._stops and self.spent < until:
+            cost = self.sweep_cost
+            count = min(self._stops[-1] - self.sweeps, math.ceil((until - self.spent) / cost))
             self.sweep(count)
-            left -= count
+            self.spent += count * cost
             if self.sweeps == self._stops[-1]:
                 stop = self._stops.pop()
                 effects = {} if self.effects is None else self.effects.summaries
@@ -80,12 +96,13 @@ class Chain:
         return bool(self._stops)
 
     def sweep(self, count: int) -> None:
-        run = partial(run_sweeps, self.graph, self.state, self.sums, self.work, self.moves)
+        moves = self.moves._replace(switch_correction=self._may_switch)
+        arguments = self.graph, self.state, self.sums, self.work, self.memory, moves
         if self.effects is None:
-            run(count, self.rng)
+            run_sweeps(*arguments, count, self.rng)
         else:
-            for _ in range(count):
-                run(1, self.rng)
-                self.effects.move(self.state, self.sums, self.rng)
-            run(0, self.rng)  # brings the sums up to date
+            for done in range(0, count, _SWEEPS_PER_EFFECT):
+                run_sweeps(*arguments, min(count - done, _SWEEPS_PER_EFFECT), self.rng)
+                self.work.tally[:, -1] += 1, self.effects.move(self.state, self.sums, self.rng)
+            run_sweeps(*arguments, 0, self.rng)  # brings the sums up to date
         self.sweeps += count

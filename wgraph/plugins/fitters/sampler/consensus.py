@@ -11,14 +11,16 @@ from wgraph.core.arrays import Floats, Ints
 from wgraph.core.covariates import Covariate
 from wgraph.core.draws import Draws, overlaps
 from wgraph.core.fit import Partition
+from wgraph.core.network import Network
 from wgraph.plugins.fitters.sampler.running import Sample
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot
 
 _CANDIDATES = 8  # draws that are tried as the centre
 _ROUNDS = 2  # of matching the draws to the consensus, and taking it anew
+_LEAD = 1e-5  # breaks a tie, whatever the order of the blocks and the rounding of memberships
 
 
-def partitions(sample: Sample, covariates: tuple[Covariate, ...]) -> Iterator[Partition]:
+def partitions(sample: Sample, network: Network) -> Iterator[Partition]:
     """The commonest Q has the consensus of all the draws, and any other Q that of its own."""
     numbered = [(c, draw) for c, chain in enumerate(sample.chains) for draw in chain]
     every = [draw for _, draw in numbered]
@@ -28,13 +30,15 @@ def partitions(sample: Sample, covariates: tuple[Covariate, ...]) -> Iterator[Pa
         "r_hat": sample.r_hat,
         "effective_samples": sample.effective_samples,
         "degree_correction": float(np.mean(corrected)),
+        **sample.acceptance,
     }
+    sides = np.zeros(network.n_nodes, np.int8) if network.sides is None else network.sides
     for q in np.flatnonzero(tally).tolist():
         chains, own = zip(*((c, draw) for c, draw in numbered if draw.n_blocks == q), strict=True)
         is_commonest = q == tally.argmax()
         centre = _centre(own, every) if is_commonest else own[-1].labels
-        memberships = _consensus(centre, q, every if is_commonest else own)
-        draws = _stacked(own, chains, memberships.argmax(axis=1), covariates)
+        memberships = _consensus(centre, q, every if is_commonest else own, sides)
+        draws = _stacked(own, chains, memberships.argmax(axis=1), network.covariates)
         yield Partition(memberships, sample.converged, every[-1].sweep, diagnostics, draws)
 
 
@@ -55,7 +59,7 @@ def _centre(candidates: Sequence[Snapshot], draws: Sequence[Snapshot]) -> Ints:
     return min(few(candidates, _CANDIDATES), key=disagreement).labels
 
 
-def _consensus(centre: Ints, q: int, draws: Sequence[Snapshot]) -> Floats:
+def _consensus(centre: Ints, q: int, draws: Sequence[Snapshot], sides: Ints) -> Floats:
     """(n, q) the share of the draws in which each node's block is matched to each block."""
     if q == 1:
         return np.ones((len(centre), 1))
@@ -69,8 +73,29 @@ def _consensus(centre: Ints, q: int, draws: Sequence[Snapshot]) -> Floats:
             meet = table[rows, columns] > 0
             matched[rows[meet]] = columns[meet]
             votes[nodes, matched[draw.labels]] += 1
-        centre = votes.argmax(axis=1)
-    return votes / len(draws)
+        shares = _with_every_block(votes / len(draws), sides)
+        centre = shares.argmax(axis=1)
+    return shares
+
+
+def _with_every_block(shares: Floats, sides: Ints) -> Floats:
+    """A block that is no node's likeliest takes the node that comes nearest to preferring it.
+
+    That node's two shares are levelled, so its probability is at most about a half.
+    """
+    labels = shares.argmax(axis=1)
+    sizes = np.bincount(labels, minlength=shares.shape[1])
+    for block in np.flatnonzero(sizes == 0):
+        spare = np.flatnonzero((sizes[labels] > 1) & (sides == sides[shares[:, block].argmax()]))
+        node = spare[np.argmin(shares[spare, labels[spare]] - shares[spare, block])]
+        own, old = shares[node], labels[node]
+        rivals = np.union1d(np.flatnonzero(own >= (own[old] + own[block]) / 2), [block])
+        own[rivals] = own[rivals].mean()
+        own[block] = own.max()
+        labels[node], sizes[block], sizes[old] = block, 1, sizes[old] - 1
+    is_tied = np.count_nonzero(shares == shares.max(axis=1, keepdims=True), axis=1) > 1
+    shares[is_tied, labels[is_tied]] += _LEAD
+    return shares / shares.sum(axis=1, keepdims=True)
 
 
 def _stacked(

@@ -8,11 +8,10 @@ from numpy.random import Generator
 
 from wgraph.core.arrays import Floats
 from wgraph.core.jit import step
-from wgraph.plugins.fitters.sampler.node_moves import SMALLEST
 from wgraph.plugins.fitters.sampler.parameters import accepts
 from wgraph.plugins.fitters.sampler.priors import SPREAD_PRIOR, log_normal, log_prior_of_form
-from wgraph.plugins.fitters.sampler.state import SPREAD, Graph, Scratch, State, Sums
-from wgraph.plugins.fitters.sampler.sums import add_up_activity, dot, group_rates
+from wgraph.plugins.fitters.sampler.state import SMALLEST, SPREAD, Graph, Scratch, State, Sums
+from wgraph.plugins.fitters.sampler.sums import add_up_activity, dot, edge_extra, group_rates
 
 
 @step
@@ -67,20 +66,20 @@ def redraw_activities(
         gain += log_normal(old + change, centre, SPREAD_PRIOR[1])
         gain -= log_normal(old, centre, SPREAD_PRIOR[1])
     else:
-        several = state.n_blocks[0] > graph.fewest_blocks
-        gain += log_prior_of_form(several, corrected) - log_prior_of_form(several, was_corrected)
+        gain += log_prior_of_form(graph, state.n_blocks[0], corrected)
+        gain -= log_prior_of_form(graph, state.n_blocks[0], was_corrected)
     for d in range(roles):
         kappa = math.exp(-2 * (hyper[SPREAD + d] + change * (d == changed)))
-        gain += _log_marginal(state.strength[d], rates[d], kappa if corrected else 0.0)
+        gain += _log_marginal(graph.strength[d], rates[d], kappa if corrected else 0.0)
         for i in range(len(state.labels)):
             proposed[d, i] = 1.0
             if corrected:
-                drawn = rng.standard_gamma(kappa + state.strength[d, i]) / (kappa + rates[d, i])
+                drawn = rng.standard_gamma(kappa + graph.strength[d, i]) / (kappa + rates[d, i])
                 proposed[d, i] = max(drawn, SMALLEST)
     gain -= _expected_strengths(graph, state, sums, work, proposed, rates)
     for d in range(roles):
         kappa = math.exp(-2 * hyper[SPREAD + d])
-        gain -= _log_marginal(state.strength[d], rates[d], kappa if was_corrected else 0.0)
+        gain -= _log_marginal(graph.strength[d], rates[d], kappa if was_corrected else 0.0)
     if accepts(gain, rng):
         state.is_corrected[0] = corrected
         hyper[SPREAD + changed] += change
@@ -117,6 +116,9 @@ def _expected_strengths(
             omega, opposite = state.omega[d, labels[i]], activity[roles - 1 - d]
             rate = of_group[d, labels[i]]
             rate -= graph.visible[group, group] * opposite[i] * omega[labels[i]]
+            for end in range(graph.starts[d, i], graph.starts[d, i + 1]):
+                j = graph.partners[end]
+                rate += edge_extra(graph, state, end) * opposite[j] * omega[labels[j]]
             for pair in range(graph.listed_starts[d, i], graph.listed_starts[d, i + 1]):
                 j = graph.listed[pair]
                 rate += graph.extras[pair] * opposite[j] * omega[labels[j]]

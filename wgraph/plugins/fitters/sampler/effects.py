@@ -12,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.arrays import Floats
 from wgraph.core.covariates import EFFECT, OFFSET
 from wgraph.core.design import Design
 from wgraph.core.network import Network
 from wgraph.plugins.fitters.sampler.priors import EFFECT_SD
-from wgraph.plugins.fitters.sampler.state import MEAN, SHAPE, Graph, State, Sums, by_role
+from wgraph.plugins.fitters.sampler.state import LINGERING, MEAN, SHAPE, Graph, State, Sums, by_role
 
 _SHORTEST_STRIDE = 0.02
 _NEWTON_STEPS = 40
@@ -59,6 +59,11 @@ class Exposures:
             listed=partners,
         )
 
+    @property
+    def cost(self) -> float:
+        """The work of one step, in the units of `budget`."""
+        return 400_000 + 15 * self.values.size + 30 * self.edge_values.size + 40 * len(self.first)
+
     def _scaled(self, values: Floats) -> Floats:
         return (values - self.means[:, None]) / self.units[:, None]
 
@@ -71,19 +76,20 @@ class _Point:
     offset: float
     boosts: Floats  #: (G² + L,) 0 where a pair is unobserved
     centre: Floats  #: (P,) the gradient of the offset
+    at_edges: Floats  #: the boosts of the edges' ends in the first role
 
 
 class Effects:
     """One chain's effects, and the graph whose exposures they keep up to date."""
 
-    def __init__(self, shared: Exposures, counts: Ints) -> None:
-        self._shared = shared
+    def __init__(self, shared: Exposures) -> None:
+        self._shared, self.cost = shared, shared.cost
         self.graph = shared.graph._replace(
             visible=np.zeros(shared.design.open.shape),
             extras=np.zeros(len(shared.pair_of)),
-            boosts=np.zeros(len(counts)),
+            boosts=np.zeros(len(shared.graph.counts)),
         )
-        self._move_to(self._point(self._without_blocks(counts)))
+        self._move_to(self._point(self._without_blocks()))
 
     @property
     def summaries(self) -> dict[str, float]:
@@ -93,10 +99,11 @@ class Effects:
         offset = self._now.offset + float(effects @ shared.means)
         return {**dict(zip(shared.names, effects.tolist(), strict=True)), OFFSET: offset}
 
-    def move(self, state: State, sums: Sums, rng: np.random.Generator) -> None:
+    def move(self, state: State, sums: Sums, rng: np.random.Generator) -> bool:
         """A Newton step of random length, with noise: exact where the posterior is normal.
 
         Its curvature rests on the counts and the labels alone, so it is the same both ways.
+        Returns whether it was taken.
         """
         given = _Given(self._shared, state, sums)
         root = np.linalg.cholesky(np.linalg.inv(given.information()))
@@ -109,6 +116,7 @@ class Effects:
         back = (forth + stride * root.T @ slope) / spread
         if math.log(1 - rng.random()) < after - before + (noise @ noise - back @ back) / 2:
             self._move_to(proposed)
+        return self._now is proposed
 
     def _point(self, effects: Floats) -> _Point:
         shared = self._shared
@@ -118,20 +126,22 @@ class Effects:
         weights = boosts * sizes
         mean = max(float(weights.sum()) / max(sizes.sum(), 1), 1e-300)
         centre = shared.values @ weights / max(weights.sum(), 1e-300)
-        return _Point(effects, top + math.log(mean), boosts / mean, centre)
+        offset = top + math.log(mean)
+        at_edges = np.exp(np.minimum(effects @ shared.edge_values - offset, 200.0))
+        return _Point(effects, offset, boosts / mean, centre, at_edges)
 
     def _move_to(self, point: _Point) -> None:
         self._now, shared, graph = point, self._shared, self.graph
         by_groups, listed = np.split(point.boosts, [shared.n_cells])
         graph.visible.flat[:] = by_groups
         np.take(listed - by_groups[shared.cell_of], shared.pair_of, out=graph.extras)
-        at_edges = np.exp(point.effects @ shared.edge_values - point.offset)
-        graph.boosts[graph.twins[: len(at_edges)]] = graph.boosts[: len(at_edges)] = at_edges
+        n_ends = len(point.at_edges)
+        graph.boosts[graph.twins[:n_ends]] = graph.boosts[:n_ends] = point.at_edges
 
-    def _without_blocks(self, counts: Ints) -> Floats:
+    def _without_blocks(self) -> Floats:
         """Where chains start: the mode of a Poisson regression."""
         shared = self._shared
-        weights = counts[: len(shared.sources)] / shared.ends_per_edge
+        weights = shared.graph.counts[: len(shared.sources)] / shared.ends_per_edge
         seen, total, effects = shared.edge_values @ weights, weights.sum(), 0.0 * shared.means
         for _ in range(_NEWTON_STEPS):
             point = self._point(effects)
@@ -160,7 +170,11 @@ class _Given:
         self._listed_cells = labels[shared.first] * q + labels[shared.second]
         self._listed_weights = out[shared.first] * into[shared.second]
         self._edge_cells = labels[shared.sources] * q + labels[shared.targets]
-        self._edge_counts = state.counts[: len(shared.sources)] / shared.ends_per_edge
+        self._edge_counts = shared.graph.counts[: len(shared.sources)] / shared.ends_per_edge
+        # What binary edges' exposures lack, per unit of boost, since they stop at the first event.
+        times = state.times[: len(shared.sources)].astype(np.float64)
+        self._edge_weights = out[shared.sources] * into[shared.targets]
+        self._edge_weights *= times - (1.0 - LINGERING * shared.graph.is_binary)
         # Tables are over ordered pairs. An undirected cell off the diagonal stands there twice.
         inside = np.eye(q, dtype=np.intp)
         self._once = np.ones((q, q)) if shared.directed else 1 - inside / 2
@@ -179,6 +193,8 @@ class _Given:
         extras = extras.reshape(q, q)
         exposures = self._out @ visible @ self._into.T - np.diag(self._own @ visible.diagonal())
         exposures += extras if shared.directed else extras + extras.T
+        of_edges = self._edge_weights * point.at_edges
+        exposures += np.bincount(self._edge_cells, of_edges, q * q).reshape(q, q)
         rates = self._rates + self._once * np.maximum(exposures, 0.0)
         shapes = self._shapes + self._counts
         seen = shared.edge_values @ self._edge_counts
@@ -194,6 +210,8 @@ class _Given:
         of_groups -= np.bincount(shared.cell_of, of_listed, shared.n_cells)
         expected = np.append(of_groups, of_listed) * point.boosts
         slope = seen - shared.values @ expected - (total - expected.sum()) * point.centre
+        of_edges *= omega.ravel()[self._edge_cells] / shared.ends_per_edge
+        slope -= shared.edge_values @ of_edges - of_edges.sum() * point.centre
         prior = point.effects / EFFECT_SD**2
         return float(value - prior @ point.effects / 2), slope - prior
 

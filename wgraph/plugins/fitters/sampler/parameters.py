@@ -7,7 +7,6 @@ import math
 from numpy.random import Generator
 
 from wgraph.core.jit import step
-from wgraph.plugins.fitters.sampler.node_moves import SMALLEST
 from wgraph.plugins.fitters.sampler.priors import (
     log_cell_evidence,
     log_hyperprior,
@@ -20,6 +19,7 @@ from wgraph.plugins.fitters.sampler.state import (
     LEVEL_SD,
     MEAN,
     SHAPE,
+    SMALLEST,
     SPREAD,
     Graph,
     Scratch,

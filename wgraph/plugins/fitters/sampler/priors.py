@@ -6,7 +6,7 @@ import math
 
 from wgraph.core.arrays import Floats
 from wgraph.core.jit import step
-from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, SPREAD
+from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, SPREAD, Graph
 
 #: The prior chances of one block or more (rows), without degree correction and with it. Blocks
 #: that are nearly alike fit a flat graphon as well as one does, so flatness needs mass of its own.
@@ -42,8 +42,11 @@ def log_hyperprior(hyper: Floats, log_rate: float) -> float:
 
 
 @step
-def log_prior_of_form(several_blocks: bool, corrected: bool) -> float:
-    return math.log(FORMS[int(several_blocks)][int(corrected)])
+def log_prior_of_form(graph: Graph, n_blocks: int, corrected: bool) -> float:
+    """Each further block costs `block_cost` nats more than the one before it."""
+    more = n_blocks - graph.fewest_blocks
+    cost = graph.block_cost * more * (more - 1) / 2
+    return math.log(FORMS[int(more > 0)][int(corrected)]) - cost
 
 
 @step

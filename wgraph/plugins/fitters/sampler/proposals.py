@@ -84,7 +84,7 @@ def _launch(graph: Graph, state: State, members: Ints, queue: Ints, rng: Generat
     if rng.random() < 0.3:
         d = int(rng.random() * (last + 1))
         for i in members:
-            labels[i] = q + (state.strength[d, i] + rng.random() > state.strength[d, seed] + 0.5)
+            labels[i] = q + (graph.strength[d, i] + rng.random() > graph.strength[d, seed] + 0.5)
         return
     for i in members:
         labels[i] = q
@@ -95,11 +95,11 @@ def _launch(graph: Graph, state: State, members: Ints, queue: Ints, rng: Generat
         for d in range(last + 1):
             first, stop = graph.starts[d, queue[done]], graph.starts[d, queue[done] + 1]
             least = (
-                0.0 if graph.is_binary else state.strength[d, queue[done]] / max(stop - first, 1)
+                0.0 if graph.is_binary else graph.strength[d, queue[done]] / max(stop - first, 1)
             )
             for end in range(first, first if d == skipped else stop):
                 j = graph.partners[end]
-                if labels[j] == q and size < wanted and state.counts[end] >= least:
+                if labels[j] == q and size < wanted and graph.counts[end] >= least:
                     labels[j], queue[size] = q + 1, j
                     size += 1
         done += 1
@@ -161,9 +161,9 @@ def _count_ends(
     part = state.labels[i] - q
     work.by_group[part] += sign
     for d in range(roles):
-        ends[3, d, part] += sign * state.strength[d, i]
+        ends[3, d, part] += sign * graph.strength[d, i]
         for end in range(graph.starts[d, i], graph.starts[d, i + 1]):
-            other, count = state.labels[graph.partners[end]], sign * state.counts[end]
+            other, count = state.labels[graph.partners[end]], sign * graph.counts[end]
             ends[part, d, other] += count
             if both_ends and other >= q:
                 ends[other - q, roles - 1 - d, q + part] += count
@@ -175,17 +175,17 @@ def _log_odds(graph: Graph, state: State, work: Scratch, i: int) -> float:
     q, ends, sizes = state.n_blocks[0], work.by_block, work.by_group
     odds = math.log((sizes[1] + 1) / (sizes[0] + 1))
     for d in range(len(state.activity)):
-        totals, strength, ratio = ends[3, d], state.strength[d, i], 1.0
+        totals, strength, ratio = ends[3, d], graph.strength[d, i], 1.0
         for end in range(graph.starts[d, i], graph.starts[d, i + 1]):
             other = state.labels[graph.partners[end]]
             made_up = ends[2, d, min(other, q)]
             if other >= q:
                 made_up *= (sizes[other - q] + 0.5) / (sizes[0] + sizes[1] + 1)
             factor = (ends[1, d, other] + made_up) / (ends[0, d, other] + made_up)
-            if state.counts[end] == 1 and 1e-100 < ratio < 1e100:
+            if graph.counts[end] == 1 and 1e-100 < ratio < 1e100:
                 ratio *= factor
             else:
-                odds += state.counts[end] * math.log(factor)
+                odds += graph.counts[end] * math.log(factor)
         mean = (totals[0] + totals[1] + strength + 1) / (sizes[0] + sizes[1] + 1)
         exposures = sizes[0] + totals[2] / mean, sizes[1] + totals[2] / mean
         rates = (totals[0] + totals[2]) / exposures[0], (totals[1] + totals[2]) / exposures[1]

@@ -1,28 +1,48 @@
-"""Running the chains side by side: a pilot, then draws, and longer while the chains disagree."""
+"""Running the chains side by side, for longer and longer until they agree or reach the cap."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wgraph.core.covariates import EFFECT
+from wgraph.core.arrays import Ints
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.mixing import effective_samples, has_mixed, split_r_hat
+from wgraph.core.mixing import has_mixed, worst_mixing
 from wgraph.core.seeds import derive_seed
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.effects import Exposures
+from wgraph.plugins.fitters.sampler.memory import remember
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot
-from wgraph.plugins.fitters.sampler.starts import starting_labels
-from wgraph.plugins.fitters.sampler.state import make_graph
+from wgraph.plugins.fitters.sampler.starts import (
+    coarse_and_fine,
+    far_apart,
+    fine_labels,
+    many_blocks,
+    starting_labels,
+)
+from wgraph.plugins.fitters.sampler.state import TALLIED, make_graph
+from wgraph.plugins.fitters.sampler.sweep import Moves
 
-_JUDGED = ("log_likelihood", "effective_blocks", "degree_spread", EFFECT)
-#: Chains that are more saturated than this start again, with so many more blocks.
-_SATURATED, _MORE_BLOCKS = 0.3, 6
+if TYPE_CHECKING:
+    from wgraph.plugins.fitters.sampler import Sampler
+
+#: For so many sweeps, the scouts and the chains that start with too many blocks keep them all. They
+#: find fine structure that a split would seldom hit on, and the memory keeps it on offer.
+_SCOUTS, _SCOUTING = 6, 160
+#: Its burn-in leaves time to shed those blocks. Chains that cannot be so long start close together.
+_FIRST_LENGTH = 768
+#: Below this work a sweep, even short chains can shed blocks, so half of them start with many.
+_SMALL = 2e6
+_RECALLED = 64  # of each chain's draws
+#: Chains stop early only with this many times the effective samples that they aim for, because
+#: some of the many looks at them flatter them by luck.
+_MARGIN = 1.25
 
 
 @dataclass(frozen=True)
@@ -32,78 +52,151 @@ class Sample:
     chains: Sequence[Sequence[Snapshot]]
     r_hat: float
     effective_samples: float
+    acceptance: dict[str, float]  #: the share of each kind of move that was taken
 
     @classmethod
     def of(cls, chains: Sequence[Chain]) -> Sample:
-        judged = [
-            np.array([[draw.summaries[name] for draw in chain.kept] for chain in chains])
+        traces = {
+            name: np.array([[draw.summaries[name] for draw in chain.kept] for chain in chains])
             for name in chains[0].kept[0].summaries
-            if name.startswith(_JUDGED)
-        ]
-        return cls(
-            [chain.kept for chain in chains],
-            max(map(split_r_hat, judged)),
-            min(map(effective_samples, judged)),
-        )
+        }
+        tally = zip(TALLIED, *np.sum([x.work.tally for x in chains], axis=0).tolist(), strict=True)
+        acceptance = {f"accepted_{name}": taken / tried for name, tried, taken in tally if tried}
+        return cls([chain.kept for chain in chains], *worst_mixing(traces), acceptance)
 
     @property
     def converged(self) -> bool:
         return has_mixed(self.r_hat, self.effective_samples)
 
 
-def sample(
-    request: FitRequest, n_chains: int, sweeps: int | None, corrected: bool | None
-) -> Sample:
-    """With `sweeps`, each chain is about that long. Otherwise the effort decides."""
-    effort, network = budget.EFFORTS[request.effort], request.network
-    most_blocks, (graph, counts) = max(request.q_values), make_graph(network)
-    shared = Exposures(network, graph) if network.covariates else None
-    graph = shared.graph if shared else graph
-    rngs = [np.random.default_rng(derive_seed(request.seed, "chain", k)) for k in range(n_chains)]
+def sample(request: FitRequest, options: Sampler) -> Sample:
+    with ThreadPoolExecutor(min(request.threads, options.chains)) as pool:
+        return _Run(request, options, pool).sample()
 
-    def started(wanted: int | None) -> list[Chain]:
-        starts = starting_labels(network, most_blocks, request.rng, wanted)
-        return [
-            Chain(graph, counts, labels, most_blocks, corrected, rng, shared)
-            for rng, labels in zip(rngs, starts, strict=False)
-        ]
 
-    chains = started(None)
-    with ThreadPoolExecutor(min(request.threads, n_chains)) as pool:
-        # The pilot finds about how many blocks there are, which sets the moves and the length.
-        pilot = max((sweeps or budget.chain_length(graph, effort, 1)) // 8, 2)
+class _Run:
+    def __init__(self, request: FitRequest, options: Sampler, pool: Executor) -> None:
+        self._request, self._options, self._pool = request, options, pool
+        efforts = budget.PREDICTING if request.only_predicts else budget.EFFORTS
+        self._effort, network = efforts[request.effort], request.network
+        self._most_blocks, graph = max(request.q_values), make_graph(network, options.block_cost)
+        self._exposures = Exposures(network, graph) if network.covariates else None
+        self._graph = self._exposures.graph if self._exposures else graph
+        self._chains: list[Chain] = []
+        self._length = 1.0  # what progress is measured against
+
+    def sample(self) -> Sample:
+        network, sweeps = self._request.network, self._options.sweeps
+        usual = many_blocks(network, self._most_blocks) / 2
+        cost = budget.sweep_cost(self._graph, usual, budget.moves_for(usual, in_full=True))
+        cost += self._exposures.cost / 3 if self._exposures else 0
+        is_long = (sweeps or self._effort.cap / cost) >= _FIRST_LENGTH
+        starts = far_apart if is_long else coarse_and_fine if cost < _SMALL else starting_labels
+        self._chains = self._started(starts, self._options.chains, "chain")
+        return self._until_converged() if is_long else self._briefly()
+
+    def _started(self, starts: Callable[..., Iterator[Ints]], count: int, name: str) -> list[Chain]:
+        request, chains = self._request, []
+        labels = starts(request.network, self._most_blocks, request.rng)
+        for k in range(count):
+            rng = np.random.default_rng(derive_seed(request.seed, name, k))
+            given = self._most_blocks, self._options.degrees, rng, self._exposures
+            chains.append(Chain(self._graph, next(labels), *given))
+        return chains
+
+    def _briefly(self) -> Sample:
+        """One round, whose moves and length follow from the blocks that a pilot finds."""
+        graph, effort, sweeps = self._graph, self._effort, self._options.sweeps
+
+        def prepare(shedding: bool) -> int:
+            n_blocks = self._n_blocks
+            least, affordable = budget.least_length(graph, effort, n_blocks), 0.0
+            for in_full in (True, False):
+                for chain in self._chains:
+                    chain.suit_moves(in_full, shedding and in_full)
+                affordable = effort.cap / self._sweep_cost
+                if affordable >= least:
+                    break
+            self._length = sweeps or max(least, affordable)
+            return int(self._length)
+
+        pilot = max((sweeps or budget.least_length(graph, effort, 1)) // 8, 2)
         for end in (pilot, 2 * pilot):
-            n_blocks = float(np.mean([chain.n_blocks for chain in chains]))
-            if end > pilot and np.mean([chain.saturation for chain in chains]) > _SATURATED:
-                chains = started(round(n_blocks) + _MORE_BLOCKS)
+            prepare(shedding=True)
+            self._advance([end])
+        self._advance(budget.stops_of(max(prepare(shedding=False), 8 * pilot), self._draws))
+        return Sample.of(self._chains)
+
+    def _until_converged(self) -> Sample:
+        chains, sweeps = self._chains, self._options.sweeps
+        self._length = sweeps or self._effort.cap / self._sweep_cost
+        scouted = self._scout()
+        for stops in self._rounds_of(sweeps) if sweeps else self._rounds():
+            recalled = [draw.labels for chain in chains for draw in _thinned(chain.kept)]
+            memory = remember(recalled + scouted, self._request.rng)
             for chain in chains:
-                chain.suit_moves_to(n_blocks)
-            _run(
-                pool, request, chains, [end], sweeps or budget.chain_length(graph, effort, n_blocks)
-            )
+                chain.suit_moves(in_full=True)
+                chain.memory = memory
+            self._advance(stops)
+        return Sample.of(chains)
 
-        n_blocks = float(np.mean([chain.n_blocks for chain in chains]))
-        length = max(sweeps or budget.chain_length(graph, effort, n_blocks), 8 * pilot)
-        draws = min(budget.draws_per_chain(graph, effort, n_blocks, n_chains), length // 4 * 3)
-        spacing = math.ceil(length / (draws // 3 * 4))
-        while True:
-            stops = spacing * np.arange(draws // 3 + 1, draws // 3 * 4 + 1)
-            _run(pool, request, chains, stops.tolist(), int(stops[-1]))
+    def _scout(self) -> list[NDArray[np.uint16]]:
+        """Burn the chains in, and give the partitions that they and some scouts held on the way."""
+        chains, scouts = self._chains, self._started(fine_labels, _SCOUTS, "scout")
+        for chain in (*chains[1::2], *scouts):
+            chain.moves = Moves(collapsed_nodes=0.0, guided_jumps=0, random_jumps=0)
+        for k, chain in enumerate(chains if self._options.degrees is None else []):
+            chain.state.is_corrected[0] = k % 4 in (0, 3)
+        self._advance(range(_SCOUTING // 2 + 10, _SCOUTING + 1, 10), scouts)
+        scouted = [draw.labels for chain in (*chains, *scouts) for draw in chain.kept]
+        for chain in chains:
+            chain.suit_moves(in_full=True, shedding=True)
+        self._advance([_FIRST_LENGTH // 4])
+        return scouted
+
+    def _rounds(self) -> Iterator[range]:
+        """Stops for each round in turn, until the chains agree or the next would pass the cap."""
+        chains, rounds = self._chains, budget.rounds(_FIRST_LENGTH, self._draws)
+        yield next(rounds)
+        for stops in rounds:
             found = Sample.of(chains)
-            spent = stops[-1] * budget.sweep_cost(graph, n_blocks)
-            if sweeps or found.converged or spent > effort.patience:
-                return found
-            spacing *= 2
+            left = self._effort.cap - float(np.mean([chain.spent for chain in chains]))
+            self._length = chains[0].sweeps + left / self._sweep_cost
+            is_enough = has_mixed(found.r_hat, found.effective_samples / _MARGIN, self._effort.aim)
+            if is_enough or stops[-1] > self._length:
+                return
+            yield stops
+
+    def _rounds_of(self, sweeps: int) -> Iterator[range]:
+        stops = budget.stops_of(sweeps, self._draws)
+        for share in (16, 8, 4, 2):
+            yield range(stops.step, stops[-1] // share + 1, stops.step)
+        yield stops
+
+    def _advance(self, stops: Sequence[int], others: Sequence[Chain] = ()) -> None:
+        busy = [*self._chains, *others]
+        for chain in busy:
+            chain.aim_for(stops)
+        while busy:
+            more = list(self._pool.map(Chain.advance, busy))
+            busy = [chain for chain, has_more in zip(busy, more, strict=True) if has_more]
+            done = min(chain.sweeps for chain in self._chains)
+            self._request.progress(min(done / self._length, 1.0))
+
+    @property
+    def _n_blocks(self) -> float:
+        return float(np.mean([chain.n_blocks for chain in self._chains]))
+
+    @property
+    def _sweep_cost(self) -> float:
+        return float(np.mean([chain.sweep_cost for chain in self._chains]))
+
+    @property
+    def _draws(self) -> int:
+        return budget.draws_per_chain(self._graph, self._effort, self._n_blocks, len(self._chains))
 
 
-def _run(
-    pool: Executor, request: FitRequest, chains: Sequence[Chain], stops: list[int], length: int
-) -> None:
-    for chain in chains:
-        chain.aim_for(stops)
-    busy = list(chains)
-    while busy:
-        busy = [
-            chain for chain, more in zip(busy, pool.map(Chain.advance, busy), strict=True) if more
-        ]
-        request.progress(min(min(chain.sweeps for chain in chains) / length, 1.0))
+def _thinned(draws: Sequence[Snapshot]) -> list[Snapshot]:
+    """A multiple of 8, evenly spread."""
+    count = min(len(draws), _RECALLED) // 8 * 8
+    return [draws[k] for k in np.linspace(0, len(draws) - 1, count).astype(int)]

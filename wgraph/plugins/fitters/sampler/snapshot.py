@@ -13,7 +13,7 @@ from wgraph.core.draws import rounded
 from wgraph.core.jit import kernel
 from wgraph.core.references import by_reference
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors
-from wgraph.plugins.fitters.sampler.state import SPREAD, Graph, State, Sums
+from wgraph.plugins.fitters.sampler.state import LINGERING, SPREAD, Graph, State, Sums
 from wgraph.plugins.fitters.sampler.sums import boost
 
 #: The numbers that describe a draw whatever its blocks are called.
@@ -68,9 +68,10 @@ def _describe(graph: Graph, state: State, sums: Sums, omega: Floats) -> tuple[fl
                 rate = omega[0, labels[i], labels[j]] / omega[1, labels[i], labels[j]]
                 rate *= activity[0, i] * activity[last, j] * boost(graph, end)
                 if graph.is_binary:
-                    likelihood += rate + math.log(-math.expm1(-rate))
+                    likelihood += rate * (state.times[end] + LINGERING)
+                    likelihood += math.log(-math.expm1(-rate))
                 else:
-                    likelihood += state.counts[end] * math.log(rate)
+                    likelihood += graph.counts[end] * math.log(rate)
     corrected = 1.0 if state.is_corrected[0] else 0.0
     spread = math.exp((state.hyper[SPREAD] + state.hyper[SPREAD + last]) / 2)
-    return likelihood, math.exp(entropy), corrected, corrected * spread
+    return likelihood, round(math.exp(entropy) * 1e6) / 1e6, corrected, corrected * spread

@@ -1,12 +1,13 @@
-"""Where chains start: with as many blocks as stand out in the spectrum.
+"""Where chains start.
 
-Too few is the safe side. A block that is missing is soon split off, while two blocks that are
-alike differ by too little for the data to hurry their merging. The exception is a network whose
-edges are nearly certain: their latent counts are large, and hold the blocks that they came from.
+Long chains start far apart, so that their agreement means something. Short ones on a large network
+could not meet, so they all start with as many blocks as stand out in the spectrum. Too few is then
+the safe side: a missing block is soon split off, while large blocks that are alike merge slowly.
 """
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -19,9 +20,33 @@ from wgraph.plugins.fitters.spectral.embedding import embed
 from wgraph.plugins.fitters.spectral.kmeans import rough_cluster
 
 _SIZES = (4, 16, 64)  # of the embeddings that are tried in turn
+_MANY = 48
 _FEWEST_ITERATIONS = 6
 #: A few very large counts give eigenvectors that stand out, but lie on a smaller share of nodes.
 _LEAST_SPREAD = 0.02
+
+
+def far_apart(network: Network, most_blocks: int, rng: np.random.Generator) -> Iterator[Ints]:
+    """In turn: the spectrum's blocks, many from the spectrum, the fewest, and many at random."""
+    spectral, sides = coarse_and_fine(network, most_blocks, rng), _sides(network)
+    many = many_blocks(network, most_blocks) // network.fewest_blocks
+    while True:
+        yield from (next(spectral), next(spectral), sides)
+        yield np.unique(sides + 2 * rng.integers(many, size=len(sides)), return_inverse=True)[1]
+
+
+def coarse_and_fine(network: Network, most_blocks: int, rng: np.random.Generator) -> Iterator[Ints]:
+    both = (make(network, most_blocks, rng) for make in (starting_labels, fine_labels))
+    return itertools.chain.from_iterable(zip(*both, strict=True))
+
+
+def fine_labels(network: Network, most_blocks: int, rng: np.random.Generator) -> Iterator[Ints]:
+    return starting_labels(network, most_blocks, rng, many_blocks(network, most_blocks))
+
+
+def many_blocks(network: Network, most_blocks: int) -> int:
+    """More than a network of this size usually has."""
+    return max(min(int(2 * network.n_nodes**0.5), _MANY, most_blocks), network.fewest_blocks)
 
 
 def starting_labels(
@@ -49,12 +74,18 @@ def starting_labels(
         points = embedded(min(wanted // network.fewest_blocks, _SIZES[-1]))
     q = points.shape[1]
     points = np.hstack(np.split(points, 1 + network.directed)).astype(np.float32)
-    sides = np.zeros(network.n_nodes, np.intp) if network.sides is None else network.sides
+    sides = _sides(network)
     while True:
-        labels = sides.astype(np.intp)
+        labels = sides.copy()
         for side in range(network.fewest_blocks if q > 1 else 0):
             labels[sides == side] += 2 * rough_cluster(points[sides == side], q, rng, 3)
         yield np.unique(labels, return_inverse=True)[1]
+
+
+def _sides(network: Network) -> Ints:
+    return (
+        np.zeros(network.n_nodes, np.intp) if network.sides is None else network.sides.astype(int)
+    )
 
 
 def _flattened(network: Network) -> tuple[Network, Ints | None]:

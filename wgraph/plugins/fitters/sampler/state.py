@@ -16,12 +16,18 @@ from scipy import sparse
 
 from wgraph.core.arrays import Floats, Ints
 from wgraph.core.network import Network
+from wgraph.plugins.fitters.simd import VECTOR_SIZE, padded
 
 #: Places in `State.hyper`, which holds logarithms. Add 1 to the first two for the cells inside
 #: blocks, and the role to the next two.
 SHAPE, MEAN, SPREAD, LEVEL_SD, EVENNESS = 0, 2, 4, 6, 8
+TALLIED = "random_jumps", "guided_jumps", "recalled_jumps", "collapsed_nodes", "effects"
 #: A proposed split keeps its two parts in the slots after the last block.
 SPARE = 2
+#: A binary edge stays exposed for this long after its first event. The data cannot tell a rate of
+#: a hundred from a greater one, and without it rates drift up until rounding swamps the exposures.
+LINGERING = 1e-6
+SMALLEST = 1e-100  #: the floor of Gamma draws, whose logarithms are taken
 
 
 class Graph(NamedTuple):
@@ -30,6 +36,8 @@ class Graph(NamedTuple):
     starts: NDArray[np.int64]  #: (R, n + 1) where each node's ends start, in each role
     partners: NDArray[np.int32]  #: (ends,) the node at the other end
     twins: NDArray[np.int32]  #: (ends,) the place of the other end
+    counts: NDArray[np.int32]  #: (ends,) all 1 in a binary network
+    strength: Floats  #: (R, n) the sum of a node's counts
     #: Pair (i, j) is exposed by `visible[groups[i], groups[j]]`, plus its extra if it is listed.
     groups: NDArray[np.int32]
     visible: Floats
@@ -42,17 +50,19 @@ class Graph(NamedTuple):
     fewest_blocks: int
     is_binary: bool
     log_rate: float  #: where the prior of the mean rate is centred
+    block_cost: float  #: see `priors.log_prior_of_form`
 
 
 class State(NamedTuple):
     """One chain. The rate of pair (i, j) is activity × activity × omega[0, block of i, of j]."""
 
     n_blocks: NDArray[np.int64]  #: (1,)
+    most_blocks: int
     is_corrected: NDArray[np.bool_]  #: (1,) without degree correction every activity is 1
     labels: NDArray[np.int32]  #: (n,)
     activity: Floats  #: (R, n)
-    counts: NDArray[np.int32]  #: (ends,) observed, or for a binary edge latent and at least 1
-    strength: Floats  #: (R, n) the sum of a node's counts
+    #: (ends,) when a binary edge's first event came, which ends its exposure. 1 for a count.
+    times: NDArray[np.float32]
     level: Floats  #: (R, C) a block's factor in the prior means of its omegas
     omega: Floats  #: (R, C, C) with the block of role d first
     log_omega: Floats
@@ -73,12 +83,19 @@ class Scratch(NamedTuple):
     nodes: NDArray[np.int32]  #: (3, n)
     by_node: Floats  #: (2, R, n)
     by_block: Floats  #: (6, R, C)
-    blocks: NDArray[np.int32]  #: (C,)
+    by_pair: Floats  #: (2, C, C)
+    by_cell: Floats  #: (2, C, 8)
+    cells: Floats  #: (3, R, C, 7) those of a merge or a split
+    #: (R, C) the node in hand: its counts with each block, and its exposure at activity 1.
+    node_counts: Floats
+    node_exposures: Floats
+    #: (3, C) each block's score for the node in hand, its size's share of that, and running totals.
+    scores: Floats
     by_group: Floats  #: (max(G, C),)
+    tally: Floats  #: (2, 5) how often each of `TALLIED` was tried, and how often it was taken
 
 
-def make_graph(network: Network) -> tuple[Graph, NDArray[np.int32]]:
-    """The graph, and the count at each of its ends."""
+def make_graph(network: Network, block_cost: float) -> Graph:
     excluded = network.excluded
     starts, partners, counts = by_role(network.value_matrix, network.directed)
     listed_starts, listed, extras = by_role(-excluded.listed.matrix, network.directed)
@@ -86,10 +103,12 @@ def make_graph(network: Network) -> tuple[Graph, NDArray[np.int32]]:
     roles = np.split(partners, len(starts))
     twins = [np.argsort(p, kind="stable") + starts[d, 0] for d, p in enumerate(roles)]
     total = network.n_edges if network.values is None else int(network.values.sum())
-    graph = Graph(
+    return Graph(
         starts,
         partners,
         np.concatenate(twins[::-1]).astype(np.int32),
+        counts.astype(np.int32),
+        np.diff(np.concatenate([[0.0], np.cumsum(counts, dtype=np.float64)])[starts]),
         excluded.groups.copy(),
         (~excluded.hidden).astype(np.float64),
         listed_starts,
@@ -101,8 +120,8 @@ def make_graph(network: Network) -> tuple[Graph, NDArray[np.int32]]:
         network.fewest_blocks,
         network.values is None,
         math.log((total + 1) / (network.n_observed + 1)),
+        float(block_cost),
     )
-    return graph, counts.astype(np.int32)
 
 
 def by_role(
@@ -116,19 +135,16 @@ def by_role(
     )
 
 
-def allocate(
-    graph: Graph, counts: NDArray[np.int32], labels: Ints, most_blocks: int
-) -> tuple[State, Sums, Scratch]:
+def allocate(graph: Graph, labels: Ints, most_blocks: int) -> tuple[State, Sums, Scratch]:
     """A state with these labels, none of whose blocks may be empty, and no degree correction."""
-    (roles, n), slots = (len(graph.starts), len(labels)), most_blocks + SPARE
-    running = np.concatenate([[0.0], np.cumsum(counts, dtype=np.float64)])
+    (roles, n), slots = (len(graph.starts), len(labels)), padded(most_blocks + SPARE)
     state = State(
         np.array([labels.max() + 1], np.int64),
+        most_blocks,
         np.array([False]),
         labels.astype(np.int32),
         np.ones((roles, n)),
-        counts.copy(),
-        np.diff(running[graph.starts]),
+        np.ones(len(graph.counts), np.float32),
         np.ones((roles, slots)),
         np.ones((roles, slots, slots)),
         np.zeros((roles, slots, slots)),
@@ -144,8 +160,14 @@ def allocate(
     scratch = Scratch(
         np.zeros((3, n), np.int32),
         np.zeros((2, roles, n)),
-        np.zeros((6, roles, max(slots, 3))),
-        np.zeros(slots, np.int32),
+        np.zeros((6, roles, slots)),
+        np.zeros((2, slots, slots)),
+        np.zeros((2, slots, VECTOR_SIZE)),
+        np.zeros((3, roles, slots, 7)),
+        np.zeros((roles, slots)),
+        np.zeros((roles, slots)),
+        np.zeros((3, slots)),
         np.zeros(max(len(graph.visible), slots)),
+        np.zeros((2, len(TALLIED))),
     )
     return state, sums, scratch

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import step
-from wgraph.plugins.fitters.sampler.state import Graph, Scratch, State, Sums
+from wgraph.core.jit import step, subroutine
+from wgraph.plugins.fitters.sampler.state import LINGERING, Graph, Scratch, State, Sums
 
 
 @step
@@ -27,7 +29,10 @@ def add_up(graph: Graph, state: State, sums: Sums, work: Scratch, nodes: Ints, s
             sums.activity[d, k, g] += own
             sums.exposure[d, k, k] -= graph.visible[g, g] * own * activity[opposite, i]
             for end in range(graph.starts[d, i], graph.starts[d, i + 1]):
-                sums.counts[d, k, labels[graph.partners[end]]] += state.counts[end]
+                j = graph.partners[end]
+                sums.counts[d, k, labels[j]] += graph.counts[end]
+                extra = edge_extra(graph, state, end)
+                sums.exposure[d, k, labels[j]] += extra * own * activity[opposite, j]
             for pair in range(graph.listed_starts[d, i], graph.listed_starts[d, i + 1]):
                 j = graph.listed[pair]
                 sums.exposure[d, k, labels[j]] += graph.extras[pair] * own * activity[opposite, j]
@@ -47,8 +52,40 @@ def add_up_all(graph: Graph, state: State, sums: Sums, work: Scratch) -> None:
 
 
 @step
+def add_up_node(graph: Graph, state: State, work: Scratch, i: int) -> None:
+    """Fill in a node's counts by block, and the extras of its edges and listed pairs."""
+    labels, roles = state.labels, len(state.activity)
+    for d in range(roles):
+        counts, extras = work.node_counts[d], work.node_exposures[d]
+        activity = state.activity[roles - 1 - d]
+        for k in range(state.n_blocks[0] + 1):
+            counts[k] = extras[k] = 0.0
+        for end in range(graph.starts[d, i], graph.starts[d, i + 1]):
+            j = graph.partners[end]
+            counts[labels[j]] += graph.counts[end]
+            extras[labels[j]] += edge_extra(graph, state, end) * activity[j]
+        for pair in range(graph.listed_starts[d, i], graph.listed_starts[d, i + 1]):
+            j = graph.listed[pair]
+            extras[labels[j]] += graph.extras[pair] * activity[j]
+
+
+@subroutine
 def boost(graph: Graph, end: int) -> float:
     return graph.boosts[end] if len(graph.boosts) else 1.0
+
+
+@subroutine
+def edge_chance(rate: float) -> float:
+    """1 − exp(−rate) to twelve digits, in a third of the time of expm1."""
+    if rate < 1e-4:
+        return rate * (1 - rate * (1 / 2 - rate / 6))
+    return 1 - math.exp(-rate) if rate < 37 else 1.0
+
+
+@subroutine
+def edge_extra(graph: Graph, state: State, end: int) -> float:
+    """What an edge's exposure lacks, because it stops at the first event."""
+    return boost(graph, end) * (state.times[end] - (1.0 - LINGERING * graph.is_binary))
 
 
 @step
@@ -83,7 +120,7 @@ def add_up_activity(graph: Graph, labels: Ints, activity: Floats, sums: Sums, q:
 def group_rates(graph: Graph, state: State, sums: Sums, group: int, rates: Floats) -> None:
     """(R, Q) the strength that a node of this group would expect in each block, at activity 1.
 
-    It counts the node's pair with itself, and leaves out the extras of listed pairs.
+    It counts the node's pair with itself, and leaves out all extras.
     """
     roles, q = len(state.activity), state.n_blocks[0]
     for d in range(roles):
