@@ -72,11 +72,6 @@ def _on_convergence(fits: Sequence[Fit], weights: Mapping[str, Floats]) -> Itera
             f"Fits that carry weight stopped before converging ({', '.join(stopped)}). "
             "A higher --effort may improve them."
         )
-    for fitter in dict.fromkeys(fit.fitter for fit in fits if fit.draws and not fit.converged):
-        yield (
-            f"The chains of {fitter} have not converged, so the number of blocks and the widths of "
-            "intervals may change with the seed. A higher --effort runs them for longer."
-        )
 
 
 def _on_dispersion(

@@ -32,6 +32,7 @@ from wgraph.registry import Plugin
 from wgraph.registry.calls import call_estimator, call_fitter, call_weighting
 from wgraph.registry.foreign import BUILT_IN
 from wgraph.results import Analysis
+from wgraph.results.convergence import chain_warnings
 
 #: Told what is being done, and the share of that which is finished.
 Progress = Callable[[str, float], None]
@@ -62,7 +63,11 @@ def execute(
         motif_results=results,
         plugins=plan.records,
         seconds={"read": read_seconds, **steps.seconds},
-        warnings=(*steps.warnings, *cautions(network, plan.settings.q_max, fits, weights)),
+        warnings=(
+            *chain_warnings(fits, plan.settings.effort),
+            *steps.warnings,
+            *cautions(network, plan.settings.q_max, fits, weights),
+        ),
         short_of_memory=bool(steps.warnings),
         _step_keys={} if steps.warnings else step_keys(plan),
     )
@@ -85,6 +90,7 @@ class Steps:
     seconds: dict[str, float] = field(default_factory=dict)
     #: Says so if lack of memory ended the search over Q early.
     warnings: list[str] = field(default_factory=list)
+    only_predicts: bool = False
 
     def __post_init__(self) -> None:
         if self.network.n_nodes < 2:
@@ -191,6 +197,7 @@ class Steps:
             request = FitRequest(
                 q_values=range(q_min, q_max + 1),
                 previous=tuple(fit for fit in earlier if fit.fitter == plugin.label),
+                only_predicts=self.only_predicts,
                 **self._shared(plugin, "" if plugin.samples_q else f", Q = {q_min} to {q_max}"),
             )
             fits += call_fitter(plugin, request)
@@ -208,7 +215,7 @@ class Steps:
 
         def refit(training: Network) -> list[Fit]:
             # A fitter that samples Q may not visit the same ones, so the nearest stands in.
-            found = Steps(training, plan, self.threads).fit()
+            found = Steps(training, plan, self.threads, only_predicts=True).fit()
             return [
                 min((f for f in found if f.fitter == fit.fitter), key=lambda f: abs(f.q - fit.q))
                 for fit in fits

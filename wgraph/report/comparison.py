@@ -19,8 +19,11 @@ _WIDTH = 100
 
 
 def print_comparison(comparison: Comparison, summary_only: bool = False) -> None:
-    """The networks first, so that the conclusion is what stays on the screen."""
-    found, baseline = comparison.to_dict(), comparison.baseline
+    """Any doubt about chains, then the networks. The conclusion is what stays on the screen."""
+    found, baseline, doubts = comparison.to_dict(), comparison.baseline, comparison._doubts
+    if doubts:
+        warning = printable(f"Warning: {' '.join(doubts)}")
+        say(*textwrap.wrap(warning, _WIDTH, break_on_hyphens=False), "")
     if not summary_only:
         say(*_network_table(found))
         legend = (
@@ -31,7 +34,7 @@ def print_comparison(comparison: Comparison, summary_only: bool = False) -> None
         )
         say(*textwrap.wrap(printable(legend), _WIDTH), "")
     say(*_summary_table(found["summary"]), "")
-    for sentence in found["findings"]:
+    for sentence in found["findings"][len(doubts) :]:
         say(*textwrap.wrap(printable(sentence), _WIDTH, break_on_hyphens=False))
 
 

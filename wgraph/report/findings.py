@@ -15,7 +15,7 @@ from wgraph.report.motif_tests import LEVEL, MotifTest, motif_tests
 from wgraph.report.structure import BlockTable
 from wgraph.report.terminal import number
 from wgraph.report.wording import blocks_named, counted, listed, percentage, probability
-from wgraph.results import Analysis, Sampling
+from wgraph.results import Analysis, Sampling, convergence
 from wgraph.results.sampling import sampling_of
 
 #: A node is surely placed when its block has this probability.
@@ -36,6 +36,22 @@ def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
         _on_motifs(motif_tests(analysis, weighting), analysis.network, sampling),
     )
     return list(filter(None, map(" ".join, paragraphs)))
+
+
+def doubts(analysis: Analysis, weighting: str | None = None) -> list[str]:
+    """What stands above the findings if the chains have not converged: a paragraph or two."""
+    sampling = sampling_under(analysis, weighting)
+    if sampling is None or sampling.converged:
+        return []
+    warning = convergence.not_converged(sampling, analysis.settings.effort)
+    return list(filter(None, [warning, " ".join(convergence.agreement(sampling, analysis.fits))]))
+
+
+def other_warnings(analysis: Analysis, weighting: str | None = None) -> list[str]:
+    """The run's warnings, but for the one that `doubts` gives."""
+    sampling = sampling_under(analysis, weighting)
+    said = () if sampling is None else convergence.opening(sampling)
+    return [warning for warning in analysis.warnings if not warning.startswith(said)]
 
 
 def sampling_under(analysis: Analysis, weighting: str | None = None) -> Sampling | None:
@@ -84,7 +100,9 @@ def _on_blocks(table: BlockTable, sampling: Sampling | None) -> Iterator[str]:
         sure = float(np.mean(fit.memberships.max(axis=1) >= SURE))
         yield f"The block of {percentage(sure)} of the nodes is at least {SURE:.0%} certain."
     if sampling.degree_correction is not None:
-        chance = probability(sampling.degree_correction)
+        chance = probability(
+            sampling.degree_correction, sampling.summaries["degree_corrected"]["mc_error"]
+        )
         yield f"Degrees vary within blocks with probability {chance}."
 
 

@@ -12,6 +12,7 @@ from wgraph.core.arrays import Floats
 from wgraph.core.attributes import Attribute
 from wgraph.core.errors import UsageError
 from wgraph.core.fit import Fit
+from wgraph.core.mixing import SHORTEST_JUDGED, error_of_mean
 from wgraph.core.network import Network
 from wgraph.report.motif_tests import LEVEL
 from wgraph.report.terminal import number
@@ -93,18 +94,20 @@ def on_attributes(analysis: Analysis, weighting: str) -> Iterator[str]:
 def on_covariates(analysis: Analysis, weighting: str) -> Iterator[str]:
     if not analysis.network.covariates:
         return
-    draws = analysis.best_fit(weighting).draws
-    if draws is None or not draws.covariates:
+    draws, sampling = analysis.best_fit(weighting).draws, analysis.sampling
+    if draws is None or sampling is None or not draws.covariates:
         yield f"The weighting {weighting} leaves the covariates out."
         return
-    effects = effects_of(analysis.network, analysis.sampling)
+    effects = effects_of(analysis.network, sampling)
     clear = [effect for effect in effects if effect.low > 0 or effect.high < 0]
     for effect in clear:
         low, mean, high = (factor(log) for log in (effect.low, effect.mean, effect.high))
         yield f"{unit_of(effect)} multiplies a pair's rate by {mean} ({low} to {high})."
     if rest := [effect.covariate for effect in effects if effect not in clear]:
         yield f"No effect is clear for {listed(rest)}."
-    chance = probability(analysis.residual_structure or 0.0)
+    remain = (sampling.traces["blocks"] > analysis.network.fewest_blocks).astype(float)
+    error = error_of_mean(remain) if remain.shape[1] >= SHORTEST_JUDGED else None
+    chance = probability(analysis.residual_structure or 0.0, error)
     yield f"Given the covariates, blocks remain with probability {chance}."
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from wgraph.core.display import Displayed
-from wgraph.report.findings import findings
+from wgraph.report.findings import doubts, findings, other_warnings
 from wgraph.report.html.rendering import fixed, render
 from wgraph.report.motif_summary import adjusted_p, marks
 from wgraph.report.motif_tests import motif_tests
@@ -45,8 +45,8 @@ def _analysis_html(analysis: Analysis) -> str:
     return render(
         "notebook.html",
         title=f"{network.name}: {described(network)}",
-        findings=findings(analysis),
-        warnings=analysis.warnings,
+        findings=[*doubts(analysis), *findings(analysis)],
+        warnings=other_warnings(analysis),
         pictures={
             "The graphon": embedded_picture(partial(plot_graphon, analysis)),
             "The weight on each Q": embedded_picture(partial(plot_bound, analysis)),

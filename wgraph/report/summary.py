@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from wgraph.core.defaults import SHOWN_WEIGHTINGS
-from wgraph.report.findings import findings, sampling_under
+from wgraph.core.mixing import CONVERGED
+from wgraph.report.findings import doubts, findings, other_warnings, sampling_under
 from wgraph.report.motif_summary import motif_lines
 from wgraph.report.terminal import number, say, table, wrapped
 from wgraph.report.wording import counted, described
 from wgraph.results import Analysis, Sampling
-from wgraph.results.effects import effects_of
+from wgraph.results.effects import effects_of, error_of
 
 OFFER = f"For sharper estimates and a calibrated motif test, add --weighting {SHOWN_WEIGHTINGS[0]}."
 _SHOWN_FITS = 3
@@ -26,11 +28,13 @@ def print_summary(analysis: Analysis, run: int | None = None, weighting: str | N
 def summary_lines(
     analysis: Analysis, run: int | None = None, weighting: str | None = None
 ) -> list[str]:
-    """Findings first, then the numbers behind them."""
+    """Any doubt about the chains, then the findings, then the numbers behind them."""
     label = analysis.weighting(weighting)
     title = f"{analysis.network.name}: {described(analysis.network)}"
     lines = [title if run is None else f"Run {run}, {title}"]
-    warnings = [f"Warning: {warning}" for warning in analysis.warnings]
+    if doubted := doubts(analysis, label):
+        lines += [*wrapped(f"Warning: {' '.join(doubted)}"), ""]
+    warnings = [f"Warning: {warning}" for warning in other_warnings(analysis, label)]
     for paragraph in (*findings(analysis, label), *warnings):
         lines += wrapped(paragraph)
     lines += ["", *_weight_lines(analysis), *_effect_lines(analysis), *motif_lines(analysis, label)]
@@ -43,11 +47,16 @@ def lacks_draws(analysis: Analysis) -> bool:
 
 def mixing(sampling: Sampling) -> str:
     """Whether the chains have converged, and the figures that say so."""
-    r_hat = "-" if sampling.r_hat is None else f"{sampling.r_hat:.2f}"
+    # Each is rounded towards the worse, so that a near miss does not read as a pass.
+    r_hat = "-" if sampling.r_hat is None else f"{math.ceil(sampling.r_hat * 100) / 100:.2f}"
+    effective = number(sampling.effective_samples and math.floor(sampling.effective_samples))
+    needed = (
+        f" Convergence needs at most {CONVERGED.r_hat} and at least {CONVERGED.effective_samples}."
+    )
     return (
-        f"{'Converged' if sampling.converged else 'Not converged'}: split R-hat {r_hat}, "
-        f"effective sample size {number(sampling.effective_samples, 2)}, in "
-        f"{counted(sampling.draws, 'draw')} from {counted(sampling.chains, 'chain')}."
+        f"{'Converged' if sampling.converged else 'Not converged'}: R-hat {r_hat}, "
+        f"effective sample size {effective}, in {counted(sampling.draws, 'draw')} from "
+        f"{counted(sampling.chains, 'chain')}.{'' if sampling.converged else needed}"
     )
 
 
@@ -66,11 +75,11 @@ def _weight_lines(analysis: Analysis) -> Iterator[str]:
 
 
 def _effect_lines(analysis: Analysis) -> list[str]:
-    rows = [
-        [each.covariate, each.kind, *map(number, (each.mean, each.sd, each.low, each.high))]
-        for each in effects_of(analysis.network, analysis.sampling)
-    ]
-    header = ["effect on the log rate", "kind", "mean", "sd", "2.5%", "97.5%"]
+    rows, sampling = [], analysis.sampling
+    for x in effects_of(analysis.network, sampling):
+        figures = *map(number, (x.mean, x.sd, x.low, x.high)), number(error_of(x, sampling), 2)
+        rows.append([x.covariate, x.kind, *figures])
+    header = ["effect on the log rate", "kind", "mean", "sd", "2.5%", "97.5%", "Monte Carlo error"]
     return ["", *table(header, rows, left=(0, 1))] if rows else []
 
 

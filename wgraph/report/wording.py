@@ -30,9 +30,11 @@ def percentage(share: float) -> str:
     return f"{share:.0%}" if share >= 0.0095 or not share else f"{number(100 * share, 1)}%"
 
 
-def probability(value: float) -> str:
-    """An estimate from draws is never certainty."""
-    return "below 0.01" if value < 0.005 else "above 0.99" if value >= 0.995 else f"{value:.2f}"
+def probability(value: float, error: float | None = None) -> str:
+    """With its Monte Carlo error, if that shows. An estimate from draws is never certainty."""
+    if not 0.005 <= value < 0.995:
+        return "below 0.01" if value < 0.5 else "above 0.99"
+    return f"{value:.2f}" + (f" (± {error:.2f})" if error and error >= 0.005 else "")
 
 
 def described(network: Network) -> str:

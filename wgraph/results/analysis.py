@@ -140,6 +140,12 @@ class Analysis(ArrayValue, Displayed):
         drawn = (fit for fit in (self.best_fit(), *self.fits) if fit.draws is not None)
         return next((sampling_of(self.fits, fit.fitter) for fit in drawn), None)
 
+    def to_arviz(self) -> Any:
+        """The sampler's traces as ArviZ's data, by chain and draw. It needs the extra `arviz`."""
+        if (sampling := self.sampling) is None:
+            raise UsageError("this run has no draws: use the weighting 'sampled'")
+        return sampling.to_arviz()
+
     @property
     def motifs(self) -> pd.DataFrame:
         """A row per motif, weighting and estimator. An undefined number is missing."""
@@ -215,6 +221,7 @@ class Analysis(ArrayValue, Displayed):
         """A row per covariate: what a unit of it adds to the log of a pair's rate.
 
         `low` and `high` bound the central 95% interval. `kind` is same, difference or dyad.
+        `sampling.summaries` has each effect's R-hat and Monte Carlo error.
         """
         return _table(Effect, effects_of(self.network, self.sampling))
 

@@ -23,6 +23,11 @@ class Effect:
     kind: str  #: same, difference or dyad
 
 
+def error_of(effect: Effect, sampling: Sampling | None) -> float | None:
+    """The Monte Carlo standard error of an effect's mean."""
+    return None if sampling is None else sampling.summaries[EFFECT + effect.covariate]["mc_error"]
+
+
 def effects_of(network: Network, sampling: Sampling | None) -> list[Effect]:
     found = []
     for each in network.covariates:

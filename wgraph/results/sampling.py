@@ -10,10 +10,16 @@ import numpy as np
 
 from wgraph.core.arrays import Floats, frozen
 from wgraph.core.draws import Draws
+from wgraph.core.errors import WgraphError
 from wgraph.core.fit import Fit
-from wgraph.core.mixing import effective_samples, split_r_hat
-
-_SHORTEST_JUDGED = 4  # draws in a chain: each half needs a variance
+from wgraph.core.mixing import (
+    SHORTEST_JUDGED,
+    effective_samples,
+    error_of_mean,
+    has_mixed,
+    split_r_hat,
+    worst_mixing,
+)
 
 
 @dataclass(frozen=True)
@@ -26,13 +32,28 @@ class Sampling:
     chains: int
     sweeps: int  #: of each chain, burn-in included
     draws: int  #: kept from all the chains together
-    converged: bool
-    r_hat: float | None  #: the largest split R-hat that the sampler judges by; near 1 when mixed
-    effective_samples: float | None  #: the smallest effective sample size that it judges by
-    #: The `mean`, `r_hat` and `effective_samples` of each trace.
+    converged: bool  #: whether `r_hat` is at most 1.05, with at least 100 effective samples
+    #: The largest rank-normalised split R-hat of the log likelihood, the effective number of
+    #: blocks and the effects. It is near 1 when the chains agree.
+    r_hat: float | None
+    effective_samples: float | None  #: the smallest bulk effective sample size of those
+    #: The `mean`, `r_hat` and `effective_samples` of each trace, and `mc_error`, the Monte Carlo
+    #: standard error of its mean.
     summaries: Mapping[str, Mapping[str, float | None]]
     #: (chains, draws of each) for `blocks` and for each of the sampler's label-free summaries.
     traces: Mapping[str, Floats] = field(compare=False, repr=False)
+
+    def to_arviz(self) -> Any:
+        """The traces as the group `posterior` of ArviZ's data, by chain and draw."""
+        try:
+            import arviz
+        except ImportError as error:
+            raise WgraphError(
+                "to_arviz needs ArviZ. Install wgraph with its extra: pip install 'wgraph[arviz]'"
+            ) from error
+        # ArviZ 1 calls its data a tree.
+        convert = getattr(arviz, "convert_to_datatree", None) or arviz.convert_to_inference_data
+        return convert({name: np.array(trace) for name, trace in self.traces.items()})
 
     def to_dict(self) -> dict[str, Any]:
         """The key `sampling` of `wgraph run --json`: all but the traces."""
@@ -48,11 +69,10 @@ def sampling_of(fits: Sequence[Fit], fitter: str) -> Sampling | None:
         return None
     total, traces = sum(map(len, sets)), _traces(sets)
     summaries = {name: _summary(trace) for name, trace in traces.items()}
-
-    def judged(name: str, worst: Any) -> float | None:
-        known = [summary[name] for summary in summaries.values() if summary[name] is not None]
-        return own[0].diagnostics.get(name, worst(known, default=None))
-
+    is_judged = traces["blocks"].shape[1] >= SHORTEST_JUDGED
+    worst = worst_mixing(traces) if is_judged else (None, None)
+    r_hat, effective = map(own[0].diagnostics.get, ("r_hat", "effective_samples"), worst)
+    is_mixed = r_hat is not None and effective is not None and has_mixed(r_hat, effective)
     return Sampling(
         fitter=fitter,
         q_posterior={draws.n_blocks: len(draws) / total for draws in sets},
@@ -60,9 +80,9 @@ def sampling_of(fits: Sequence[Fit], fitter: str) -> Sampling | None:
         chains=len(traces["blocks"]),
         sweeps=max(int(draws.sweep.max()) for draws in sets),
         draws=total,
-        converged=all(fit.converged for fit in own),
-        r_hat=judged("r_hat", max),
-        effective_samples=judged("effective_samples", min),
+        converged=all(fit.converged for fit in own) and is_mixed,
+        r_hat=r_hat,
+        effective_samples=effective,
         summaries=summaries,
         traces=traces,
     )
@@ -81,9 +101,10 @@ def _traces(sets: Sequence[Draws]) -> dict[str, Floats]:
 
 
 def _summary(trace: Floats) -> dict[str, float | None]:
-    is_judged = trace.shape[1] >= _SHORTEST_JUDGED
+    is_judged = trace.shape[1] >= SHORTEST_JUDGED
     return {
         "mean": float(trace.mean()),
         "r_hat": split_r_hat(trace) if is_judged else None,
         "effective_samples": effective_samples(trace) if is_judged else None,
+        "mc_error": error_of_mean(trace) if is_judged else None,
     }

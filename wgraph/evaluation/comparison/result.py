@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
     from wgraph.results import PluginRecord, Settings
 
-_DTYPES = {"str": str, "Verdict": str, "int": int, "int | None": "Int64"}
+_DTYPES = {"str": str, "Verdict": str, "int": int, "int | None": "Int64", "bool | None": "boolean"}
+_NAMED = 5  # networks in one sentence
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,7 +36,8 @@ class Comparison(Displayed):
 
     def __repr__(self) -> str:
         failed = f" {len(self.failures)} failed and left out." if self.failures else ""
-        return f"<Comparison: {self.findings[0]}{failed}>"
+        doubt = "Some chains have not converged. " * bool(self._doubts)
+        return f"<Comparison: {doubt}{self.findings[len(self._doubts)]}{failed}>"
 
     @property
     def settings(self) -> tuple[Settings, ...]:
@@ -65,9 +67,9 @@ class Comparison(Displayed):
 
     @property
     def findings(self) -> list[str]:
-        """The summary in plain sentences, the conclusion first and the advice last."""
+        """In plain sentences: any doubt about chains, then the conclusion, and the advice last."""
         names = [scored.rows[0].network for scored in self._scored]
-        sentences = findings(self._summary, self.baseline, names)
+        sentences = self._doubts + findings(self._summary, self.baseline, names)
         if len({(s.prior, s.fitters) for s in self.settings}) > 1:
             sentences.append(
                 "The runs differ in their priors or fitters. Choose alike ones with --tag, or "
@@ -79,6 +81,23 @@ class Comparison(Displayed):
                 "its score can differ: each fold is fitted and weighed anew."
             )
         return sentences + list(filter(None, [advice(self._scored, self._summary)]))
+
+    @property
+    def _doubts(self) -> list[str]:
+        rows = [row for scored in self._scored for row in scored.rows if row.converged is False]
+        if not rows:
+            return []
+        weightings = ", ".join(dict.fromkeys(row.weighting for row in rows))
+        names = list(dict.fromkeys(row.network for row in rows))
+        where = ", ".join(names[:_NAMED]) + f" and {len(names) - _NAMED:,} more" * (
+            len(names) > _NAMED
+        )
+        agreed = " ".join(x for scored in self._scored for x in scored.agreement)
+        return [
+            f"The chains of {weightings} have not converged on {where}, so Q, the distance and z "
+            "may change with the seed there. The held-out scores come from fits of their own.",
+            agreed if agreed and len(names) == 1 else "Each run's summary says what they agree on.",
+        ]
 
     def _alike_weights(self) -> str | None:
         """A weighting whose models are the default's on some network, while its score is not."""

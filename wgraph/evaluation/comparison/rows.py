@@ -12,6 +12,8 @@ from wgraph.core.graphon import midpoints
 from wgraph.core.sampled_graphon import graphon_of
 from wgraph.evaluation.comparison.scoring import standard_error
 from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings
+from wgraph.results.convergence import agreement
+from wgraph.results.sampling import sampling_of
 
 _GRID = 100
 _LEAST_SHOWN = 1e-6  # a fit with less weight moves a distance by less than that
@@ -34,6 +36,7 @@ class NetworkRow:
     loss_difference: float  #: log loss less the baseline's, in nats per dyad
     loss_difference_se: float | None  #: from the differences fold by fold
     relative_difference: float  #: `loss_difference` as a share of the baseline's log loss
+    converged: bool | None = None  #: of its chains on the whole network; None if it has none
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class ScoredNetwork:
     settings: Settings
     plugins: tuple[PluginRecord, ...]
     scores: Mapping[str, HeldOutScore]
+    agreement: tuple[str, ...] = ()  #: what chains that have not converged agree on
 
 
 def describe_network(
@@ -65,8 +69,11 @@ def describe_network(
     baseline: str,
 ) -> ScoredNetwork:
     base, distances = scores[baseline], _graphon_distances(analysis, list(scores), baseline)
-    rows = []
+    rows, agreed = [], list[str]()
     for weighting, score in scores.items():
+        sampling = sampling_of(analysis.fits, analysis.best_fit(weighting).fitter)
+        if sampling is not None and not sampling.converged:
+            agreed = agreed or agreement(sampling, analysis.fits)
         rows.append(
             NetworkRow(
                 run=run,
@@ -79,6 +86,7 @@ def describe_network(
                 auc=score.auc,
                 auc_se=score.auc_se,
                 graphon_distance=distances[weighting],
+                converged=None if sampling is None else sampling.converged,
                 **_differences(score, base),
             )
         )
@@ -95,6 +103,7 @@ def describe_network(
         settings=replace(analysis.settings, weightings=tuple(scores)),
         plugins=tuple(p for p in analysis.plugins if p.kind != "weighting" or p.label in scores),
         scores=scores,
+        agreement=tuple(agreed),
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from wgraph.report.findings import findings, sampling_under
+from wgraph.report.findings import doubts, findings, sampling_under
 from wgraph.report.html.blocks import describe_blocks
 from wgraph.report.html.explorer import GRID_SIZE, explorer_data
 from wgraph.report.html.rendering import python_call, render
@@ -21,7 +21,7 @@ from wgraph.report.plots.margins import part_colours
 from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.summary import mixing
 from wgraph.results import Analysis
-from wgraph.results.effects import effects_of
+from wgraph.results.effects import effects_of, error_of
 
 _SHOWN_FITS = 5
 _SHOWN_ATTRIBUTES = 3
@@ -31,7 +31,7 @@ T = TypeVar("T")
 
 
 def analysis_page(analysis: Analysis, command: str | None) -> str:
-    labels = list(analysis.fit_weights)
+    labels, sampling = list(analysis.fit_weights), analysis.sampling
     shown = labels.index(analysis.weighting())
     fits = [analysis.best_fit(label) for label in labels]
     graphons = [analysis.graphon(label) for label in labels]
@@ -52,8 +52,8 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
         still=embedded_picture(partial(plot_graphon, graphons[shown], size=GRID_SIZE)),
         summaries={(plugin.kind, plugin.label): plugin.summary for plugin in analysis.plugins},
         effects=[
-            (unit_of(effect), effect, factor(effect.mean))
-            for effect in effects_of(analysis.network, analysis.sampling)
+            (unit_of(effect), effect, factor(effect.mean), error_of(effect, sampling))
+            for effect in effects_of(analysis.network, sampling)
         ],
         command=command,
         call=python_call("analyze", "network", asdict(analysis.settings) | _covariates(analysis)),
@@ -101,6 +101,7 @@ def _under(analysis: Analysis, weighting: str) -> dict[str, Any]:
     tests, sampling = motif_tests(analysis, weighting), sampling_under(analysis, weighting)
     return {
         "label": weighting,
+        "doubts": doubts(analysis, weighting),
         "findings": findings(analysis, weighting),
         "fit": analysis.best_fit(weighting),
         "heaviest": [(analysis.fits[i], weights[i]) for i in order if weights[i] >= _SHOWN_WEIGHT],

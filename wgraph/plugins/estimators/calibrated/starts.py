@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import Fit
+from wgraph.core.fit import Fit, weighted_draws
 from wgraph.core.interfaces import MotifRequest
 from wgraph.plugins.estimators.calibrated.ties import Ties
 
@@ -31,7 +31,17 @@ def first_labels(
 def _drawn_labels(
     fits: Sequence[Fit], weights: Floats, size: int, rng: np.random.Generator
 ) -> list[Ints]:
-    """Labels from fits that are spread evenly over the weights: a draw, or one from memberships."""
+    """Labels from fits that are spread evenly over the weights: a draw, or one from memberships.
+
+    If all have draws, each of the sampler's chains gives one in turn, so that their differences
+    reach the Monte Carlo errors.
+    """
+    if sets := weighted_draws(fits, weights):
+        rows = [labels for draws, _ in sets for labels in draws.labels]
+        chains = np.concatenate([draws.chain for draws, _ in sets])
+        shares = np.concatenate([np.full(len(draws), weight) for draws, weight in sets])
+        turns = (shares * (chains == chain) for chain in np.resize(np.unique(chains), size))
+        return [rows[rng.choice(len(rows), p=own / own.sum())].astype(np.int64) for own in turns]
     points = (np.arange(size) + rng.random()) / size * weights.sum()
     chosen = np.minimum(np.searchsorted(np.cumsum(weights), points), len(fits) - 1)
     return [_labels_of(fits[index], rng) for index in chosen]

@@ -17,9 +17,10 @@ from scipy import special
 
 from wgraph.core.arrays import Floats
 from wgraph.core.motifs.tails import SMALLEST_P, two_sided_p
+from wgraph.plugins.estimators.calibrated.schedule import CHAINS
 
-#: Label draws are left out in this many runs, for the Monte Carlo errors.
-_PARTS = 8
+#: For the Monte Carlo errors, label draws are left out a chain at a time, and half a chain.
+_PARTS = CHAINS, 2 * CHAINS
 #: W − B is trusted down to this multiple of B. A larger B does not make a test any sharper.
 _LEAST_LEFT = 0.5
 
@@ -39,9 +40,7 @@ def judge(observed: int, gaps: Floats) -> Verdict:
     """`gaps` is (label draws, redraws): each simulated count less the observed one."""
     rare = bool(np.mean(gaps == -float(observed)) >= 0.5)
     score, sd = _score(observed, gaps, rare)
-    parts = np.array_split(np.arange(len(gaps)), _PARTS)
-    without = [_score(observed, np.delete(gaps, part, axis=0), rare) for part in parts]
-    score_error, sd_error = np.std(without, axis=0) * math.sqrt(_PARTS - 1)
+    score_error, sd_error = np.max([_jackknife(observed, gaps, rare, n) for n in _PARTS], axis=0)
     p_value = _two_sided(score)
     p_error = (_two_sided(score - score_error) - _two_sided(score + score_error)) / 2
     beyond = bool(gaps.min() > 0 or gaps.max() < 0)
@@ -49,6 +48,12 @@ def judge(observed: int, gaps: Floats) -> Verdict:
         p_error = max(p_error, math.sqrt(p_value * (2 - p_value) / gaps.size) * (p_value < 1))
     expected = max(observed + float(gaps.mean()), 0.0)
     return Verdict(expected, sd, float(sd_error), p_value, p_error, beyond, rare)
+
+
+def _jackknife(observed: int, gaps: Floats, rare: bool, n_parts: int) -> Floats:
+    parts = np.array_split(np.arange(len(gaps)), n_parts)
+    without = [_score(observed, np.delete(gaps, part, axis=0), rare) for part in parts]
+    return np.std(without, axis=0) * math.sqrt(n_parts - 1)
 
 
 def _score(observed: int, gaps: Floats, rare: bool) -> tuple[float, float]:
