@@ -72,7 +72,7 @@ def predict(
     with one_blas_thread():
         blend = Blend.fitted(analysis, weighting) if common_neighbours else None
         model, drawn = partial(mixed_probabilities, fits, weights), weighted_draws(fits, weights)
-        mutual = Reciprocity.fitted(network, model) if drawn and network.directed else None
+        mutual = Reciprocity.fitted(network, model, drawn) if drawn and network.directed else None
 
         def adjusted(ends: Ints, chances: Floats) -> Floats:
             chances = blend(network, ends[:, 0], ends[:, 1], chances) if blend else chances
