@@ -51,7 +51,7 @@ def per_second(network, chains, seconds):
 
 def mixing(folder, options):
     """Effective samples a second of one core, in four chains of about 10 s after the burn-in."""
-    for name, sweeps in (("football", 60_000), ("blog194", 16_000), ("polblogs", 2_400)):
+    for name, sweeps in (("football", 8_000), ("blog194", 16_000), ("polblogs", 2_400)):
         network, started = wgraph.read_network(reference_network(name)), time.process_time()
         fits = wgraph.fit(network, fitters=f"sampler:sweeps={sweeps}", effort="thorough")
         seconds = 0.75 * (time.process_time() - started)
