@@ -142,7 +142,7 @@ def test_a_converged_run_raises_no_doubt(karate):
 def test_what_the_chains_agree_on_is_true_of_the_draws(cut_short):
     agreed, blocks = doubts(cut_short)[1], cut_short.sampling.traces["blocks"]
     means = blocks.mean(axis=1)
-    assert f"{means.min():.1f} to {means.max():.1f} on average" in agreed
+    assert f"means are {means.min():.1f} to {means.max():.1f}." in agreed
     least = int(re.search(r"at least (\d+) blocks", agreed)[1])
     assert np.mean(blocks >= least, axis=1).min() >= 0.95
     usual = []

@@ -69,13 +69,13 @@ def _span(trace: Floats, style: str) -> str:
 
 def _on_number(sampling: Sampling) -> str:
     trace = sampling.traces["blocks"]
-    means = f"{_span(trace, '.1f')} on average"
+    means = f"Their means are {_span(trace, '.1f')}."
     if _is_agreed(sampling, "blocks"):
-        return f"The chains agree on the number of blocks, {means}."
+        return f"The chains agree on the number of blocks. {means}"
     least = int(np.quantile(trace, 0.05, axis=1, method="lower").min())
     if least < 2:
-        return f"The chains differ on the number of blocks, {means}."
-    return f"The chains agree that there are at least {least} blocks, but find {means}."
+        return f"The chains differ on the number of blocks. {means}"
+    return f"The chains agree on at least {least} blocks, but not on the number. {means}"
 
 
 def _on_pairs(draws: Sequence[Draws]) -> Iterator[str]:
@@ -100,9 +100,9 @@ def _on_degrees(sampling: Sampling) -> Iterator[str]:
     if (trace := sampling.traces.get("degree_corrected")) is None:
         return
     if trace.mean(axis=1).min() >= _SURE:
-        yield "Every chain has degrees vary within blocks."
+        yield "Every chain finds that degrees vary within blocks."
     elif trace.mean(axis=1).max() <= 1 - _SURE:
-        yield "No chain has degrees vary within blocks."
+        yield "Every chain finds that degrees are even within blocks."
     else:
         verb = "agree" if _is_agreed(sampling, "degree_corrected") else "differ"
         chance = _span(trace, ".2f")
