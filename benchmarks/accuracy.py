@@ -23,8 +23,8 @@ from harness import WGRAPH, median_seconds, print_machine, print_table, run_proc
 from scipy import stats
 
 import wgraph
-from wgraph.core.graphon import midpoints
-from wgraph.core.seeds import derive_seed
+from wgraph.core.graphons.graphon import midpoints
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.comparison.scoring import combine_folds, score_fold
 from wgraph.evaluation.simulation.graphons import Product, make_graphon
 from wgraph.evaluation.study.graph import RMSE_POINTS, StudyGraph, coverage, rmse

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from wgraph import Network
-from wgraph.core.arrays import Floats
+from wgraph.core.runtime.arrays import Floats
 
 
 def usvt(network: Network) -> Floats:

@@ -16,7 +16,7 @@ from harness import print_machine, print_table, reference_network
 from held_out import hide_a_tenth, predicted, scores
 
 import wgraph
-from wgraph.core.seeds import derive_seed
+from wgraph.core.runtime.seeds import derive_seed
 
 TRUTH = {"team": 1.0, "age": -0.5, "decoy": 0.0}
 CORPUS = {

@@ -22,7 +22,7 @@ from harness import (
 )
 
 import wgraph
-from wgraph.core.seeds import derive_seed
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.comparison.scoring import auc, log_loss
 from wgraph.evaluation.prediction.neighbours import resource_allocation
 

@@ -15,7 +15,7 @@ from harness import print_machine, print_table
 from motif_graphs import GRAPHS
 
 import wgraph
-from wgraph.core.seeds import derive_seed
+from wgraph.core.runtime.seeds import derive_seed
 
 LEVEL = 0.05
 MOTIFS = {

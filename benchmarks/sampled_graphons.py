@@ -15,7 +15,7 @@ import numpy as np
 from harness import geometric_mean, print_machine, print_table
 
 import wgraph
-from wgraph.core.seeds import derive_seed
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.study.graph import coverage, rmse
 
 WEIGHTINGS = ("bma", "sampled")

@@ -27,7 +27,7 @@ from scipy.special import entr, xlogy
 from speed_planted import adjusted_rand_index, run_planted
 
 import wgraph
-from wgraph.core.mixing import effective_samples
+from wgraph.core.fits.mixing import effective_samples
 from wgraph.core.motifs.motif import Motif
 
 SAMPLED = ("--weighting", "sampled")

@@ -19,7 +19,7 @@ from harness import median_seconds, print_machine, print_table, verdict
 from sqlalchemy import event
 
 import wgraph
-from wgraph.core.fit import Partition, make_fit
+from wgraph.core.fits.fit import Partition, make_fit
 from wgraph.storage.browser import Browser
 from wgraph.storage.selection import Filter
 

@@ -14,7 +14,7 @@ from harness import print_machine, print_table
 from motif_graphs import GRAPHS
 from motif_tests import MOTIFS
 
-from wgraph.core.motifs.counting import count_links
+from wgraph.core.motifs.counting.counts import count_links
 from wgraph.core.motifs.motif import Motif
 from wgraph.plugins.estimators.calibrated.redraws import swapped
 from wgraph.plugins.estimators.calibrated.ties import Ties

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
 
 KINDS = list(itertools.product(("undirected", "directed", "bipartite"), ("binary", "counts")))
 

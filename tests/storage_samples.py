@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.attributes import Attribute
-from wgraph.core.draws import Draws, rounded
-from wgraph.core.fit import Partition, make_fit
+from wgraph.core.fits.draws import Draws, rounded
+from wgraph.core.fits.fit import Partition, make_fit
+from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.result import Excess, MotifResult
-from wgraph.core.network import Network, Provenance
-from wgraph.core.prior import Prior
+from wgraph.core.networks.attributes import Attribute
+from wgraph.core.networks.network import Network, Provenance
 from wgraph.results import Analysis, PluginRecord, Settings
 
 

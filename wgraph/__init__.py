@@ -6,8 +6,8 @@ when it is first used.
 
 import lazy_loader
 
-from wgraph.core.display import Displayed as _Displayed
-from wgraph.core.version import __version__ as __version__
+from wgraph.core.runtime.display import Displayed as _Displayed
+from wgraph.core.runtime.version import __version__ as __version__
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 

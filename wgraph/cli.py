@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from wgraph.commands.failures import reporting_failures
-from wgraph.core.version import __version__
+from wgraph.core.runtime.version import __version__
 
 app = typer.Typer(
     help="The graphon of a network, with uncertainty, and the motifs that it fails to explain.",

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import wgraph
-from wgraph.core.attributes import Attribute
+from wgraph.core.networks.attributes import Attribute
 from wgraph.results.associations import associate
 
 NETWORK = wgraph.Network.from_edges([], n_nodes=60)

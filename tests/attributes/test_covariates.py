@@ -8,7 +8,7 @@ from scipy import optimize
 
 import wgraph
 from wgraph import InputError, LimitError
-from wgraph.core import design
+from wgraph.core.networks import design
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.effects import Exposures, _Given
 from wgraph.plugins.fitters.sampler.priors import EFFECT_SD, log_cell_evidence

@@ -4,7 +4,7 @@ import textwrap
 import numpy as np
 import pytest
 
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
 
 
 def _planted(n_nodes, seed, within=0.5, between=0.08):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import wgraph
-from wgraph.core.errors import StoreError
-from wgraph.core.graphon import midpoints
+from wgraph.core.graphons.graphon import midpoints
+from wgraph.core.runtime.errors import StoreError
 from wgraph.storage import Store
 
 SETTINGS = {"q_max": 3, "effort": "quick", "motifs": "triangle"}

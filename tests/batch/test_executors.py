@@ -6,7 +6,7 @@ import threading
 import psutil
 import pytest
 
-from wgraph.core.errors import InputError, WgraphError
+from wgraph.core.runtime.errors import InputError, WgraphError
 from wgraph.executors import Failure, open_executor
 
 

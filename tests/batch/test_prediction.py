@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import wgraph
-from wgraph.core.fit import Partition, make_fit
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
+from wgraph.core.fits.fit import Partition, make_fit
+from wgraph.core.models.prior import Prior
+from wgraph.core.networks.network import Network
 from wgraph.evaluation.prediction.search import likeliest_non_edges
 
 

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from wgraph.core.errors import StoreError
+from wgraph.core.runtime.errors import StoreError
 from wgraph.executors import InProcess
 from wgraph.pipeline.batch import Batch
 from wgraph.pipeline.plan import make_plan

@@ -6,8 +6,8 @@ import pytest
 
 import wgraph
 from wgraph.core.heldout import make_folds
-from wgraph.core.network import Network
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.comparison.scoring import auc, combine_folds, score_fold
 from wgraph.pipeline.plan import make_plan
 from wgraph.pipeline.steps import Steps

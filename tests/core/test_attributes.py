@@ -7,7 +7,7 @@ import pytest
 
 import wgraph
 from wgraph import InputError, Network
-from wgraph.core.attributes import Attribute
+from wgraph.core.networks.attributes import Attribute
 
 RING = Network.from_edges([(i, (i + 1) % 6) for i in range(6)], node_names="abcdef")
 PARTY = Attribute.from_values("party", ["left", "right", None, " left ", "", "NA"])

@@ -9,8 +9,8 @@ from scipy import integrate, stats
 from scipy.special import betainc, betaincinv
 
 from wgraph import Graphon, Posterior, UsageError
-from wgraph.core.block_positions import block_probabilities, cell_probabilities
-from wgraph.core.graphon import midpoints
+from wgraph.core.graphons.block_positions import block_probabilities, cell_probabilities
+from wgraph.core.graphons.graphon import midpoints
 
 PROPORTIONS = {
     "small": [3.2, 1.0, 7.7, 2.4],

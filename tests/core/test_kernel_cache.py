@@ -11,7 +11,7 @@ import numba
 import pytest
 from numba.core import caching
 
-from wgraph.core import jit
+from wgraph.core.compiled import jit
 
 SOURCES = {
     "__init__": "",
@@ -29,7 +29,7 @@ def thousand(typing):
 """,
     "steps": """
 from toy.constants import STEP
-from wgraph.core.jit import subroutine
+from wgraph.core.compiled.jit import subroutine
 @subroutine
 def step():
     return STEP
@@ -37,7 +37,7 @@ def step():
     "inner": """
 from toy.intrinsics import thousand
 from toy.steps import step
-from wgraph.core.jit import kernel
+from wgraph.core.compiled.jit import kernel
 @kernel
 def inner(x):
     return x + step() + thousand()
@@ -45,7 +45,7 @@ def inner(x):
     "outer": """
 from toy import settings, unrelated
 from toy.inner import inner
-from wgraph.core.jit import kernel
+from wgraph.core.compiled.jit import kernel
 @kernel
 def outer(pair):
     return inner(pair.x) + settings.TABLE[0]
@@ -71,7 +71,7 @@ class Toy:
     def load(self):
         """Import afresh, as a new process would. Returns the call to make."""
         self.forget()
-        if cache := sys.modules.get("wgraph.core.kernel_cache"):
+        if cache := sys.modules.get("wgraph.core.compiled.kernel_cache"):
             cache._file_digest.cache_clear()
         self.outer = importlib.import_module("toy.outer").outer
         pair = importlib.import_module("toy.shapes").Pair(1, 2)
@@ -92,7 +92,7 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    if cache := sys.modules.get("wgraph.core.kernel_cache"):
+    if cache := sys.modules.get("wgraph.core.compiled.kernel_cache"):
         monkeypatch.setattr(cache._ForgivingCache, "warned", False)
     toy = Toy(tmp_path / "toy")
     assert toy.run() == (1111, False)

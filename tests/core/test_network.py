@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wgraph import InputError, Network, Posterior, Prior, UsageError
-from wgraph.core.fit import Partition, make_fit
-from wgraph.core.posterior import block_counts
+from wgraph.core.fits.fit import Partition, make_fit
+from wgraph.core.models.posterior import block_counts
 
 
 def masked_network(seed, n=12):

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from wgraph import Network, Prior, UsageError, simulate
-from wgraph.core.prior import prior_spelling, resolve_prior
+from wgraph.core.models.prior import prior_spelling, resolve_prior
 
 PATH = Network.from_edges([(0, 1), (1, 2)])
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from wgraph import LimitError, Motif, UsageError, simulate
-from wgraph.core.graphon import midpoints
+from wgraph.core.graphons.graphon import midpoints
 from wgraph.evaluation.simulation import sampling
 from wgraph.evaluation.simulation.graphons import Product, make_graphon
 from wgraph.evaluation.simulation.kinds import Presence

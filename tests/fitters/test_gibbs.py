@@ -8,8 +8,8 @@ from scipy.signal import lfilter
 from scipy.special import softmax
 
 import wgraph
-from wgraph.core.fit import Partition, make_fit
-from wgraph.core.mixing import effective_samples, split_r_hat
+from wgraph.core.fits.fit import Partition, make_fit
+from wgraph.core.fits.mixing import effective_samples, split_r_hat
 from wgraph.plugins.fitters.gibbs import Gibbs, chain
 
 

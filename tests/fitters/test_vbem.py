@@ -11,10 +11,10 @@ import pytest
 from scipy.special import betaln, logsumexp
 
 import wgraph
-from wgraph.core.fit import Partition, make_fit
+from wgraph.core.fits.fit import Partition, make_fit
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
+from wgraph.core.models.prior import Prior
+from wgraph.core.networks.network import Network
 from wgraph.plugins.fitters.vbem import Vbem
 
 UNIFORM = Prior()

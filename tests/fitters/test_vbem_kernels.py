@@ -8,9 +8,9 @@ import pytest
 from kind_samples import KINDS, two_groups
 from scipy.special import betaln, digamma, gammaln, softmax
 
-from wgraph.core.network import Network
-from wgraph.core.posterior import elbo, update_posterior
-from wgraph.core.prior import Prior
+from wgraph.core.models.posterior import elbo, update_posterior
+from wgraph.core.models.prior import Prior
+from wgraph.core.networks.network import Network
 from wgraph.plugins.fitters.log_beta import log_beta
 from wgraph.plugins.fitters.spectral import embedding
 from wgraph.plugins.fitters.vbem import annealing, ascent, splitting

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from scipy.io import mmwrite
 
 from wgraph import InputError, WgraphError, read_network
-from wgraph.core.network import Dyads
+from wgraph.core.networks.network import Dyads
 from wgraph.formats import limits
 from wgraph.formats.reading import FORMATS
 

@@ -6,14 +6,14 @@ import math
 import numpy as np
 import pytest
 
-from wgraph.core.errors import LimitError
-from wgraph.core.fit import Partition, make_fit
+from wgraph.core.fits.fit import Partition, make_fit
 from wgraph.core.interfaces import MotifRequest
-from wgraph.core.motifs.counting import count
+from wgraph.core.models.prior import Prior
+from wgraph.core.motifs.counting.counts import count
 from wgraph.core.motifs.motif import parse_motifs
 from wgraph.core.motifs.significance import tabulate
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.errors import LimitError
 from wgraph.plugins.estimators.block_model import Conditional, Point, PosteriorEstimator, Predictive
 
 ESTIMATORS = [PosteriorEstimator, Conditional, Predictive, Point]

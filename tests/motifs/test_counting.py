@@ -8,11 +8,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from wgraph.core.errors import LimitError
-from wgraph.core.motifs import counting, counting_kernels, ordered_graph
-from wgraph.core.motifs.counting import check_countable, count
+from wgraph.core.motifs.counting import counting_kernels, ordered_graph
+from wgraph.core.motifs.counting import counts as counting
+from wgraph.core.motifs.counting.counts import check_countable, count
 from wgraph.core.motifs.motif import Motif, parse_motifs
-from wgraph.core.network import Dyads, Network
+from wgraph.core.networks.network import Dyads, Network
+from wgraph.core.runtime.errors import LimitError
 
 NINE = parse_motifs()
 THIRTY = parse_motifs(["all4", "all5"])

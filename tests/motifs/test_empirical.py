@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from wgraph.core.interfaces import MotifRequest
-from wgraph.core.motifs.counting import count
+from wgraph.core.models.prior import Prior
+from wgraph.core.motifs.counting.counts import count
 from wgraph.core.motifs.motif import parse_motifs
 from wgraph.core.motifs.significance import tabulate
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
+from wgraph.core.networks.network import Network
 from wgraph.plugins.estimators.empirical import Empirical
 
 MOTIFS = parse_motifs("edge,path3,triangle,cycle4")

@@ -10,11 +10,12 @@ import pandas as pd
 import pytest
 
 import wgraph
-from wgraph.core.errors import InputError, LimitError, UsageError
-from wgraph.core.motifs import counting, induced, ordered_graph
-from wgraph.core.motifs.counting import check_countable, count, count_links
+from wgraph.core.motifs.counting import counts as counting
+from wgraph.core.motifs.counting import induced, ordered_graph
+from wgraph.core.motifs.counting.counts import check_countable, count, count_links
 from wgraph.core.motifs.motif import Motif, connected_motifs, parse_motifs
-from wgraph.core.network import Dyads, Network
+from wgraph.core.networks.network import Dyads, Network
+from wgraph.core.runtime.errors import InputError, LimitError, UsageError
 
 SIZES = {"undirected": (2, 3, 4, 5), "directed": (2, 3, 4), "bipartite": (2, 3, 4, 5)}
 

@@ -10,16 +10,16 @@ import numpy as np
 import pytest
 from scipy.special import betaln, gammaln
 
-from wgraph.core.errors import LimitError
-from wgraph.core.motifs import variance as variance_module
-from wgraph.core.motifs.labellings import Labellings
-from wgraph.core.motifs.moments import MotifMoments
+from wgraph.core.models.posterior import Posterior
+from wgraph.core.motifs.moments import variance as variance_module
+from wgraph.core.motifs.moments.labellings import Labellings
+from wgraph.core.motifs.moments.mixtures import MotifMoments
+from wgraph.core.motifs.moments.overlaps import overlaps_of
+from wgraph.core.motifs.moments.probability import mean_probability, probability
+from wgraph.core.motifs.moments.urn import Urn
+from wgraph.core.motifs.moments.variance import Variance
 from wgraph.core.motifs.motif import Motif, connected_motifs, parse_motifs
-from wgraph.core.motifs.overlaps import overlaps_of
-from wgraph.core.motifs.probability import mean_probability, probability
-from wgraph.core.motifs.urn import Urn
-from wgraph.core.motifs.variance import Variance
-from wgraph.core.posterior import Posterior
+from wgraph.core.runtime.errors import LimitError
 
 NINE = parse_motifs()
 HOUSE = Motif.parse("0-1,1-2,2-3,3-4,4-0,0-2")

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from wgraph.core.errors import UsageError
 from wgraph.core.motifs.motif import Motif, connected_motifs, parse_motifs
+from wgraph.core.runtime.errors import UsageError
 
 NINE = {
     "edge": nx.path_graph(2),

@@ -1,6 +1,6 @@
 import numpy as np
 
-from wgraph.core.motifs.rounding import representative_labels
+from wgraph.core.motifs.moments.rounding import representative_labels
 
 
 def test_nodes_in_little_doubt_keep_their_likeliest_block():

@@ -9,7 +9,7 @@ from wgraph.core.interfaces import MotifEstimate
 from wgraph.core.motifs.motif import parse_motifs
 from wgraph.core.motifs.significance import holm, tabulate
 from wgraph.core.motifs.tails import SMALLEST_P, matching_tails, two_sided_p
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
 
 
 def polya_aeppli(mean, variance, size):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import wgraph
-from wgraph.core.network import Provenance
+from wgraph.core.networks.network import Provenance
 
 AWKWARD = (
     "<script>window.obeyed=1</script>",

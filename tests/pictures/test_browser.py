@@ -7,8 +7,8 @@ import pytest
 from matplotlib import colormaps
 
 import wgraph
-from wgraph.core.block_positions import block_probabilities
-from wgraph.core.graphon import midpoints
+from wgraph.core.graphons.block_positions import block_probabilities
+from wgraph.core.graphons.graphon import midpoints
 from wgraph.report.findings import findings
 from wgraph.report.html.explorer import GRID_SIZE
 

@@ -15,7 +15,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 import wgraph
-from wgraph.core.graphon import midpoints
+from wgraph.core.graphons.graphon import midpoints
 from wgraph.core.motifs.motif import parse_motifs
 from wgraph.report.plots.adjacency import edge_shares
 from wgraph.report.plots.glyphs import glyph

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from wgraph.core.mixing import effective_samples, error_of_mean, has_mixed, split_r_hat
+from wgraph.core.fits.mixing import effective_samples, error_of_mean, has_mixed, split_r_hat
 
 
 def autoregressive(rng, shape, correlation):

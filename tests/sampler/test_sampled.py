@@ -9,8 +9,8 @@ from kind_samples import KINDS, from_means, two_groups
 from scipy import integrate
 
 import wgraph
-from wgraph.core.fit import weighted_draws
-from wgraph.core.graphon import midpoints
+from wgraph.core.fits.fit import weighted_draws
+from wgraph.core.graphons.graphon import midpoints
 
 PLAIN = ("undirected", "binary")
 BRIEF = "sampler:sweeps=768"  # the first round of the default

@@ -19,7 +19,7 @@ from storage_samples import (
 )
 from storage_targets import outside_connection
 
-from wgraph.core.errors import StoreError
+from wgraph.core.runtime.errors import StoreError
 from wgraph.storage import Store, models, packing
 from wgraph.storage.draws import draw_parts
 

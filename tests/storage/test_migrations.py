@@ -13,7 +13,7 @@ from storage_samples import sample_analysis
 from storage_targets import outside_connection
 
 from wgraph import migrations
-from wgraph.core.errors import StoreError
+from wgraph.core.runtime.errors import StoreError
 from wgraph.storage import Store, models
 
 # SQLite rebuilds the table for this, and dropping the old one must not take its runs' rows along.

@@ -13,7 +13,7 @@ from storage_processes import python, unprivileged
 from storage_samples import sample_analysis, sample_network, with_draws
 from storage_targets import outside_connection
 
-from wgraph.core.errors import StoreError
+from wgraph.core.runtime.errors import StoreError
 from wgraph.storage import Store, sqlite
 from wgraph.storage.browser import Browser
 

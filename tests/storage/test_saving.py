@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from storage_samples import sample_analysis, sample_network
 from storage_targets import outside_connection
 
-from wgraph.core.errors import StoreError
-from wgraph.core.fit import MEMBERSHIP_STEPS
-from wgraph.core.network import Network, Provenance
+from wgraph.core.fits.fit import MEMBERSHIP_STEPS
+from wgraph.core.networks.network import Network, Provenance
+from wgraph.core.runtime.errors import StoreError
 from wgraph.results import HeldOutScore, StudyResult
 from wgraph.storage import Store, models, packing, saving
 from wgraph.storage.text import escape, unescape

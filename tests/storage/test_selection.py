@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from storage_samples import sample_analysis, sample_network
 
-from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.storage import Store
 
 

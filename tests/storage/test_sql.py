@@ -14,7 +14,7 @@ from scipy import stats
 from storage_samples import sample_analysis, sample_network, with_draws
 from storage_targets import new_target
 
-from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.results import HeldOutScore
 from wgraph.storage import Store, models
 

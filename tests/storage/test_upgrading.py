@@ -14,7 +14,7 @@ from storage_samples import network_of_kind, sample_analysis, with_draws
 from storage_targets import outside_connection
 
 from wgraph import migrations
-from wgraph.core.errors import StoreError
+from wgraph.core.runtime.errors import StoreError
 from wgraph.storage import Store
 from wgraph.storage.browser import Browser
 

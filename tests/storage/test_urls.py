@@ -7,8 +7,8 @@ import pytest
 from sqlalchemy import make_url
 from storage_samples import sample_analysis
 
-from wgraph.core.errors import StoreError, UsageError
-from wgraph.core.passwords import redact
+from wgraph.core.runtime.errors import StoreError, UsageError
+from wgraph.core.runtime.passwords import redact
 from wgraph.storage import Store
 from wgraph.storage.urls import locate
 

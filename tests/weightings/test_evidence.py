@@ -7,7 +7,7 @@ from scipy.special import betaln, gammaln, logsumexp, softmax
 
 import wgraph
 from wgraph import Network, Partition, Prior, WeightRequest
-from wgraph.core.fit import make_fit
+from wgraph.core.fits.fit import make_fit
 from wgraph.plugins.weightings import Bma, BmaRelabel, Icl, Map
 from wgraph.plugins.weightings.relabel import log_relabellings
 

@@ -16,11 +16,11 @@ from wgraph.commands.invocation import command_line, was_given
 from wgraph.commands.planning import PlanOptions
 from wgraph.commands.reading import ReaderOptions
 from wgraph.commands.report_path import check_report_path
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.terminal import note, print_json, showing_progress
 
 if TYPE_CHECKING:
-    from wgraph.core.network import Network
+    from wgraph.core.networks.network import Network
 
 
 def compare(

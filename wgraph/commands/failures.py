@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from wgraph.core.errors import UsageError, WgraphError
+from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.report.terminal import note
 
 

@@ -12,13 +12,13 @@ import typer
 
 from wgraph.commands import options
 from wgraph.commands.groups import with_groups
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.files import check_writable, replacing
 from wgraph.report.spreadsheet import write_csv
 from wgraph.report.terminal import note, print_json
 
 if TYPE_CHECKING:
-    from wgraph.core.graphon import Graphon
+    from wgraph.core.graphons.graphon import Graphon
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
 _GRID_SIZE = 100
@@ -187,7 +187,7 @@ def _table(
 ) -> tuple[list[str], list[list[float]]]:
     import numpy as np
 
-    from wgraph.core.graphon import midpoints
+    from wgraph.core.graphons.graphon import midpoints
 
     u, v = np.transpose(points) if points else (midpoints(size)[:, None], midpoints(size))
     columns = [*np.broadcast_arrays(u, v), chosen.mean(u, v), chosen.sd(u, v)]

@@ -12,7 +12,7 @@ from wgraph.commands.reading import ReaderOptions
 from wgraph.report.terminal import number, print_json, say
 
 if TYPE_CHECKING:
-    from wgraph.core.network import Network
+    from wgraph.core.networks.network import Network
 
 _NAMES_SHOWN = 5
 

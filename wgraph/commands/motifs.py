@@ -9,7 +9,7 @@ import typer
 
 from wgraph.commands import options
 from wgraph.commands.invocation import command_line
-from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.report.terminal import note, print_json, showing_progress
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def motifs(
     The result is saved as a new run with RUN's tags, and RUN stays as it is. If the motifs are the
     same, the new run keeps the results of RUN's other estimators too.
     """
-    from wgraph.core.arguments import core_count
+    from wgraph.core.runtime.arguments import core_count
     from wgraph.pipeline.analysis import reestimate
     from wgraph.pipeline.plan import make_plan
     from wgraph.registry import Registry

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from wgraph.core.defaults import (
+from wgraph.core.runtime.defaults import (
     DEFAULT_ESTIMATORS,
     DEFAULT_FITTERS,
     DEFAULT_WEIGHTINGS,

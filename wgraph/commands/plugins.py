@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wgraph.commands import options
-from wgraph.core.errors import PluginError, UsageError
+from wgraph.core.runtime.errors import PluginError, UsageError
 from wgraph.report.terminal import note, print_json, say, table
 
 if TYPE_CHECKING:

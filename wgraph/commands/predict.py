@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from wgraph.commands import options
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.spreadsheet import write_csv
 from wgraph.report.terminal import note, number, print_json, say, table
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from wgraph.commands import options
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 
 _NUMBER = re.compile(r"-?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 

@@ -9,7 +9,7 @@ import typer
 
 from wgraph.commands import options
 from wgraph.commands.graphon import PICTURE_FORMATS
-from wgraph.core.errors import UsageError, WgraphError
+from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.report.files import check_writable
 from wgraph.report.terminal import note
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.files import check_writable
 
 

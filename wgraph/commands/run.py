@@ -16,11 +16,11 @@ from wgraph.commands.invocation import command_line
 from wgraph.commands.planning import PlanOptions
 from wgraph.commands.reading import ReaderOptions
 from wgraph.commands.report_path import check_report_path
-from wgraph.core.errors import UsageError, WgraphError
+from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.report.terminal import network_size, note, print_json, say, showing_progress
 
 if TYPE_CHECKING:
-    from wgraph.core.network import Network
+    from wgraph.core.networks.network import Network
     from wgraph.pipeline.batch import Batch, Outcome
     from wgraph.results.records import Headline
 

@@ -13,7 +13,7 @@ import typer
 
 from wgraph.commands import options
 from wgraph.commands.groups import with_groups
-from wgraph.core.errors import InputError, UsageError
+from wgraph.core.runtime.errors import InputError, UsageError
 from wgraph.report.files import check_writable, replacing
 from wgraph.report.terminal import note, print_json
 

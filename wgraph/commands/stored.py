@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from wgraph.commands import options
-from wgraph.core.errors import UsageError, WgraphError
+from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.report.run_list import run_lines
 from wgraph.report.terminal import note, print_json, printable, say
 

@@ -11,7 +11,7 @@ import typer
 from wgraph.commands import options
 from wgraph.commands.invocation import command_line
 from wgraph.commands.report_path import check_report_path
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.terminal import note, print_json, showing_progress
 
 

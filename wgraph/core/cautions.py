@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
-from wgraph.core.defaults import MOST_SAMPLED_BLOCKS
-from wgraph.core.fit import Fit
-from wgraph.core.network import Network
+from wgraph.core.fits.fit import Fit
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.defaults import MOST_SAMPLED_BLOCKS
 
 _NOTABLE_WEIGHT = 0.05
 # The bound has peaked when the last few Q all lie this far (a factor of 150) below the best.

@@ -13,15 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.chances import edge_probabilities
-from wgraph.core.count_chances import log_count_chances
-from wgraph.core.dyads import entries
-from wgraph.core.errors import UsageError
-from wgraph.core.fit import Fit
+from wgraph.core.fits.chances import edge_probabilities
+from wgraph.core.fits.count_chances import log_count_chances
+from wgraph.core.fits.fit import Fit
 from wgraph.core.interfaces import HeldOut
-from wgraph.core.network import Network
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.dyads import entries
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import UsageError
+from wgraph.core.runtime.seeds import derive_seed
 
 #: The folds behind `WeightRequest.held_out`.
 WEIGHTING_FOLDS = 5

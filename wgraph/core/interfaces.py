@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import Fit, Partition
+from wgraph.core.fits.fit import Fit, Partition
+from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.result import MotifEstimate as MotifEstimate
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from wgraph.core.motifs.motif import Motif

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from wgraph.core.arguments import core_count
+from wgraph.core.runtime.arguments import core_count
 from wgraph.executors.tasks import Executor, Failure, InProcess, naming
 
 __all__ = ["Executor", "Failure", "InProcess", "naming", "open_executor"]

@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from typing import Any
 
-from wgraph.core.errors import WgraphError
-from wgraph.core.passwords import redact
-from wgraph.core.version import __version__
+from wgraph.core.runtime.errors import WgraphError
+from wgraph.core.runtime.passwords import redact
+from wgraph.core.runtime.version import __version__
 from wgraph.executors.tasks import POLL_SECONDS, Failure, Item, Result, pack
 
 _log = logging.getLogger("wgraph")
@@ -152,7 +152,7 @@ def _remote_call() -> Callable[..., tuple[str | None, bytes | None]]:
 
     def call(function: bytes = b"", item: bytes = b"") -> tuple[str | None, bytes | None]:
         try:
-            from wgraph.core.version import __version__ as theirs
+            from wgraph.core.runtime.version import __version__ as theirs
         except ImportError:
             return None, None
         if theirs != ours or not function:

@@ -22,7 +22,7 @@ from typing import Any
 
 from loky.backend import get_context, resource_tracker
 
-from wgraph.core.errors import WgraphError
+from wgraph.core.runtime.errors import WgraphError
 from wgraph.executors.tasks import POLL_SECONDS, Failure, Item, Result, pack, run_packed
 
 _log = logging.getLogger("wgraph")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from wgraph.core.errors import WgraphError
+from wgraph.core.runtime.errors import WgraphError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

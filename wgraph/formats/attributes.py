@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from wgraph.core.attributes import Attribute
-from wgraph.core.errors import InputError
+from wgraph.core.networks.attributes import Attribute
+from wgraph.core.runtime.errors import InputError
 from wgraph.formats.naming import tidy
 from wgraph.formats.reading import Reading
 from wgraph.formats.ties import SIDE_PREFIX, Ties

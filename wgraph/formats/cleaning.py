@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.network import Dyads, Mask, Network, merge_arcs
+from wgraph.core.networks.network import Dyads, Mask, Network, merge_arcs
 from wgraph.formats import counts, directions, sides, weights
 from wgraph.formats.attributes import kept_attributes
 from wgraph.formats.reading import Reading, counted

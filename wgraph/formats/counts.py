@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from wgraph.core.arrays import Floats
-from wgraph.core.dyads import entries
-from wgraph.core.network import LARGEST_COUNT, Dyads
+from wgraph.core.networks.dyads import entries
+from wgraph.core.networks.network import LARGEST_COUNT, Dyads
+from wgraph.core.runtime.arrays import Floats
 from wgraph.formats.directions import count_dropped
 from wgraph.formats.reading import Reading, counted, quoted
 from wgraph.formats.ties import Flags, Ties, how_many

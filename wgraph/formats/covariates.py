@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.covariates import Covariate
-from wgraph.core.design import check_covariates, check_pair_limit
-from wgraph.core.errors import InputError, UsageError
-from wgraph.core.network import Network
+from wgraph.core.networks.covariates import Covariate
+from wgraph.core.networks.design import check_covariates, check_pair_limit
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import InputError, UsageError
 from wgraph.formats.naming import tidy
 from wgraph.formats.numerals import number
 from wgraph.formats.paths import default_name

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from wgraph.core.errors import InputError
+from wgraph.core.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from networkx import Graph

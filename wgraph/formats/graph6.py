@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from wgraph.core.errors import LimitError
+from wgraph.core.runtime.errors import LimitError
 from wgraph.formats import limits
 from wgraph.formats.reading import Reading
 from wgraph.formats.ties import Ties, from_lists, numbered

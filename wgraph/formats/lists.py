@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.arrays import Ints
-from wgraph.core.errors import UsageError
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Ints
+from wgraph.core.runtime.errors import UsageError
 from wgraph.formats.naming import tidy
 from wgraph.formats.reading import Reading, counted, quoted, some
 from wgraph.formats.side_tables import open_file, tables_in

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.formats.counts import can_be_kept
 from wgraph.formats.numerals import number, whole
 from wgraph.formats.reading import Reading, counted, quoted

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from wgraph.core.errors import InputError, UsageError
+from wgraph.core.runtime.errors import InputError, UsageError
 from wgraph.formats.naming import tidy
 from wgraph.formats.numerals import has_comma, number
 from wgraph.formats.reading import Reading, counted, quoted, some

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path, PurePath
 
-from wgraph.core.errors import InputError
+from wgraph.core.runtime.errors import InputError
 
 _PACKING = re.compile(r"(?<=.)(\.(gz|bz2|xz|zip|tar|tgz))+$", re.IGNORECASE)
 _FORMAT = re.compile(

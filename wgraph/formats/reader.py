@@ -11,8 +11,8 @@ from typing import IO, Any, TypeGuard
 
 import numpy as np
 
-from wgraph.core.errors import LimitError, UsageError
-from wgraph.core.network import Network, Provenance
+from wgraph.core.networks.network import Network, Provenance
+from wgraph.core.runtime.errors import LimitError, UsageError
 from wgraph.formats import examples
 from wgraph.formats.attributes import kept_attributes
 from wgraph.formats.cleaning import simplify

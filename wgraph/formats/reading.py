@@ -10,7 +10,7 @@ from itertools import islice
 from numbers import Real
 from typing import Any
 
-from wgraph.core.errors import InputError, LimitError, UsageError
+from wgraph.core.runtime.errors import InputError, LimitError, UsageError
 from wgraph.formats import limits
 
 TABLE_FORMATS = ("edgelist", "bipartite", "matrix", "biadjacency", "adjlist", "sif")

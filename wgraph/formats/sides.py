@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from wgraph.core.attributes import Attribute
-from wgraph.core.errors import InputError
-from wgraph.core.network import Dyads
+from wgraph.core.networks.attributes import Attribute
+from wgraph.core.networks.network import Dyads
+from wgraph.core.runtime.errors import InputError
 from wgraph.formats.reading import Reading, counted, quoted, some
 from wgraph.formats.ties import Ties, by_columns, how_many
 

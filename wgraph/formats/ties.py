@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.formats.reading import Reading, counted, quoted, some
 
 Flags = NDArray[np.bool_]

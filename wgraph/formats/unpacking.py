@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING
 
-from wgraph.core.errors import WgraphError
+from wgraph.core.runtime.errors import WgraphError
 from wgraph.formats.paths import format_suffix, is_companion
 from wgraph.formats.reading import Reading, quoted, some
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
 from wgraph.formats.counts import can_be_kept
 from wgraph.formats.reading import Reading, counted, quoted
 from wgraph.formats.ties import Flags, Ties, how_many

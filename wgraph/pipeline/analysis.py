@@ -6,11 +6,11 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from wgraph.core.arguments import core_count
-from wgraph.core.fit import Fit
-from wgraph.core.motifs.counting import check_countable, count
+from wgraph.core.fits.fit import Fit
+from wgraph.core.models.prior import Prior
+from wgraph.core.motifs.counting.counts import check_countable, count
 from wgraph.core.motifs.motif import motifs_for
-from wgraph.core.prior import Prior
+from wgraph.core.runtime.arguments import core_count
 from wgraph.formats import read_network
 from wgraph.pipeline.plan import PluginChoice, make_plan
 from wgraph.pipeline.steps import Progress, Steps, execute

@@ -9,9 +9,9 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.errors import LimitError, StoreError, UsageError
-from wgraph.core.motifs.counting import check_countable
-from wgraph.core.network import Network
+from wgraph.core.motifs.counting.counts import check_countable
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.errors import LimitError, StoreError, UsageError
 from wgraph.executors import Executor, Failure
 from wgraph.formats import read_network
 from wgraph.pipeline.plan import Plan

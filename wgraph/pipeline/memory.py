@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
-from wgraph.core.errors import LimitError
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.errors import LimitError
 
 _OWN_CGROUPS, _CGROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 #: Address space for what a run has yet to load: Numba's compiler, BLAS, and the threads' heaps.

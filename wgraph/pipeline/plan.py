@@ -6,18 +6,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, get_args
 
-from wgraph.core.arguments import whole_number
-from wgraph.core.defaults import (
+from wgraph.core.interfaces import Effort
+from wgraph.core.models.prior import Prior, prior_spelling
+from wgraph.core.motifs.motif import Motif, motifs_for, parse_motifs
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arguments import whole_number
+from wgraph.core.runtime.defaults import (
     COVARIATE_WEIGHTING,
     DEFAULT_ESTIMATORS,
     DEFAULT_FITTERS,
     DEFAULT_WEIGHTINGS,
 )
-from wgraph.core.errors import UsageError
-from wgraph.core.interfaces import Effort
-from wgraph.core.motifs.motif import Motif, motifs_for, parse_motifs
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior, prior_spelling
+from wgraph.core.runtime.errors import UsageError
 from wgraph.registry import Plugin, Registry
 from wgraph.results import PluginRecord, Settings
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
-from wgraph.core.errors import StoreError
-from wgraph.core.fit import Fit
-from wgraph.core.network import Network
-from wgraph.core.version import __version__
+from wgraph.core.fits.fit import Fit
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.errors import StoreError
+from wgraph.core.runtime.version import __version__
 from wgraph.pipeline.plan import Plan
 from wgraph.results.identity import reuse_key
 

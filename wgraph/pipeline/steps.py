@@ -11,20 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, frozen
-from wgraph.core.blas import one_blas_thread
 from wgraph.core.cautions import cautions, has_peaked
-from wgraph.core.defaults import MOST_SAMPLED_BLOCKS, Q_STAGES
-from wgraph.core.errors import InputError
-from wgraph.core.fit import Fit
+from wgraph.core.fits.fit import Fit
 from wgraph.core.interfaces import FitRequest, HeldOut, MotifEstimate, MotifRequest, WeightRequest
-from wgraph.core.motifs.counting import check_countable
-from wgraph.core.motifs.induced import count_with_supergraphs, with_induced
+from wgraph.core.models.prior import resolve_prior
+from wgraph.core.motifs.counting.counts import check_countable
+from wgraph.core.motifs.counting.induced import count_with_supergraphs, with_induced
 from wgraph.core.motifs.result import MotifResult
 from wgraph.core.motifs.significance import tabulate
-from wgraph.core.network import Network
-from wgraph.core.prior import resolve_prior
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, frozen
+from wgraph.core.runtime.blas import one_blas_thread
+from wgraph.core.runtime.defaults import MOST_SAMPLED_BLOCKS, Q_STAGES
+from wgraph.core.runtime.errors import InputError
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.pipeline.memory import largest_q, require_memory
 from wgraph.pipeline.plan import Plan
 from wgraph.pipeline.reuse import Known, step_keys

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, frozen
-from wgraph.core.draws import Draws
-from wgraph.core.errors import InputError, LimitError, PluginError, WgraphError
-from wgraph.core.fit import Fit, Partition, make_fit
+from wgraph.core.fits.draws import Draws
+from wgraph.core.fits.fit import Fit, Partition, make_fit
 from wgraph.core.interfaces import FitRequest, MotifEstimate, MotifRequest, WeightRequest
 from wgraph.core.motifs.result import Excess
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, frozen
+from wgraph.core.runtime.errors import InputError, LimitError, PluginError, WgraphError
 from wgraph.registry.foreign import BUILT_IN, describe_failure, printing_to_stderr
 from wgraph.registry.plugin import Plugin
 

@@ -17,8 +17,8 @@ from typing import Any
 import pluggy
 
 from wgraph.core import hooks
-from wgraph.core.errors import PluginError, UsageError
-from wgraph.core.version import __version__
+from wgraph.core.runtime.errors import PluginError, UsageError
+from wgraph.core.runtime.version import __version__
 from wgraph.registry.foreign import BUILT_IN, describe_failure, printing_to_stderr
 from wgraph.registry.options import suggestion
 from wgraph.registry.plugin import KINDS, Offer

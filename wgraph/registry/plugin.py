@@ -10,8 +10,8 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from wgraph.core.errors import InputError, PluginError, UsageError
-from wgraph.core.network import NETWORK_KINDS, PLAIN_KIND, Network
+from wgraph.core.networks.network import NETWORK_KINDS, PLAIN_KIND, Network
+from wgraph.core.runtime.errors import InputError, PluginError, UsageError
 from wgraph.registry.foreign import BUILT_IN, describe_failure, printing_to_stderr
 from wgraph.registry.options import Option, options_of, parse_options, spell
 

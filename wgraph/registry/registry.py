@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from wgraph.core.errors import PluginError, UsageError
+from wgraph.core.runtime.errors import PluginError, UsageError
 from wgraph.registry import loading
 from wgraph.registry.options import suggestion
 from wgraph.registry.plugin import KINDS, Offer, Plugin

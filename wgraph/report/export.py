@@ -11,10 +11,10 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from wgraph.core.errors import WgraphError
-from wgraph.core.fit import Fit
+from wgraph.core.fits.fit import Fit
 from wgraph.core.motifs.result import RESULT_COLUMNS
-from wgraph.core.network import Dyads, Network
+from wgraph.core.networks.network import Dyads, Network
+from wgraph.core.runtime.errors import WgraphError
 from wgraph.report.files import replacing
 from wgraph.report.graph_files import gexf_lines, graphml_lines
 from wgraph.report.spreadsheet import write_csv

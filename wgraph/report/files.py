@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from wgraph.core.errors import WgraphError
+from wgraph.core.runtime.errors import WgraphError
 
 _SQLITE_HEADER = b"SQLite format 3\0"
 

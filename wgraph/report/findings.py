@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wgraph.core.defaults import TRUSTED_ESTIMATORS
 from wgraph.core.motifs.result import Excess, MotifResult
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.defaults import TRUSTED_ESTIMATORS
 from wgraph.report import structure
 from wgraph.report.make_up import on_attributes, on_covariates
 from wgraph.report.motif_tests import LEVEL, MotifTest, motif_tests

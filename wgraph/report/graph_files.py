@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from wgraph.core.errors import WgraphError
-from wgraph.core.fit import Fit
-from wgraph.core.network import Network
+from wgraph.core.fits.fit import Fit
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.errors import WgraphError
 from wgraph.results.graphs import node_columns
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
-from wgraph.core.attributes import Attribute
-from wgraph.core.errors import UsageError
-from wgraph.core.fit import Fit
-from wgraph.core.mixing import SHORTEST_JUDGED, error_of_mean
-from wgraph.core.network import Network
+from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.mixing import SHORTEST_JUDGED, error_of_mean
+from wgraph.core.networks.attributes import Attribute
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.motif_tests import LEVEL
 from wgraph.report.terminal import number
 from wgraph.report.wording import listed, probability

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from wgraph.core.motifs.result import MotifResult
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
 from wgraph.report.motif_tests import LEVEL, MotifTest, Step, motif_tests, motif_title, steps
 from wgraph.report.terminal import line_width, number, printable, table, wrapped
 from wgraph.report.wording import listed

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
-from wgraph.core.defaults import ESTIMATORS_WITH_PRIOR, TRUSTED_ESTIMATORS
-from wgraph.core.fit import Fit
+from wgraph.core.fits.fit import Fit
+from wgraph.core.models.posterior import update_posterior
+from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.result import MotifResult
-from wgraph.core.network import Network
-from wgraph.core.posterior import update_posterior
-from wgraph.core.prior import Prior
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.defaults import ESTIMATORS_WITH_PRIOR, TRUSTED_ESTIMATORS
 from wgraph.results import Analysis
 
 #: A count is significant when its Holm-adjusted p-value is below this.

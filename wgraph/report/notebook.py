@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
-from wgraph.core.display import Displayed
+from wgraph.core.runtime.display import Displayed
 from wgraph.report.findings import doubts, findings, other_warnings
 from wgraph.report.html.rendering import fixed, render
 from wgraph.report.motif_summary import adjusted_p, marks

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import Fit
-from wgraph.core.network import Network
+from wgraph.core.fits.fit import Fit
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 
 _MODULAR = 0.25  # the modularity of communities, and minus that of blocks that shun themselves
 _HUB_DEGREE = 2.5  # times the mean degree

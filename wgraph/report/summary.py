@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wgraph.core.defaults import SHOWN_WEIGHTINGS
-from wgraph.core.mixing import CONVERGED
+from wgraph.core.fits.mixing import CONVERGED
+from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
 from wgraph.report.findings import doubts, findings, other_warnings, sampling_under
 from wgraph.report.motif_summary import motif_lines
 from wgraph.report.terminal import number, say, table, wrapped

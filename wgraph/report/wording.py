@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from wgraph.report.terminal import network_size, number
 
 if TYPE_CHECKING:
-    from wgraph.core.network import Network
+    from wgraph.core.networks.network import Network
 
 
 def counted(n: int, noun: str) -> str:

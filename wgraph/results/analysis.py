@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wgraph.core.arrays import ArrayValue, Floats, frozen
-from wgraph.core.defaults import SHOWN_WEIGHTINGS
-from wgraph.core.display import Displayed
-from wgraph.core.errors import UsageError
-from wgraph.core.fit import Fit
+from wgraph.core.fits.fit import Fit
 from wgraph.core.interfaces import Effort
+from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.result import MotifResult
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
-from wgraph.core.version import __version__
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import ArrayValue, Floats, frozen
+from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
+from wgraph.core.runtime.display import Displayed
+from wgraph.core.runtime.errors import UsageError
+from wgraph.core.runtime.version import __version__
 from wgraph.results.associations import Association, associate
 from wgraph.results.effects import Effect, effects_of
 from wgraph.results.sampling import Sampling, sampling_of
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
-    from wgraph.core.graphon import Graphon
+    from wgraph.core.graphons.graphon import Graphon
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Analysis(ArrayValue, Displayed):
         self, weighting: str | None = None, *, q: int | None = None, fitter: str | None = None
     ) -> Graphon:
         """The graphon's posterior: averaged under a weighting, or that of the fit with this Q."""
-        from wgraph.core.sampled_graphon import graphon_of
+        from wgraph.core.graphons.sampled_graphon import graphon_of
 
         if q is None and fitter is None:
             return graphon_of(self.network, self.fits, self.fit_weights[self.weighting(weighting)])

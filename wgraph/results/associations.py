@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import entr
 
-from wgraph.core.arrays import Ints
-from wgraph.core.attributes import Attribute
-from wgraph.core.network import Network
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.attributes import Attribute
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Ints
+from wgraph.core.runtime.seeds import derive_seed
 
 #: Labels are permuted this often, and less often, down to the second, past 20,000 nodes.
 _PERMUTATIONS, _FEWEST, _MOST_MOVES = 999, 99, 2e7

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
-from wgraph.core.covariates import EFFECT
-from wgraph.core.draws import Draws
-from wgraph.core.fit import Fit
-from wgraph.core.mixing import CONVERGED, THOROUGH, has_mixed
+from wgraph.core.fits.draws import Draws
+from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.mixing import CONVERGED, THOROUGH, has_mixed
+from wgraph.core.networks.covariates import EFFECT
+from wgraph.core.runtime.arrays import Floats
 from wgraph.results.sampling import Sampling, sampling_of
 
 _SURE = 0.9

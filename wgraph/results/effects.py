@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wgraph.core.covariates import EFFECT
-from wgraph.core.network import Network
+from wgraph.core.networks.covariates import EFFECT
+from wgraph.core.networks.network import Network
 from wgraph.results.sampling import Sampling
 
 

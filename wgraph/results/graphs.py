@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.fit import Fit
-from wgraph.core.network import Network
+from wgraph.core.fits.fit import Fit
+from wgraph.core.networks.network import Network
 
 if TYPE_CHECKING:
     import networkx as nx

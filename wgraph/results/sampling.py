@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, frozen
-from wgraph.core.draws import Draws
-from wgraph.core.errors import WgraphError
-from wgraph.core.fit import Fit
-from wgraph.core.mixing import (
+from wgraph.core.fits.draws import Draws
+from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.mixing import (
     SHORTEST_JUDGED,
     effective_samples,
     error_of_mean,
@@ -20,6 +18,8 @@ from wgraph.core.mixing import (
     split_r_hat,
     worst_mixing,
 )
+from wgraph.core.runtime.arrays import Floats, frozen
+from wgraph.core.runtime.errors import WgraphError
 
 
 @dataclass(frozen=True)

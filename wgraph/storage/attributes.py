@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from sqlalchemy import Table
 
-from wgraph.core.attributes import Attribute
-from wgraph.core.covariates import Covariate
+from wgraph.core.networks.attributes import Attribute
+from wgraph.core.networks.covariates import Covariate
 from wgraph.storage import models, packing
 from wgraph.storage.database import Row
 from wgraph.storage.rows import Reader

@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import BigInteger, Boolean, Connection, Double, Engine, Integer, LargeBinary, Table
 from sqlalchemy.exc import DBAPIError
 
-from wgraph.core.errors import StoreError
+from wgraph.core.runtime.errors import StoreError
 from wgraph.storage.text import AnyText, JsonText, escape, to_json
 
 Row = Sequence[Any]

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Table
 
-from wgraph.core.covariates import OFFSET
-from wgraph.core.draws import Draws
-from wgraph.core.network import Network
+from wgraph.core.fits.draws import Draws
+from wgraph.core.networks.covariates import OFFSET
+from wgraph.core.networks.network import Network
 from wgraph.storage import models, packing
 from wgraph.storage.database import Row
 from wgraph.storage.rows import FitRows

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, Table, func, select
 
-from wgraph.core.errors import StoreError
-from wgraph.core.version import __version__
+from wgraph.core.runtime.errors import StoreError
+from wgraph.core.runtime.version import __version__
 from wgraph.results import HeldOutScore, StudyResult
 from wgraph.results.identity import as_json, reuse_key, timestamp
 from wgraph.storage import models

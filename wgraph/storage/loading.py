@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Column, Connection, select
 
-from wgraph.core.arrays import Floats
-from wgraph.core.errors import StoreError
-from wgraph.core.fit import Fit
-from wgraph.core.models import model_of
-from wgraph.core.network import Dyads, Mask, Network, Provenance
-from wgraph.core.posterior import Posterior
-from wgraph.core.prior import Prior
+from wgraph.core.fits.fit import Fit
+from wgraph.core.models.laws import model_of
+from wgraph.core.models.posterior import Posterior
+from wgraph.core.models.prior import Prior
+from wgraph.core.networks.network import Dyads, Mask, Network, Provenance
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.errors import StoreError
 from wgraph.results import Analysis, PluginRecord, Settings
 from wgraph.storage import draws, models, packing
 from wgraph.storage.attributes import load_attributes, load_covariates

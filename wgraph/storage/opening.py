@@ -9,8 +9,8 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from wgraph import migrations
-from wgraph.core.errors import StoreError
-from wgraph.core.version import __version__
+from wgraph.core.runtime.errors import StoreError
+from wgraph.core.runtime.version import __version__
 from wgraph.storage.database import Database
 from wgraph.storage.sqlite import SqliteDatabase
 from wgraph.storage.urls import locate

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats, Ints
 
 STEPS = 2**24
 PAGE_NODES = 250  # four such rows fill a page of SQLite

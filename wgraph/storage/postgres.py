@@ -10,8 +10,8 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, Table, create_engine
 
-from wgraph.core.errors import StoreError
-from wgraph.core.passwords import redact
+from wgraph.core.runtime.errors import StoreError
+from wgraph.core.runtime.passwords import redact
 from wgraph.storage.database import Answer, Database, Row
 
 try:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, Table, select
 
-from wgraph.core.arrays import Ints
-from wgraph.core.fit import Fit
-from wgraph.core.network import Network
+from wgraph.core.fits.fit import Fit
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Ints
 from wgraph.results import Analysis
 from wgraph.results.effects import effects_of
 from wgraph.results.identity import reuse_key, timestamp

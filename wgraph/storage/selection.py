@@ -12,7 +12,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, func, select
 
-from wgraph.core.errors import StoreError, UsageError
+from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.results.identity import timestamp
 from wgraph.storage import models
 

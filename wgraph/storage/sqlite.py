@@ -22,8 +22,8 @@ from typing import Any
 
 from sqlalchemy import Connection, QueuePool, Table, create_engine
 
-from wgraph.core.errors import StoreError
-from wgraph.core.passwords import redact
+from wgraph.core.runtime.errors import StoreError
+from wgraph.core.runtime.passwords import redact
 from wgraph.migrations import VERSION_TABLE
 from wgraph.storage.database import Answer, Database, Row
 from wgraph.storage.urls import TEMPORARY

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, Self
 from sqlalchemy import Connection, bindparam, func, select
 
 from wgraph import migrations
-from wgraph.core.errors import StoreError, UsageError
-from wgraph.core.passwords import redact
-from wgraph.core.version import __version__
+from wgraph.core.runtime.errors import StoreError, UsageError
+from wgraph.core.runtime.passwords import redact
+from wgraph.core.runtime.version import __version__
 from wgraph.results.identity import reuse_key
 from wgraph.results.records import Headline
 from wgraph.storage import evaluations, models, opening, selection
@@ -24,7 +24,7 @@ from wgraph.storage.text import escape, unescape
 if TYPE_CHECKING:
     import pandas as pd
 
-    from wgraph.core.network import Network
+    from wgraph.core.networks.network import Network
     from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings, StudyResult
 
 _runs = models.runs.c

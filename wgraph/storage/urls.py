@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 
 DEFAULT_FILE = "wgraph.db"
 #: Names a store that vanishes when it is closed.

@@ -11,9 +11,9 @@ from typing import Any
 
 import cloudpickle
 
-from wgraph.core.errors import WgraphError
 from wgraph.core.interfaces import Request
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.errors import WgraphError
 from wgraph.registry.calls import REFUSALS, InvalidResult
 from wgraph.testing import networks
 from wgraph.testing.trials import Trials

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 from wgraph.registry import KINDS, Plugin, Registry
 from wgraph.testing.checks import COMMON, OF_KIND
 from wgraph.testing.trials import Trials

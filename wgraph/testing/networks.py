@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.network import PLAIN_KIND, Network
+from wgraph.core.networks.network import PLAIN_KIND, Network
 
 
 def ordinary() -> Network:

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.arrays import frozen
-from wgraph.core.errors import WgraphError
-from wgraph.core.fit import Fit, Partition, make_fit
+from wgraph.core.fits.fit import Fit, Partition, make_fit
 from wgraph.core.heldout import cross_validate
 from wgraph.core.interfaces import FitRequest, MotifRequest, Request, WeightRequest
-from wgraph.core.motifs.counting import count
+from wgraph.core.models.prior import Prior
+from wgraph.core.motifs.counting.counts import count
 from wgraph.core.motifs.motif import motifs_for
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import frozen
+from wgraph.core.runtime.errors import WgraphError
 from wgraph.registry import Plugin
 from wgraph.registry.calls import call_estimator, call_fitter, call_weighting
 from wgraph.testing import networks

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from wgraph.core.arrays import Floats
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
 
 
 class Model(Protocol):

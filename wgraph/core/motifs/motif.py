@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.errors import InputError, UsageError
 from wgraph.core.motifs import numbering, spelling
 from wgraph.core.motifs.numbering import Edges
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.errors import InputError, UsageError
 
 _HOW = (
     f"Use {spelling.HOW['undirected']}. For a directed network, use {spelling.HOW['directed']}. "

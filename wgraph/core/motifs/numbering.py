@@ -13,8 +13,8 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import frozen
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.arrays import frozen
+from wgraph.core.runtime.errors import UsageError
 
 Edges = tuple[tuple[int, int], ...]
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.result import MotifEstimate, MotifResult
 from wgraph.core.motifs.tails import two_sided_p
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
 
 
 def tabulate(

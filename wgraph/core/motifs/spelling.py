@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.errors import UsageError
 from wgraph.core.motifs.numbering import check_size
+from wgraph.core.runtime.errors import UsageError
 
 #: Edges with any labels, and their kind: what `Motif` takes.
 Spelt = tuple[tuple[Any, ...], str]

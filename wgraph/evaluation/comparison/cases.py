@@ -7,13 +7,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.arguments import whole_number
-from wgraph.core.defaults import DEFAULT_WEIGHTINGS
-from wgraph.core.errors import PluginError, UsageError
 from wgraph.core.heldout import MOST_FOLDS
-from wgraph.core.motifs.counting import check_countable
-from wgraph.core.network import Network
-from wgraph.core.version import __version__
+from wgraph.core.motifs.counting.counts import check_countable
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arguments import whole_number
+from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS
+from wgraph.core.runtime.errors import PluginError, UsageError
+from wgraph.core.runtime.version import __version__
 from wgraph.pipeline.plan import Plan, make_plan
 from wgraph.pipeline.reuse import Known, known_steps
 from wgraph.pipeline.steps import Steps

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.defaults import DEFAULT_WEIGHTINGS
-from wgraph.core.errors import StoreError, UsageError
-from wgraph.core.prior import Prior
+from wgraph.core.models.prior import Prior
+from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS
+from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.evaluation.comparison.cases import ComparisonPlan
 from wgraph.evaluation.comparison.result import Comparison
 from wgraph.evaluation.comparison.work import Source, Work

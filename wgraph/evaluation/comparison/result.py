@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.defaults import DEFAULT_WEIGHTINGS
-from wgraph.core.display import Displayed
-from wgraph.core.version import __version__
+from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS
+from wgraph.core.runtime.display import Displayed
+from wgraph.core.runtime.version import __version__
 from wgraph.evaluation.comparison.rows import MotifRow, NetworkRow, ScoredNetwork
 from wgraph.evaluation.comparison.summary import TIE, SummaryRow, advice, findings, summarize
 

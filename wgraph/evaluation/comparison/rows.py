@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.graphon import midpoints
-from wgraph.core.sampled_graphon import graphon_of
+from wgraph.core.graphons.graphon import midpoints
+from wgraph.core.graphons.sampled_graphon import graphon_of
 from wgraph.evaluation.comparison.scoring import standard_error
 from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings
 from wgraph.results.convergence import agreement

@@ -14,12 +14,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats
-from wgraph.core.chances import mixed_probabilities
-from wgraph.core.errors import InputError, LimitError
+from wgraph.core.fits.chances import mixed_probabilities
 from wgraph.core.heldout import make_folds
-from wgraph.core.network import Network
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.errors import InputError, LimitError
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.pipeline.plan import Plan
 from wgraph.pipeline.steps import Steps
 from wgraph.results import HeldOutScore

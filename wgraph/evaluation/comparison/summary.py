@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import stdtrit
 
-from wgraph.core.arrays import Floats
-from wgraph.core.defaults import DEFAULT_WEIGHTINGS, SHOWN_WEIGHTINGS
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS, SHOWN_WEIGHTINGS
 from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork, measured_from
 from wgraph.evaluation.comparison.scoring import standard_error
 

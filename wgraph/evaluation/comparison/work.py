@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from wgraph.core.errors import StoreError, UsageError, WgraphError
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.errors import StoreError, UsageError, WgraphError
 from wgraph.evaluation.comparison.cases import Case, ComparisonPlan
 from wgraph.evaluation.comparison.result import Comparison
 from wgraph.evaluation.comparison.rows import ScoredNetwork, describe_network

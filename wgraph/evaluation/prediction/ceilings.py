@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.chances import mixed_probabilities
-from wgraph.core.fit import Fit, weighted_draws
-from wgraph.core.network import Network
+from wgraph.core.fits.chances import mixed_probabilities
+from wgraph.core.fits.fit import Fit, weighted_draws
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 
 _SMALLEST_GROUP, _SMALLEST_DRAWN_GROUP, _MOST_DRAWN_GROUPS = 64, 16, 512
 #: Draws bound a group loosely where its nodes are all alike, so the search has this many steps.
@@ -39,7 +39,7 @@ class DrawGroups:
     """For posterior draws. A group has nodes of one consensus block, and of similar degree."""
 
     def __init__(self, network: Network, fits: Sequence[Fit], weights: Floats) -> None:
-        from wgraph.core.draw_kernels import add_ceilings
+        from wgraph.core.fits.draw_kernels import add_ceilings
 
         self._network, self._fits, self._weights = network, fits, weights
         blocks, drawn = fits[int(np.argmax(weights))].labels, weighted_draws(fits, weights)

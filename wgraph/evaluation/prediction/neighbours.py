@@ -13,13 +13,13 @@ from scipy import sparse
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
-from wgraph.core.arguments import core_count
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.chances import mixed_probabilities
-from wgraph.core.errors import UsageError
+from wgraph.core.fits.chances import mixed_probabilities
 from wgraph.core.heldout import make_folds
-from wgraph.core.network import Network
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arguments import core_count
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import UsageError
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.prediction.search import Best
 from wgraph.pipeline.plan import make_plan
 from wgraph.pipeline.steps import Steps

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wgraph.core.arguments import whole_number
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.blas import one_blas_thread
-from wgraph.core.chances import mixed_probabilities
-from wgraph.core.errors import InputError, LimitError, UsageError
-from wgraph.core.fit import LEAST_WEIGHT, weighted_draws
-from wgraph.core.network import Network
+from wgraph.core.fits.chances import mixed_probabilities
+from wgraph.core.fits.fit import LEAST_WEIGHT, weighted_draws
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arguments import whole_number
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.blas import one_blas_thread
+from wgraph.core.runtime.errors import InputError, LimitError, UsageError
 from wgraph.evaluation.prediction.neighbours import Blend, best_shared
 from wgraph.evaluation.prediction.rates import chance_interval, expected_counts
 from wgraph.evaluation.prediction.reciprocity import Reciprocity

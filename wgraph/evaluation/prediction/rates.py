@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import ndtri
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.chances import between_blocks
-from wgraph.core.draws import Draws
-from wgraph.core.fit import Fit
+from wgraph.core.fits.chances import between_blocks
+from wgraph.core.fits.draws import Draws
+from wgraph.core.fits.fit import Fit
+from wgraph.core.runtime.arrays import Floats, Ints
 
 _LEVELS = 0.025, 0.975
 _POINTS = 2400  # at least so many stand for the posterior of each pair's rate

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.draws import Draws
-from wgraph.core.network import Network
+from wgraph.core.fits.draws import Draws
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 
 #: The log odds ratio has a Laplace prior of this scale, so that weak evidence leaves it at 0.
 _PRIOR_SCALE = 1.0

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import Fit, weighted_draws
-from wgraph.core.network import Network
+from wgraph.core.fits.fit import Fit, weighted_draws
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.evaluation.prediction.ceilings import DrawGroups, FitGroups
 
 _ROUNDING = 1 + 1e-12  # a ceiling this near the k-th best chance is a tie with it

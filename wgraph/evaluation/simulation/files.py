@@ -7,9 +7,9 @@ from typing import TextIO
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.errors import UsageError
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import UsageError
 
 MATRIX_MARKET = ".mtx"
 #: Each kind of edge list: its header, and what stands between the two nodes of a row.

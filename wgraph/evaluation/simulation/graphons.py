@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wgraph.core.arguments import whole_number
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.errors import UsageError, WgraphError
+from wgraph.core.runtime.arguments import whole_number
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.registry.options import suggestion
 
 _ROUNDING = 1e-12  # how far arithmetic may carry a value that is exactly 1 on paper

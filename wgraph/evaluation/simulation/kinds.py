@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.evaluation.simulation.graphons import TrueGraphon
 
 

@@ -11,11 +11,11 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from wgraph.core.arguments import whole_number
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.errors import LimitError, UsageError
-from wgraph.core.network import Network
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arguments import whole_number
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import LimitError, UsageError
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.simulation.graphons import Function, Kind, make_graphon
 from wgraph.evaluation.simulation.kinds import Presence, positive_counts
 from wgraph.pipeline.memory import memory_limit

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlog1py, xlogy
 
-from wgraph.core.blas import one_blas_thread
-from wgraph.core.graphon import Graphon, midpoints
-from wgraph.core.motifs.averaging import mean_probabilities
-from wgraph.core.network import Network
-from wgraph.core.sampled_graphon import graphon_of
-from wgraph.core.seeds import derive_seed
+from wgraph.core.graphons.graphon import Graphon, midpoints
+from wgraph.core.graphons.sampled_graphon import graphon_of
+from wgraph.core.motifs.moments.averaging import mean_probabilities
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.blas import one_blas_thread
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.simulation import simulate
 from wgraph.evaluation.simulation.graphons import Product, TrueGraphon
 from wgraph.pipeline.plan import Plan

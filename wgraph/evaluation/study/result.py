@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wgraph.core.display import Displayed
 from wgraph.core.interfaces import Effort
-from wgraph.core.version import __version__
+from wgraph.core.runtime.display import Displayed
+from wgraph.core.runtime.version import __version__
 from wgraph.results import PluginRecord, StudyResult
 
 if TYPE_CHECKING:

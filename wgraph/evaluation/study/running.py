@@ -12,9 +12,9 @@ from contextlib import ExitStack
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.arguments import whole_number
-from wgraph.core.errors import UsageError, WgraphError
-from wgraph.core.prior import Prior
+from wgraph.core.models.prior import Prior
+from wgraph.core.runtime.arguments import whole_number
+from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.evaluation.simulation.graphons import NotAGraphon, Product
 from wgraph.evaluation.study.graph import StudyGraph, study_graph
 from wgraph.evaluation.study.result import Study, StudySettings

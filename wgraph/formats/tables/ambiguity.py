@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from wgraph.core.errors import InputError, LimitError
+from wgraph.core.runtime.errors import InputError, LimitError
 from wgraph.formats.cleaning import simplify
 from wgraph.formats.reading import Reading, counted
 from wgraph.formats.ties import Ties

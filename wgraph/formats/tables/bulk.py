@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats
-from wgraph.core.errors import InputError
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.errors import InputError
 from wgraph.formats.counts import can_be_kept
 from wgraph.formats.naming import in_order
 from wgraph.formats.numerals import bad_weight, number

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.network import merge_arcs
+from wgraph.core.networks.network import merge_arcs
 from wgraph.formats.numerals import is_number, is_word, whole
 from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables import headers

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
+from wgraph.core.runtime.arrays import Floats
 from wgraph.formats.naming import made_distinct, tidy
 from wgraph.formats.numerals import is_number, is_word, number, tie_value
 from wgraph.formats.reading import Reading, counted, quoted, some

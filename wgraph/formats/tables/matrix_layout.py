@@ -9,7 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
+from wgraph.core.runtime.arrays import Floats
 from wgraph.formats.naming import tidy
 from wgraph.formats.numerals import are_answers, is_number, is_word, number, tie_value
 from wgraph.formats.reading import Reading

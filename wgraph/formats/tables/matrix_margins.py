@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
+from wgraph.core.runtime.arrays import Floats
 from wgraph.formats.reading import Reading, some
 from wgraph.formats.tables import headers
 from wgraph.formats.tables.matrix_layout import label_key

@@ -16,7 +16,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from wgraph.core.errors import LimitError
+from wgraph.core.runtime.errors import LimitError
 from wgraph.formats import limits
 from wgraph.formats.reading import Reading
 from wgraph.formats.unpacking import open_zip

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
-from wgraph.core.errors import InputError
+from wgraph.core.runtime.errors import InputError
 from wgraph.formats.numerals import whole
 from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables import read_table

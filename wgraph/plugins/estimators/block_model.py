@@ -7,12 +7,12 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from wgraph.core.fit import weighted_draws
+from wgraph.core.fits.fit import weighted_draws
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
+from wgraph.core.motifs.moments.rounding import representative_labels
+from wgraph.core.motifs.moments.urn import Replacement, Urn
 from wgraph.core.motifs.motif import Motif
-from wgraph.core.motifs.rounding import representative_labels
-from wgraph.core.motifs.urn import Replacement, Urn
-from wgraph.core.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS
 
 # A fit with this much weight is always needed, so its size is checked before any work is done.
 _SURELY_NEEDED = 1e-10
@@ -66,7 +66,7 @@ def _estimate(
     request: MotifRequest, replacement: Replacement, with_disjoint: bool
 ) -> list[MotifEstimate]:
     """`replacement` says what is drawn anew, and `with_disjoint` whether all of it is in the sd."""
-    from wgraph.core.motifs.moments import check_blocks
+    from wgraph.core.motifs.moments.mixtures import check_blocks
     from wgraph.plugins.estimators.simulation import Simulation
 
     urn = request.cache.setdefault(
@@ -97,7 +97,7 @@ def _summed(
     request: MotifRequest, urn: Callable[[int], Urn], n_blocks: int, with_disjoint: bool
 ) -> list[MotifEstimate]:
     """For undirected block models, whose variances are sums over super-motifs."""
-    from wgraph.core.motifs.moments import MotifMoments
+    from wgraph.core.motifs.moments.mixtures import MotifMoments
 
     network, cache = request.network, request.cache
     components = [

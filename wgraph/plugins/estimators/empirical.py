@@ -17,11 +17,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
-from wgraph.core.motifs.counting import count_links, counting_steps
+from wgraph.core.motifs.counting.counts import count_links, counting_steps
 from wgraph.core.motifs.motif import Motif
-from wgraph.core.network import Dyads
+from wgraph.core.networks.network import Dyads
+from wgraph.core.runtime.arrays import Floats
 
 #: The fewest and the most splits at each effort. Between them, as many as the steps allow.
 _SPLITS = {"quick": (10, 100), "default": (30, 400), "thorough": (120, 1600)}

@@ -17,19 +17,19 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from wgraph.core.arrays import Floats
-from wgraph.core.fit import weighted_draws
+from wgraph.core.fits.fit import weighted_draws
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
-from wgraph.core.motifs.averaging import average
-from wgraph.core.motifs.counting import count_links, counting_steps
-from wgraph.core.motifs.moments import check_blocks
+from wgraph.core.motifs.counting.counts import count_links, counting_steps
+from wgraph.core.motifs.moments.averaging import average
+from wgraph.core.motifs.moments.mixtures import check_blocks
+from wgraph.core.motifs.moments.placing import sampled_probabilities
+from wgraph.core.motifs.moments.population import Draw, Population, side_sizes, spread_over
+from wgraph.core.motifs.moments.probability import probability
+from wgraph.core.motifs.moments.urn import Replacement, Urn
 from wgraph.core.motifs.motif import Motif
-from wgraph.core.motifs.placing import sampled_probabilities
-from wgraph.core.motifs.population import Draw, Population, side_sizes, spread_over
-from wgraph.core.motifs.probability import probability
 from wgraph.core.motifs.tails import SMALLEST_P, two_sided_p
-from wgraph.core.motifs.urn import Replacement, Urn
-from wgraph.core.seeds import derive_seed
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.seeds import derive_seed
 
 _EFFORTS = {"quick": 0.35, "default": 1.0, "thorough": 8.0}
 #: Graphs at default effort: the most up to a cost, in counting steps, and then fewer by its root.

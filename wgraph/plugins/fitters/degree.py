@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from wgraph.core.arrays import Floats
-from wgraph.core.fit import Partition
+from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
 
 _ANSCOMBE = 3 / 8  # added to a count, it steadies the variance of its root even near zero
 # The grid on which cuts are placed, in standard errors of a degree.

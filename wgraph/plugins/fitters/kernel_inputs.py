@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.dyads import Dyads
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
+from wgraph.core.models.prior import Prior
+from wgraph.core.networks.dyads import Dyads
+from wgraph.core.networks.network import Network
 
 Singles = NDArray[np.float32]
 #: A `Graph` as a plain tuple. Python passes that to a kernel a microsecond sooner, which counts

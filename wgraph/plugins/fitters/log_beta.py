@@ -7,8 +7,8 @@ import math
 import numpy as np
 from scipy.special import gammaln
 
-from wgraph.core.arrays import Floats
-from wgraph.core.jit import subroutine
+from wgraph.core.compiled.jit import subroutine
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.kernel_inputs import Hyperparameters
 
 HALF_LOG_TWO_PI = 0.5 * math.log(math.tau)

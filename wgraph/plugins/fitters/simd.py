@@ -19,8 +19,8 @@ from numba.core.datamodel import DataModelManager
 from numba.core.typing import Signature
 from numba.extending import intrinsic, models, register_model
 
-from wgraph.core.arrays import Ints
-from wgraph.core.jit import subroutine
+from wgraph.core.compiled.jit import subroutine
+from wgraph.core.runtime.arrays import Ints
 from wgraph.plugins.fitters.kernel_inputs import Singles
 
 #: An intrinsic is given Numba's types. It returns its signature and the function that emits its

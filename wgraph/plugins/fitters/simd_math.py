@@ -13,7 +13,7 @@ from numba.core.base import BaseContext
 from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, type_callable
 
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
 from wgraph.plugins.fitters.simd import (
     DOUBLES,
     VECTOR,

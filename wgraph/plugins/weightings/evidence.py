@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
-from wgraph.core.arrays import Floats
-from wgraph.core.fit import Fit
+from wgraph.core.fits.fit import Fit
 from wgraph.core.interfaces import WeightRequest
-from wgraph.core.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS
+from wgraph.core.runtime.arrays import Floats
 
 
 def average_over_q(fits: Sequence[Fit], log_evidence: ArrayLike) -> Floats:

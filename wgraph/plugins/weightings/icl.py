@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
-from wgraph.core.fit import Fit
+from wgraph.core.fits.fit import Fit
 from wgraph.core.interfaces import WeightRequest
-from wgraph.core.network import NETWORK_KINDS
-from wgraph.core.posterior import complete_log_evidence, update_posterior
+from wgraph.core.models.posterior import complete_log_evidence, update_posterior
+from wgraph.core.networks.network import NETWORK_KINDS
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.weightings.evidence import only_best
 
 

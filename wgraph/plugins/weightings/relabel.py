@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import Fit
+from wgraph.core.fits.fit import Fit
 from wgraph.core.interfaces import WeightRequest
-from wgraph.core.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.weightings.evidence import average_over_q
 
 # Swapping two blocks gives a new mode only if the swapped fit overlaps the old one less than this.

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
 from wgraph.core.interfaces import WeightRequest
-from wgraph.core.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS
+from wgraph.core.runtime.arrays import Floats
 
 
 class Sampled:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wgraph.core.arrays import Floats
 from wgraph.core.heldout import HeldOutCounts
 from wgraph.core.interfaces import HeldOut, WeightRequest
-from wgraph.core.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.weightings.evidence import Bma
 
 # Scores are in nats, summed over all the network's dyads.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.files import check_writable, replacing
 from wgraph.results import Analysis
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wgraph.core.fit import Fit
-from wgraph.core.network import Network
+from wgraph.core.fits.fit import Fit
+from wgraph.core.networks.network import Network
 from wgraph.report.plots.style import shortened
 from wgraph.report.structure import BlockTable
 

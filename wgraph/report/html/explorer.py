@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
-from wgraph.core.arrays import Floats
-from wgraph.core.fit import Fit
-from wgraph.core.graphon import Graphon
+from wgraph.core.fits.fit import Fit
+from wgraph.core.graphons.graphon import Graphon
+from wgraph.core.runtime.arrays import Floats
 from wgraph.report.html.blocks import Block
 from wgraph.report.plots import style
 from wgraph.report.plots.graphon import COLOUR_MAPS, colour_scale, label_of, on_grid, wants_log

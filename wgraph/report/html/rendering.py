@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from wgraph.core.version import __version__
+from wgraph.core.runtime.version import __version__
 from wgraph.report import terminal
 from wgraph.report.findings import place_named
 from wgraph.report.motif_tests import LEVEL, motif_title

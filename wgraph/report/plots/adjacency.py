@@ -11,8 +11,8 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.patches import Patch
 from scipy import sparse
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.report.plots import style
 from wgraph.report.plots.positions import PositionAxis
 from wgraph.results import Analysis

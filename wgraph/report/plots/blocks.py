@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch, Rectangle
 
-from wgraph.core.arrays import Floats
+from wgraph.core.runtime.arrays import Floats
 from wgraph.report.plots import style
 from wgraph.report.structure import BlockTable, merged
 from wgraph.results import Analysis

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from wgraph.core.graphon import Graphon
+from wgraph.core.graphons.graphon import Graphon
 from wgraph.report.plots import style
 from wgraph.report.plots.graphon import graphon_of, label_of
 from wgraph.results import Analysis

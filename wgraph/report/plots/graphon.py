@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 
-from wgraph.core.arguments import whole_number
-from wgraph.core.arrays import Floats
-from wgraph.core.errors import UsageError
-from wgraph.core.graphon import Graphon
-from wgraph.core.posterior import Posterior
+from wgraph.core.graphons.graphon import Graphon
+from wgraph.core.models.posterior import Posterior
+from wgraph.core.runtime.arguments import whole_number
+from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.make_up import MakeUp
 from wgraph.report.plots import style
 from wgraph.report.plots.margins import mark_attribute, name_blocks

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.patches import Patch
 
-from wgraph.core.graphon import Graphon
+from wgraph.core.graphons.graphon import Graphon
 from wgraph.report.make_up import OTHER, UNKNOWN, MakeUp
 from wgraph.report.plots import style
 from wgraph.report.plots.positions import PositionAxis

@@ -11,8 +11,8 @@ from matplotlib.offsetbox import AnnotationBbox, DrawingArea
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from wgraph.core.errors import UsageError
 from wgraph.core.motifs.result import MotifResult
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.motif_tests import motif_tests
 from wgraph.report.plots import style
 from wgraph.report.plots.glyphs import glyph

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 from numpy.typing import ArrayLike
 
-from wgraph.core.arrays import Floats
-from wgraph.core.posterior import Posterior
+from wgraph.core.models.posterior import Posterior
+from wgraph.core.runtime.arrays import Floats
 
 # Hubs need enlarging when, in a network of some size, many blocks crowd into the last few nodes.
 _FEWEST_NODES = 300

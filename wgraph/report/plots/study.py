@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from wgraph.core.defaults import SHOWN_WEIGHTINGS
-from wgraph.core.errors import UsageError
+from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
+from wgraph.core.runtime.errors import UsageError
 from wgraph.report.plots import style
 
 if TYPE_CHECKING:

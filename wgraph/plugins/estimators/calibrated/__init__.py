@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
-from wgraph.core.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS
 
 FEWEST_REDRAWS = 40
 

@@ -10,7 +10,7 @@ import itertools
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated import label_kernels as kernels
 from wgraph.plugins.estimators.calibrated.ties import Ties
 from wgraph.plugins.estimators.calibrated.variates import Stream

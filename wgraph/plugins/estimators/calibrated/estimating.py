@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wgraph.core.fit import weighted_draws
+from wgraph.core.fits.fit import weighted_draws
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
-from wgraph.core.motifs.counting import counting_steps
+from wgraph.core.motifs.counting.counts import counting_steps
 from wgraph.core.motifs.motif import Motif
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
 from wgraph.plugins.estimators.calibrated.excess import Locator
 from wgraph.plugins.estimators.calibrated.simulation import simulate
 from wgraph.plugins.estimators.calibrated.verdict import Verdict, judge

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
 from wgraph.core.interfaces import MotifRequest
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.result import Excess
-from wgraph.core.network import Dyads
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.network import Dyads
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.plugins.estimators.calibrated.excess_kernels import share_copies
 from wgraph.plugins.estimators.calibrated.variates import new_stream
 

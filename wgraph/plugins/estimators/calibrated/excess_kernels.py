@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import kernel, subroutine
+from wgraph.core.compiled.jit import kernel, subroutine
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated.variates import Stream, uniform
 
 

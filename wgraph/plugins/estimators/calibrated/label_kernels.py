@@ -16,8 +16,8 @@ import math
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import kernel
+from wgraph.core.compiled.jit import kernel
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated.variates import Stream, gamma, normal, uniform
 
 Graph = tuple[Ints, Ints, Ints, Ints, Ints, np.ndarray]

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from wgraph.core.arrays import Ints
-from wgraph.core.jit import kernel, subroutine
+from wgraph.core.compiled.jit import kernel, subroutine
+from wgraph.core.runtime.arrays import Ints
 from wgraph.plugins.estimators.calibrated.variates import Stream, between, uniform
 
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)

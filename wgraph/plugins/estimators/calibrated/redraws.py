@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wgraph.core.arrays import Ints
-from wgraph.core.network import Dyads
+from wgraph.core.networks.network import Dyads
+from wgraph.core.runtime.arrays import Ints
 from wgraph.plugins.estimators.calibrated import redraw_kernels as kernels
 from wgraph.plugins.estimators.calibrated.ties import Ties
 from wgraph.plugins.estimators.calibrated.variates import Stream

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
 from wgraph.core.interfaces import MotifRequest
-from wgraph.core.motifs.counting import count_links, counting_steps
+from wgraph.core.motifs.counting.counts import count_links, counting_steps
 from wgraph.core.motifs.motif import Motif
-from wgraph.core.network import Dyads
-from wgraph.core.seeds import derive_seed
+from wgraph.core.networks.network import Dyads
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.plugins.estimators.calibrated import redraws, starts
 from wgraph.plugins.estimators.calibrated.chain import Chain, NullModel, sweep_work
 from wgraph.plugins.estimators.calibrated.schedule import CHAINS, Schedule, schedule

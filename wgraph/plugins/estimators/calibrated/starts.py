@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import Fit, weighted_draws
+from wgraph.core.fits.fit import Fit, weighted_draws
 from wgraph.core.interfaces import MotifRequest
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated.ties import Ties
 
 #: Empty blocks that each side gets.

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wgraph.core.arrays import Ints
+from wgraph.core.runtime.arrays import Ints
 from wgraph.plugins.estimators.calibrated.ties import Ties
 
 #: A tier spans this much of the root of the chance that two such nodes are linked.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wgraph.core.arrays import Ints
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Ints
 
 #: What an end of a tie is to its node. The other end of a tie with the role r has the role −r % 3.
 MUTUAL, OUT, IN = 0, 1, 2

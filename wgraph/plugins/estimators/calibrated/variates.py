@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.jit import kernel, subroutine
+from wgraph.core.compiled.jit import kernel, subroutine
 
 Stream = NDArray[np.uint64]
 

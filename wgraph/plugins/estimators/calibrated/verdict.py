@@ -15,8 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from wgraph.core.arrays import Floats
 from wgraph.core.motifs.tails import SMALLEST_P, two_sided_p
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.estimators.calibrated.schedule import CHAINS
 
 #: For the Monte Carlo errors, label draws are left out a chain at a time, and half a chain.

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wgraph.core.fit import Partition
+from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.seeds import derive_seed
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.plugins.fitters.spectral.embedding import embed
 from wgraph.plugins.fitters.spectral.kmeans import cluster
 

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import Partition
-from wgraph.core.mixing import effective_samples
-from wgraph.core.network import Network
-from wgraph.core.posterior import Posterior, block_counts, complete_log_evidence
-from wgraph.core.prior import Prior
+from wgraph.core.fits.fit import Partition
+from wgraph.core.fits.mixing import effective_samples
+from wgraph.core.models.posterior import Posterior, block_counts, complete_log_evidence
+from wgraph.core.models.prior import Prior
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.gibbs.kernels import resample
 from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters
 from wgraph.plugins.fitters.log_beta import log_gamma_table

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import kernel, subroutine
+from wgraph.core.compiled.jit import kernel, subroutine
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters
 from wgraph.plugins.fitters.log_beta import log_beta
 

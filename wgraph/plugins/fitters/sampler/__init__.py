@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from wgraph.core.fit import Partition
+from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from wgraph.core.mixing import CONVERGED, THOROUGH, Standard
+from wgraph.core.fits.mixing import CONVERGED, THOROUGH, Standard
 from wgraph.plugins.fitters.sampler.state import Graph
 from wgraph.plugins.fitters.sampler.sweep import Moves
 

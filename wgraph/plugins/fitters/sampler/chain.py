@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wgraph.core.arrays import Ints
+from wgraph.core.runtime.arrays import Ints
 from wgraph.plugins.fitters.sampler import priors
 from wgraph.plugins.fitters.sampler.budget import moves_for, sweep_cost
 from wgraph.plugins.fitters.sampler.effects import Effects, Exposures

@@ -11,7 +11,7 @@ import math
 
 from numpy.random import Generator
 
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
 from wgraph.plugins.fitters.sampler.node_moves import choose, size_score
 from wgraph.plugins.fitters.sampler.parameters import accepts, cell_priors, side_totals
 from wgraph.plugins.fitters.sampler.placing import (

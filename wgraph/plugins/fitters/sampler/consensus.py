@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.covariates import Covariate
-from wgraph.core.draws import Draws, overlaps
-from wgraph.core.fit import Partition
-from wgraph.core.network import Network
+from wgraph.core.fits.draws import Draws, overlaps
+from wgraph.core.fits.fit import Partition
+from wgraph.core.networks.covariates import Covariate
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.sampler.running import Sample
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot
 

@@ -6,8 +6,8 @@ import math
 
 from numpy.random import Generator
 
-from wgraph.core.arrays import Floats
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.parameters import accepts
 from wgraph.plugins.fitters.sampler.priors import SPREAD_PRIOR, log_normal, log_prior_of_form
 from wgraph.plugins.fitters.sampler.state import SMALLEST, SPREAD, Graph, Scratch, State, Sums

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from wgraph.core.arrays import Floats
-from wgraph.core.covariates import EFFECT, OFFSET
-from wgraph.core.design import Design
-from wgraph.core.network import Network
+from wgraph.core.networks.covariates import EFFECT, OFFSET
+from wgraph.core.networks.design import Design
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.priors import EFFECT_SD
 from wgraph.plugins.fitters.sampler.state import LINGERING, MEAN, SHAPE, Graph, State, Sums, by_role
 

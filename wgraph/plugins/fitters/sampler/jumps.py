@@ -6,8 +6,8 @@ import math
 
 from numpy.random import Generator
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.sampler.memory import Memory, recalled_split
 from wgraph.plugins.fitters.sampler.proposals import (
     guided_split,

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Ints
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
+from wgraph.core.runtime.arrays import Ints
 from wgraph.plugins.fitters.sampler.state import Scratch, State
 
 _PAIRS, _CANDIDATES = 2048, 12_000

@@ -7,8 +7,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from wgraph.core.arrays import Floats
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors
 from wgraph.plugins.fitters.sampler.state import (
     EVENNESS,

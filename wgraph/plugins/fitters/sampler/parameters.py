@@ -6,7 +6,7 @@ import math
 
 from numpy.random import Generator
 
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
 from wgraph.plugins.fitters.sampler.priors import (
     log_cell_evidence,
     log_hyperprior,

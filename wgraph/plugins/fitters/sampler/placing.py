@@ -13,7 +13,7 @@ import math
 from llvmlite.ir import Value
 from numpy.random import Generator
 
-from wgraph.core.jit import step, subroutine
+from wgraph.core.compiled.jit import step, subroutine
 from wgraph.plugins.fitters.sampler.parameters import cell
 from wgraph.plugins.fitters.sampler.state import Graph, Scratch, State, Sums
 from wgraph.plugins.fitters.sampler.sums import boost

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from wgraph.core.arrays import Floats
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, SPREAD, Graph
 
 #: The prior chances of one block or more (rows), without degree correction and with it. Blocks

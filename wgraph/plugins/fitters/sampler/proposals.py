@@ -10,8 +10,8 @@ import math
 
 from numpy.random import Generator
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.sampler.state import SHAPE, SPREAD, Graph, Scratch, State
 
 _SCANS = 3  # that improve the launch before the scan that counts

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import math
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import step, subroutine
+from wgraph.core.compiled.jit import step, subroutine
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.sampler.state import Graph, State
 from wgraph.plugins.fitters.sampler.sums import boost, edge_chance
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Ints
+from wgraph.core.fits.mixing import has_mixed, worst_mixing
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.mixing import has_mixed, worst_mixing
-from wgraph.core.seeds import derive_seed
+from wgraph.core.runtime.arrays import Ints
+from wgraph.core.runtime.seeds import derive_seed
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.effects import Exposures

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats
-from wgraph.core.draws import rounded
-from wgraph.core.jit import kernel
-from wgraph.core.references import by_reference
+from wgraph.core.compiled.jit import kernel
+from wgraph.core.compiled.references import by_reference
+from wgraph.core.fits.draws import rounded
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors
 from wgraph.plugins.fitters.sampler.state import LINGERING, SPREAD, Graph, State, Sums
 from wgraph.plugins.fitters.sampler.sums import boost

@@ -10,8 +10,8 @@ import math
 
 from numpy.random import Generator
 
-from wgraph.core.arrays import Floats
-from wgraph.core.jit import step
+from wgraph.core.compiled.jit import step
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors, side_totals
 from wgraph.plugins.fitters.sampler.priors import (
     log_cell_evidence,

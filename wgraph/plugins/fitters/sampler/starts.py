@@ -13,9 +13,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.dyads import Dyads
-from wgraph.core.network import Network
+from wgraph.core.networks.dyads import Dyads
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.spectral.embedding import embed
 from wgraph.plugins.fitters.spectral.kmeans import rough_cluster
 

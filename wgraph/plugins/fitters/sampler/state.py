@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.simd import VECTOR_SIZE, padded
 
 #: Places in `State.hyper`, which holds logarithms. Add 1 to the first two for the cells inside

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import step, subroutine
+from wgraph.core.compiled.jit import step, subroutine
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.sampler.state import LINGERING, Graph, Scratch, State, Sums
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from wgraph.core.jit import kernel
-from wgraph.core.references import by_reference
+from wgraph.core.compiled.jit import kernel
+from wgraph.core.compiled.references import by_reference
 from wgraph.plugins.fitters.sampler.collapsed import move_nodes_collapsed
 from wgraph.plugins.fitters.sampler.degrees import move_spread, redraw_activities
 from wgraph.plugins.fitters.sampler.jumps import GUIDED, RANDOM, try_jump

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from wgraph.core.fit import Partition
+from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
 from wgraph.plugins.fitters.spectral.embedding import embed
 from wgraph.plugins.fitters.spectral.kmeans import cluster

@@ -13,8 +13,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.network import Network
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.kernel_inputs import Singles, link_values
 
 _Matrix = TypeVar("_Matrix", Floats, Singles)

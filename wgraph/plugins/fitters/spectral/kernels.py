@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from wgraph.core.arrays import Ints
-from wgraph.core.jit import kernel
+from wgraph.core.compiled.jit import kernel
+from wgraph.core.runtime.arrays import Ints
 from wgraph.plugins.fitters.kernel_inputs import Singles
 from wgraph.plugins.fitters.simd import FITS_IN_CACHE, VECTOR_SIZE, prefetch_rows, store, sum_rows
 

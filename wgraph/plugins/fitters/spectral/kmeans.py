@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.kernel_inputs import Singles
 
 _ROUGH_STEPS, _ROUGH_SAMPLE = 8, 5000

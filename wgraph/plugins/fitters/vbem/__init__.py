@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from wgraph.core.fit import Partition
+from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS
 
 
 class Vbem:

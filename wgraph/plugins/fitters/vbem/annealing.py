@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import kernel, subroutine
+from wgraph.core.compiled.jit import kernel, subroutine
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
 from wgraph.plugins.fitters.log_beta import log_normaliser
 from wgraph.plugins.fitters.simd import VECTOR_SIZE, add, broadcast, load, store, value_at

@@ -20,9 +20,9 @@ import math
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.fit import MEMBERSHIP_STEPS
-from wgraph.core.jit import kernel, subroutine
+from wgraph.core.compiled.jit import kernel, subroutine
+from wgraph.core.fits.fit import MEMBERSHIP_STEPS
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
 from wgraph.plugins.fitters.log_beta import HALF_LOG_TWO_PI
 from wgraph.plugins.fitters.simd import (

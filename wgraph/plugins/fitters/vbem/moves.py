@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.simd import padded
 from wgraph.plugins.fitters.spectral.embedding import rough_embed
 from wgraph.plugins.fitters.spectral.kmeans import rough_cluster

@@ -10,7 +10,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 
 import numpy as np
 
-from wgraph.core.fit import Partition
+from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
 from wgraph.plugins.fitters.vbem.best_by_q import BestByQ
 from wgraph.plugins.fitters.vbem.budget import EFFORTS, adaptive_budget, full_budget, split_tries

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.jit import kernel
+from wgraph.core.compiled.jit import kernel
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.kernel_inputs import GraphArrays, Singles
 from wgraph.plugins.fitters.simd import value_at
 

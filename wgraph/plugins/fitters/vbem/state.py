@@ -9,10 +9,10 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.arrays import Floats, Ints
-from wgraph.core.models import model_of
-from wgraph.core.network import Network
-from wgraph.core.prior import Prior
+from wgraph.core.models.laws import model_of
+from wgraph.core.models.prior import Prior
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.kernel_inputs import (
     Graph,
     GraphArrays,

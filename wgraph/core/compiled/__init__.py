@@ -1,0 +1,1 @@
+"""Compiling and caching kernels. Importing these modules loads Numba."""

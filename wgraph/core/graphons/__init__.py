@@ -1,0 +1,1 @@
+"""The posterior of the graphon, from variational fits or from draws."""

@@ -1,0 +1,76 @@
+"""Simulating a graph in time proportional to its edges, however large its rates."""
+
+from __future__ import annotations
+
+from wgraph.core.compiled.jit import kernel
+from wgraph.core.runtime.arrays import Floats, Ints
+
+
+@kernel
+def first_above(totals: Floats, low: int, high: int, value: float) -> int:
+    """The first j from `low` with `totals[j + 1] > value`, or else `high − 1`."""
+    high -= 1
+    while low < high:
+        middle = (low + high) >> 1
+        if totals[middle + 1] > value:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@kernel
+def draw_edges(
+    starts: Ints,
+    outgoing: Floats,
+    incoming_totals: Floats,
+    omega: Floats,
+    directed: bool,
+    waits: Floats,
+    ends: Ints,
+) -> int:
+    """Fill `ends` with sorted edges and give their number, or −1 if `waits` are too few.
+
+    The dyads' rates are laid end to end. An exponential wait along them ends in the next edge, and
+    the next wait starts after that dyad. Block k has the nodes from `starts[k]` on.
+    """
+    n_edges, wait = 0, waits[0]
+    for block in range(len(omega)):
+        for i in range(starts[block], starts[block + 1]):
+            for other in range(0 if directed else block, len(omega)):
+                rate, stop = outgoing[i] * omega[block, other], starts[other + 1]
+                j = starts[other] if directed else max(starts[other], i + 1)
+                while j < stop:
+                    left = rate * (incoming_totals[stop] - incoming_totals[j])
+                    if wait >= left:
+                        wait -= left
+                        break
+                    j = first_above(incoming_totals, j, stop, incoming_totals[j] + wait / rate)
+                    ends[0, n_edges], ends[1, n_edges] = i, j
+                    n_edges += 1
+                    if n_edges == len(waits):
+                        return -1
+                    wait = waits[n_edges]
+                    j += 1
+    kept = 0
+    for edge in range(n_edges):
+        ends[0, kept], ends[1, kept] = ends[0, edge], ends[1, edge]
+        kept += ends[0, edge] != ends[1, edge]
+    return kept
+
+
+@kernel
+def fill_rows(first: Ints, second: Ints, directed: bool, indptr: Ints, indices: Ints) -> None:
+    """Sorted edges in CSR form. `indptr` comes as zeros, with one entry to spare at its end."""
+    for edge in range(len(first)):
+        indptr[first[edge] + 2] += 1
+        indptr[second[edge] + 2] += not directed
+    for node in range(2, len(indptr)):
+        indptr[node] += indptr[node - 1]
+    for edge in range(len(first)):
+        i, j = first[edge], second[edge]
+        indices[indptr[i + 1]] = j
+        indptr[i + 1] += 1
+        if not directed:
+            indices[indptr[j + 1]] = i
+            indptr[j + 1] += 1

@@ -1,0 +1,1 @@
+"""What was observed: nodes, dyads, attributes and covariates."""

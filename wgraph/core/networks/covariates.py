@@ -1,0 +1,73 @@
+"""Numbers that are known for every pair of nodes, and multiply the pair's rate by their effect."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from wgraph.core.networks.dyads import entries
+from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints
+
+#: Among a draw's summaries, this and a covariate's name is its effect on the log of the rate.
+EFFECT = "effect:"
+#: This summary is taken off the log of every rate. Without both, the total rate stays the same.
+OFFSET = "covariate_offset"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Covariate(ArrayValue):
+    """Whether two nodes are in the `same` category, their absolute `difference`, or a `dyad` value.
+
+    A pair that `pairs` lists in one order only has the same value in the other.
+    """
+
+    name: str
+    kind: Literal["same", "difference", "dyad"]
+    values: Floats  #: (n,) each node's category or number, or (m,) one for each of `pairs`
+    pairs: NDArray[np.int32] | None = None  #: (m, 2) distinct pairs of node indices, for `dyad`
+
+    def __post_init__(self) -> None:
+        self._freeze("values", np.float64)
+        if self.pairs is not None:
+            self._freeze("pairs", np.int32)
+
+    def __repr__(self) -> str:
+        return f"<Covariate {self.name!r}: {self.kind}>"
+
+    def at(self, first: Ints, second: Ints) -> Floats:
+        """The value of each pair (first[k], second[k]). NaN where a table has none."""
+        if self.kind == "dyad":
+            last = self._places.shape[0] - 1  # an empty row, for the nodes that no pair holds
+            first, second = np.minimum(first, last), np.minimum(second, last)
+            places = entries(self._places, first, second)
+            places = np.where(places > 0, places, entries(self._places, second, first))
+            return np.concatenate([[np.nan], self.values])[places.astype(np.intp)]
+        one, other = self.values[first], self.values[second]
+        return (one == other).astype(np.float64) if self.kind == "same" else np.abs(one - other)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """No pair's value lies outside these."""
+        if self.kind == "dyad":
+            return float(self.values.min()), float(self.values.max())
+        return 0.0, 1.0 if self.kind == "same" else float(np.ptp(self.values))
+
+    @cached_property
+    def _places(self) -> sparse.csr_array:
+        """Each pair's place in `values`, from 1."""
+        assert self.pairs is not None
+        size = int(self.pairs.max(initial=0)) + 2
+        places = np.arange(1.0, len(self.values) + 1)
+        return sparse.csr_array((places, tuple(self.pairs.T)), shape=(size, size))
+
+    def content(self) -> bytes:
+        """All that it holds, as bytes that are the same on every machine."""
+        pairs = b"" if self.pairs is None else self.pairs.astype("<i4").tobytes()
+        values = self.values.astype("<f8").tobytes()
+        return json.dumps([self.name, self.kind]).encode() + values + pairs

@@ -1,0 +1,142 @@
+"""A network's covariates over all its dyads, held in as little room as they allow.
+
+Nodes that share their categories form a group, and a pair of groups has one row of values. Pairs
+that differ from their groups are listed: those within a category that has very many levels, and
+every dyad once a covariate is a number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wgraph.core.networks.covariates import Covariate
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import InputError, LimitError
+
+#: The most dyads that may be listed: all those of an undirected network of 2,000 nodes.
+MOST_PAIRS = 2_000_000
+_FEW_GROUPS = 64
+_COLLINEAR = 1e-6  # the share of a covariate's variance that the others leave
+
+
+@dataclass(frozen=True)
+class Design:
+    """Each dyad counts once: as a listed pair if it is one, and else as a pair of groups."""
+
+    groups: NDArray[np.int32]  #: (n,)
+    open: NDArray[np.bool_]  #: (G, G) whether the groups' unlisted pairs are observed dyads
+    pairs: Ints  #: (L, 2) the listed pairs
+    observed: NDArray[np.bool_]  #: (L,)
+    #: (P, G² + L) each covariate at each pair of groups, and then at each listed pair.
+    values: Floats
+    sizes: Floats  #: (G² + L,) how many observed dyads each of those stands for
+
+    @classmethod
+    def of(cls, network: Network) -> Design:
+        if any(each.kind != "same" for each in network.covariates):
+            check_pair_limit(network, "a numeric covariate")
+            groups, grouped = np.zeros(network.n_nodes, np.int32), list[Covariate]()
+            is_open, pairs = np.zeros((1, 1), np.bool_), network.dyads()
+        else:
+            groups, grouped, pairs = _by_category(network)
+            some = np.unique(groups, return_index=True)[1]
+            hidden = network.excluded.groups[some]
+            is_open = ~network.excluded.hidden[np.ix_(hidden, hidden)]
+        size, some = len(is_open), np.unique(groups, return_index=True)[1]
+        across = np.repeat(some, size), np.tile(some, size)
+        values = [
+            np.append(each.at(*across) if each in grouped else np.zeros(size**2), each.at(*pairs.T))
+            for each in network.covariates
+        ]
+        members = np.bincount(groups).astype(np.float64)
+        between = (np.outer(members, members) - np.diag(members)) / (1 if network.directed else 2)
+        listed = np.bincount(groups[pairs] @ np.array([size, 1]), minlength=size**2)
+        listed = listed.reshape(size, size)
+        between -= listed if network.directed else (listed + listed.T) / 2
+        observed = ~network.excluded.contains(*pairs.T)
+        sizes = np.append(between * is_open, observed).astype(np.float64)
+        return cls(groups, is_open, pairs, observed, np.array(values), sizes)
+
+    @property
+    def means(self) -> Floats:
+        return self.values @ self.sizes / max(self.sizes.sum(), 1)
+
+    @property
+    def covariance(self) -> Floats:
+        """(P, P) over the observed dyads."""
+        centred = self.values - self.means[:, None]
+        return (centred * self.sizes) @ centred.T / max(self.sizes.sum(), 1)
+
+
+def check_pair_limit(network: Network, what: str) -> None:
+    if network.n_dyads > MOST_PAIRS:
+        raise LimitError(
+            f"{network.name}: {what} needs every pair of nodes, and {network.n_dyads:,} pairs is "
+            f"past the limit of {MOST_PAIRS:,} (2,000 nodes if undirected). Cut numbers into a few "
+            "categories, which have no such limit."
+        )
+
+
+def check_covariates(network: Network) -> None:
+    """Refuse covariates whose effects cannot be told from the density, or from each other."""
+    names = [each.name for each in network.covariates]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{network.name}: two covariates are called {twice[0]!r}. Rename one.")
+    if not names:
+        return
+    design = Design.of(network)
+    for each, values in zip(network.covariates, design.values[:, design.sizes > 0], strict=True):
+        if not values.size or np.ptp(values) <= 1e-12 * np.abs(values).max():
+            alone = each.kind == "same" and not values.any()
+            why = "no two nodes of a dyad share a category" if alone else "every pair has one value"
+            raise InputError(
+                f"{network.name}: the covariate {each.name!r} is constant ({why}), so it has no "
+                "effect to estimate. Leave it out."
+            )
+    covariance = design.covariance
+    correlation = covariance / np.sqrt(np.outer(*[covariance.diagonal()] * 2))
+    for last in range(1, len(names)):
+        slopes = np.linalg.solve(correlation[:last, :last], correlation[:last, last])
+        if 1 - slopes @ correlation[:last, last] < _COLLINEAR:
+            others = ", ".join(repr(names[at]) for at in np.flatnonzero(np.abs(slopes) > 1e-3))
+            raise InputError(
+                f"{network.name}: the covariate {names[last]!r} is collinear with {others}, so "
+                "their effects cannot be told apart. Leave one out."
+            )
+
+
+def _by_category(network: Network) -> tuple[NDArray[np.int32], list[Covariate], Ints]:
+    """The groups, the covariates that they hold, and the pairs to list: whichever is smaller."""
+    groups = np.unique(network.excluded.groups, return_inverse=True)[1]
+    grouped, listed = [], [network.mask.listed.pairs()]
+    coded = [(each, np.unique(each.values, return_inverse=True)[1]) for each in network.covariates]
+    for each, codes in sorted(coded, key=lambda item: -_n_alike(item[1])):
+        crossed = np.unique(groups * (codes.max() + 1) + codes, return_inverse=True)[1]
+        size, alike = int(crossed.max()) + 1, _n_alike(codes)
+        if min(size**2, alike) > 4 * MOST_PAIRS:
+            raise LimitError(
+                f"{network.name}: with {each.name!r}, the categories part the nodes into {size:,} "
+                "groups, which is too many. Merge some categories, or leave out a covariate."
+            )
+        if size <= _FEW_GROUPS or size**2 <= alike:
+            groups = crossed
+            grouped.append(each)
+        else:
+            listed += _pairs_within(codes, network.directed)
+    pairs = np.unique(np.concatenate(listed), axis=0)
+    return groups.astype(np.int32), grouped, pairs
+
+
+def _n_alike(codes: Ints) -> int:
+    return int(np.square(np.bincount(codes)).sum())
+
+
+def _pairs_within(codes: Ints, ordered: bool) -> Sequence[Ints]:
+    by_code = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    found = [nodes[np.column_stack(np.triu_indices(len(nodes), 1))] for nodes in by_code]
+    return found + [pairs[:, ::-1] for pairs in found] * ordered

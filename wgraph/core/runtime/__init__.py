@@ -1,0 +1,1 @@
+"""What every part needs to run: arrays, errors, seeds, threads and defaults."""
