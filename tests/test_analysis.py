@@ -10,7 +10,7 @@ import pytest
 
 import wgraph
 from wgraph.pipeline import memory
-from wgraph.report.summary import summary_lines
+from wgraph.report.screens.summary import summary_lines
 
 DEGENERATE = {
     "empty": nx.empty_graph(7),

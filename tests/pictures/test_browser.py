@@ -9,8 +9,8 @@ from matplotlib import colormaps
 import wgraph
 from wgraph.core.graphons.block_positions import block_probabilities
 from wgraph.core.graphons.graphon import midpoints
-from wgraph.report.findings import findings
 from wgraph.report.html.explorer import GRID_SIZE
+from wgraph.report.words.findings import findings
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on the PATH")

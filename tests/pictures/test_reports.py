@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import wgraph
-from wgraph.report.findings import findings
 from wgraph.report.html.blocks import MOST_MEMBERS, describe_blocks
 from wgraph.report.html.rendering import number, p_value
+from wgraph.report.words.findings import findings
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ import wgraph
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.consensus import _with_every_block
 from wgraph.plugins.fitters.sampler.starts import far_apart
-from wgraph.report.findings import doubts
+from wgraph.report.words.findings import doubts
 
 SHORT = "sampler:sweeps=16"
 JUDGED = ["log_likelihood", "effective_blocks"]

@@ -17,7 +17,7 @@ from wgraph.commands.planning import PlanOptions
 from wgraph.commands.reading import ReaderOptions
 from wgraph.commands.report_path import check_report_path
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.terminal import note, print_json, showing_progress
+from wgraph.report.output.terminal import note, print_json, showing_progress
 
 if TYPE_CHECKING:
     from wgraph.core.networks.network import Network
@@ -76,7 +76,7 @@ def compare(
     from wgraph.evaluation.comparison.cases import ComparisonPlan
     from wgraph.executors import naming
     from wgraph.registry import Registry
-    from wgraph.report.comparison import print_comparison, write_comparison_csv
+    from wgraph.report.screens.comparison import print_comparison, write_comparison_csv
     from wgraph.storage import Store
 
     asked = {name: value for name, value in asdict(planning).items() if was_given(context, name)}

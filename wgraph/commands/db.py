@@ -5,7 +5,7 @@ from __future__ import annotations
 import typer
 
 from wgraph.commands import options
-from wgraph.report.terminal import print_json, say
+from wgraph.report.output.terminal import print_json, say
 
 
 def status(db: options.Db = None, as_json: options.Json = False) -> None:

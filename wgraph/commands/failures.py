@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from wgraph.core.runtime.errors import UsageError, WgraphError
-from wgraph.report.terminal import note
+from wgraph.report.output.terminal import note
 
 
 class _Notes(logging.Handler):

@@ -13,9 +13,9 @@ import typer
 from wgraph.commands import options
 from wgraph.commands.groups import with_groups
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.files import check_writable, replacing
-from wgraph.report.spreadsheet import write_csv
-from wgraph.report.terminal import note, print_json
+from wgraph.report.output.files import check_writable, replacing
+from wgraph.report.output.spreadsheet import write_csv
+from wgraph.report.output.terminal import note, print_json
 
 if TYPE_CHECKING:
     from wgraph.core.graphons.graphon import Graphon

@@ -9,7 +9,7 @@ import typer
 from wgraph.commands import options
 from wgraph.commands.groups import with_groups
 from wgraph.commands.reading import ReaderOptions
-from wgraph.report.terminal import number, print_json, say
+from wgraph.report.output.terminal import number, print_json, say
 
 if TYPE_CHECKING:
     from wgraph.core.networks.network import Network

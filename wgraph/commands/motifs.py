@@ -10,7 +10,7 @@ import typer
 from wgraph.commands import options
 from wgraph.commands.invocation import command_line
 from wgraph.core.runtime.errors import StoreError, UsageError
-from wgraph.report.terminal import note, print_json, showing_progress
+from wgraph.report.output.terminal import note, print_json, showing_progress
 
 if TYPE_CHECKING:
     from wgraph.pipeline.plan import Plan
@@ -140,7 +140,7 @@ def _reusable(
 
 
 def _print(run: int | None, analysis: Analysis, as_json: bool) -> None:
-    from wgraph.report.summary import print_summary
+    from wgraph.report.screens.summary import print_summary
 
     if as_json:
         print_json({"run": run, **analysis.to_dict()})

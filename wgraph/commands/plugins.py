@@ -9,7 +9,7 @@ import typer
 
 from wgraph.commands import options
 from wgraph.core.runtime.errors import PluginError, UsageError
-from wgraph.report.terminal import note, print_json, say, table
+from wgraph.report.output.terminal import note, print_json, say, table
 
 if TYPE_CHECKING:
     from wgraph.registry import Plugin, Registry

@@ -9,8 +9,8 @@ import typer
 
 from wgraph.commands import options
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.spreadsheet import write_csv
-from wgraph.report.terminal import note, number, print_json, say, table
+from wgraph.report.output.spreadsheet import write_csv
+from wgraph.report.output.terminal import note, number, print_json, say, table
 
 
 def predict(

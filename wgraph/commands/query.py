@@ -40,7 +40,7 @@ def query(
     block_connectivities, node_blocks, node_memberships, node_attributes, attribute_memberships,
     effects, held_out_scores, studies, study_results, study_weights and study_motifs.
     """
-    from wgraph.report.rows import print_rows
+    from wgraph.report.output.rows import print_rows
     from wgraph.storage.browser import Browser
 
     if as_csv and as_json:

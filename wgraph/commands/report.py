@@ -10,8 +10,8 @@ import typer
 from wgraph.commands import options
 from wgraph.commands.graphon import PICTURE_FORMATS
 from wgraph.core.runtime.errors import UsageError, WgraphError
-from wgraph.report.files import check_writable
-from wgraph.report.terminal import note
+from wgraph.report.output.files import check_writable
+from wgraph.report.output.terminal import note
 
 if TYPE_CHECKING:
     from wgraph.results import Analysis

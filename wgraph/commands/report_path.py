@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.files import check_writable
+from wgraph.report.output.files import check_writable
 
 
 def check_report_path(path: Path | None) -> None:

@@ -17,7 +17,7 @@ from wgraph.commands.planning import PlanOptions
 from wgraph.commands.reading import ReaderOptions
 from wgraph.commands.report_path import check_report_path
 from wgraph.core.runtime.errors import UsageError, WgraphError
-from wgraph.report.terminal import network_size, note, print_json, say, showing_progress
+from wgraph.report.output.terminal import network_size, note, print_json, say, showing_progress
 
 if TYPE_CHECKING:
     from wgraph.core.networks.network import Network
@@ -98,7 +98,7 @@ def _run_one(
     as_json: bool,
 ) -> None:
     from wgraph.executors import open_executor
-    from wgraph.report.summary import print_summary
+    from wgraph.report.screens.summary import print_summary
 
     def tell_notes(source: str, network: Network) -> None:
         for line in network.provenance.notes:

@@ -14,8 +14,8 @@ import typer
 from wgraph.commands import options
 from wgraph.commands.groups import with_groups
 from wgraph.core.runtime.errors import InputError, UsageError
-from wgraph.report.files import check_writable, replacing
-from wgraph.report.terminal import note, print_json
+from wgraph.report.output.files import check_writable, replacing
+from wgraph.report.output.terminal import note, print_json
 
 
 def _option(name: str, metavar: str, text: str) -> Any:

@@ -10,8 +10,8 @@ import typer
 
 from wgraph.commands import options
 from wgraph.core.runtime.errors import UsageError, WgraphError
-from wgraph.report.run_list import run_lines
-from wgraph.report.terminal import note, print_json, printable, say
+from wgraph.report.output.terminal import note, print_json, printable, say
+from wgraph.report.screens.run_list import run_lines
 
 
 def runs(
@@ -63,7 +63,7 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Print a stored run as `run` printed it."""
-    from wgraph.report.summary import print_summary
+    from wgraph.report.screens.summary import print_summary
     from wgraph.storage import Store
 
     with Store(db, read_only=True) as store:

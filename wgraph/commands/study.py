@@ -12,7 +12,7 @@ from wgraph.commands import options
 from wgraph.commands.invocation import command_line
 from wgraph.commands.report_path import check_report_path
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.terminal import note, print_json, showing_progress
+from wgraph.report.output.terminal import note, print_json, showing_progress
 
 
 def study(
@@ -76,7 +76,7 @@ def study(
     from wgraph.evaluation.study import make_settings, run_study
     from wgraph.pipeline.plan import make_plan
     from wgraph.registry import Registry
-    from wgraph.report.study import print_study, write_study_csv
+    from wgraph.report.screens.study import print_study, write_study_csv
     from wgraph.storage import Store
 
     if as_json and as_csv:

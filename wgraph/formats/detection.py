@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 
-from wgraph.formats import (
+from wgraph.formats.files.decoding import as_utf8
+from wgraph.formats.files.unpacking import zip_kind
+from wgraph.formats.graphs import (
     arrays,
     dl,
     dot,
@@ -16,13 +18,11 @@ from wgraph.formats import (
     pajek,
     tgf,
 )
-from wgraph.formats.decoding import as_utf8
 from wgraph.formats.reading import Reading
 from wgraph.formats.tables import read_table
 from wgraph.formats.tables.splitting import text_table
 from wgraph.formats.tables.workbooks import is_workbook, read_workbook
 from wgraph.formats.ties import Ties
-from wgraph.formats.unpacking import zip_kind
 
 _READERS = {
     "mtx": matrix_market.read,

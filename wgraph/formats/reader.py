@@ -13,17 +13,17 @@ import numpy as np
 
 from wgraph.core.networks.network import Network, Provenance
 from wgraph.core.runtime.errors import LimitError, UsageError
-from wgraph.formats import examples
-from wgraph.formats.attributes import kept_attributes
-from wgraph.formats.cleaning import simplify
+from wgraph.formats.cleaning.attributes import kept_attributes
+from wgraph.formats.cleaning.simple_graph import simplify
+from wgraph.formats.companions.lists import names_in_file, node_list, read_pairs, with_nodes
+from wgraph.formats.companions.node_table import with_table
 from wgraph.formats.detection import read_content
-from wgraph.formats.lists import names_in_file, node_list, read_pairs, with_nodes
-from wgraph.formats.node_table import with_table
-from wgraph.formats.objects import from_object
-from wgraph.formats.paths import default_name, format_suffix
+from wgraph.formats.files import examples
+from wgraph.formats.files.paths import default_name, format_suffix
+from wgraph.formats.files.unpacking import read_path, read_stream, unpack
+from wgraph.formats.graphs.objects import from_object
 from wgraph.formats.reading import Options, Reading, counted
 from wgraph.formats.ties import Ties
-from wgraph.formats.unpacking import read_path, read_stream, unpack
 
 
 def read_network(
@@ -103,7 +103,7 @@ def read_network(
         network = _hide(network, unobserved, encoding)
     if covariates is None and dyad_covariates is None:
         return network
-    from wgraph.formats.covariates import with_covariates
+    from wgraph.formats.companions.covariates import with_covariates
 
     return with_covariates(network, covariates, dyad_covariates, encoding)
 

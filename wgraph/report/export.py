@@ -15,9 +15,9 @@ from wgraph.core.fits.fit import Fit
 from wgraph.core.motifs.result import RESULT_COLUMNS
 from wgraph.core.networks.network import Dyads, Network
 from wgraph.core.runtime.errors import WgraphError
-from wgraph.report.files import replacing
-from wgraph.report.graph_files import gexf_lines, graphml_lines
-from wgraph.report.spreadsheet import write_csv
+from wgraph.report.output.files import replacing
+from wgraph.report.output.graph_files import gexf_lines, graphml_lines
+from wgraph.report.output.spreadsheet import write_csv
 from wgraph.results import Analysis
 from wgraph.results.graphs import node_columns
 

@@ -6,13 +6,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from wgraph.core.runtime.display import Displayed
-from wgraph.report.findings import doubts, findings, other_warnings
 from wgraph.report.html.rendering import fixed, render
-from wgraph.report.motif_summary import adjusted_p, marks
-from wgraph.report.motif_tests import motif_tests
 from wgraph.report.plots import plot_bound, plot_comparison, plot_graphon, plot_study
 from wgraph.report.plots.saving import embedded_picture
-from wgraph.report.wording import described
+from wgraph.report.screens.motif_summary import adjusted_p, marks
+from wgraph.report.words.findings import doubts, findings, other_warnings
+from wgraph.report.words.motif_tests import motif_tests
+from wgraph.report.words.wording import described
 from wgraph.results import Analysis
 
 if TYPE_CHECKING:

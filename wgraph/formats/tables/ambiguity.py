@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from wgraph.core.runtime.errors import InputError, LimitError
-from wgraph.formats.cleaning import simplify
+from wgraph.formats.cleaning.simple_graph import simplify
 from wgraph.formats.reading import Reading, counted
 from wgraph.formats.ties import Ties
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import InputError
-from wgraph.formats.counts import can_be_kept
+from wgraph.formats.cleaning.counts import can_be_kept
 from wgraph.formats.naming import in_order
 from wgraph.formats.numerals import bad_weight, number
 from wgraph.formats.reading import SPACE, Reading

@@ -18,8 +18,8 @@ import numpy as np
 
 from wgraph.core.runtime.errors import LimitError
 from wgraph.formats import limits
+from wgraph.formats.files.unpacking import open_zip
 from wgraph.formats.reading import Reading
-from wgraph.formats.unpacking import open_zip
 
 #: How an .xls file begins. Other workbooks are zip archives.
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from wgraph.core.runtime.errors import InputError
+from wgraph.formats.files.unpacking import decoding_errors, zip_kind
 from wgraph.formats.numerals import whole
 from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables import read_table
@@ -20,7 +21,6 @@ from wgraph.formats.tables.matrix_layout import MatrixLayout, by_labels
 from wgraph.formats.tables.sheet_limits import OLD_EXCEL, check_sheets
 from wgraph.formats.tables.table import Table, cell_text, column, widest
 from wgraph.formats.ties import Ties
-from wgraph.formats.unpacking import decoding_errors, zip_kind
 
 _EDGE_SHEET = re.compile(r"edge|link|(?<![a-z])ties|interaction|adjacency|matrix", re.IGNORECASE)
 _OTHER_SHEET = re.compile(

@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING
 
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.files import check_writable, replacing
+from wgraph.report.output.files import check_writable, replacing
 from wgraph.results import Analysis
 
 if TYPE_CHECKING:

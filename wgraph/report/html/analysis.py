@@ -9,17 +9,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from wgraph.report.findings import doubts, findings, sampling_under
 from wgraph.report.html.blocks import describe_blocks
 from wgraph.report.html.explorer import GRID_SIZE, explorer_data
 from wgraph.report.html.rendering import python_call, render
-from wgraph.report.make_up import MakeUp, associations_under, factor, unit_of
-from wgraph.report.motif_summary import shows_induced
-from wgraph.report.motif_tests import LEVEL, motif_tests, steps
 from wgraph.report.plots import plot_adjacency, plot_blocks, plot_bound, plot_graphon, plot_motifs
 from wgraph.report.plots.margins import part_colours
 from wgraph.report.plots.saving import embedded_picture
-from wgraph.report.summary import mixing
+from wgraph.report.screens.motif_summary import shows_induced
+from wgraph.report.screens.summary import mixing
+from wgraph.report.words.findings import doubts, findings, sampling_under
+from wgraph.report.words.make_up import MakeUp, associations_under, factor, unit_of
+from wgraph.report.words.motif_tests import LEVEL, motif_tests, steps
 from wgraph.results import Analysis
 from wgraph.results.effects import effects_of, error_of
 

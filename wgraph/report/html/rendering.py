@@ -12,11 +12,11 @@ import jinja2
 from markupsafe import Markup
 
 from wgraph.core.runtime.version import __version__
-from wgraph.report import terminal
-from wgraph.report.findings import place_named
-from wgraph.report.motif_tests import LEVEL, motif_title
+from wgraph.report.output import terminal
 from wgraph.report.plots.glyphs import glyph
 from wgraph.report.plots.style import tick_text
+from wgraph.report.words.findings import place_named
+from wgraph.report.words.motif_tests import LEVEL, motif_title
 
 _MISSING = "–"
 

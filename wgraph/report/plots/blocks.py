@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, FancyArrowPatch, Rectangle
 
 from wgraph.core.runtime.arrays import Floats
 from wgraph.report.plots import style
-from wgraph.report.structure import BlockTable, merged
+from wgraph.report.words.structure import BlockTable, merged
 from wgraph.results import Analysis
 
 _LINES_PER_BLOCK = 3

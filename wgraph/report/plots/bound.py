@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from wgraph.report.findings import sampling_under
 from wgraph.report.plots import style
+from wgraph.report.words.findings import sampling_under
 from wgraph.results import Analysis, Sampling
 
 # The bound takes the top of the Axes and the weights the bottom, so that one Axes holds both.

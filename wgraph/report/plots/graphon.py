@@ -15,10 +15,10 @@ from wgraph.core.models.posterior import Posterior
 from wgraph.core.runtime.arguments import whole_number
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.make_up import MakeUp
 from wgraph.report.plots import style
 from wgraph.report.plots.margins import mark_attribute, name_blocks
 from wgraph.report.plots.positions import PositionAxis
+from wgraph.report.words.make_up import MakeUp
 from wgraph.results import Analysis
 
 _SIZES = {"heatmap": 200, "contour": 150, "surface": 80}

@@ -11,9 +11,9 @@ from matplotlib.colors import to_hex
 from matplotlib.patches import Patch
 
 from wgraph.core.graphons.graphon import Graphon
-from wgraph.report.make_up import OTHER, UNKNOWN, MakeUp
 from wgraph.report.plots import style
 from wgraph.report.plots.positions import PositionAxis
+from wgraph.report.words.make_up import OTHER, UNKNOWN, MakeUp
 
 _POINTS = 160
 _LIKELY = 0.4  # a block is named where it has at least this chance

@@ -13,9 +13,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from wgraph.core.motifs.result import MotifResult
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.motif_tests import motif_tests
 from wgraph.report.plots import style
 from wgraph.report.plots.glyphs import glyph
+from wgraph.report.words.motif_tests import motif_tests
 from wgraph.results import Analysis
 
 _BAND_SDS = 2

@@ -15,7 +15,7 @@ import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from wgraph.report.files import replacing
+from wgraph.report.output.files import replacing
 
 #: A plot function with all its arguments but `ax`.
 Drawing = Callable[..., Any]

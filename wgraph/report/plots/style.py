@@ -17,7 +17,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from wgraph.core.runtime.errors import UsageError
-from wgraph.report.terminal import printable
+from wgraph.report.output.terminal import printable
 
 #: Where to draw: on this Axes, in this empty Figure, or in a new pyplot figure.
 Target = Axes | Figure | None

@@ -1,0 +1,1 @@
+"""From the ties that a reader found to a simple graph of the kind that was asked for."""

@@ -1,0 +1,196 @@
+"""Covariates: from node attributes, and from tables with a value for each pair of nodes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wgraph.core.networks.covariates import Covariate
+from wgraph.core.networks.design import check_covariates, check_pair_limit
+from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import InputError, UsageError
+from wgraph.formats.companions.side_tables import (
+    distinct_headings,
+    header_and_body,
+    open_file,
+    tables_in,
+)
+from wgraph.formats.files.paths import default_name
+from wgraph.formats.naming import tidy
+from wgraph.formats.numerals import number
+from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.tables.table import Table, cell_text
+
+
+def with_covariates(network: Network, names: Any, dyads: Any, encoding: str | None) -> Network:
+    """A copy whose model has these covariates, once they are known to be fit for it."""
+    if names is not None and not isinstance(names, Iterable):
+        raise UsageError("covariates is a list of the names of node attributes.")
+    listed = [names] if isinstance(names, str) else list(() if names is None else names)
+    found = [_of_attribute(network, str(name)) for name in dict.fromkeys(listed)]
+    if dyads is not None:
+        check_pair_limit(network, "a table of dyad values")
+        found += _of_dyads(network, dyads, None, encoding)
+    options = {key: x for key, x in network.provenance.options.items() if key != "covariates"}
+    options |= {"covariates": [each.name for each in found]} if found else {}
+    provenance = replace(network.provenance, options=options)
+    network = replace(network, covariates=tuple(found), provenance=provenance)
+    check_covariates(network)
+    return network
+
+
+def _of_attribute(network: Network, spelling: str) -> Covariate:
+    """`NAME`, or `NAME:same` or `NAME:difference` to overrule the attribute's kind."""
+    by_name = {each.name.casefold(): each for each in network.node_attributes}
+    by_name |= {each.name: each for each in network.node_attributes}
+    name, kind = spelling, ""
+    if spelling not in by_name and spelling.endswith((":same", ":difference")):
+        name, _, kind = spelling.rpartition(":")
+    attribute = by_name.get(name, by_name.get(name.casefold()))
+    if attribute is None:
+        known = some((each.name for each in network.node_attributes), 12)
+        advice = f"It has {known}." if known else "It has none: give a table with --attributes."
+        raise InputError(f"{network.name} has no node attribute {quoted(name)}. {advice}")
+    if lacking := [network.node_names[at] for at in np.flatnonzero(~attribute.known).tolist()]:
+        raise InputError(
+            f"{network.name}: the covariate {quoted(name)} is missing for "
+            f"{counted(len(lacking), 'node')} ({some(lacking)}). Fill in the values, or give "
+            "those nodes a category of their own, such as unknown."
+        )
+    label, values = attribute.name + f":{kind}" * bool(kind), attribute.values
+    if kind == "difference" and attribute.levels is not None:
+        numbers = [number(level) for level in attribute.levels]
+        if None in numbers:
+            word = quoted(attribute.levels[numbers.index(None)])
+            raise InputError(f"{quoted(name)} has no differences: {word} is not a number.")
+        values = np.array(numbers)[values]
+    is_same = kind == "same" or (attribute.categorical and not kind)
+    return Covariate(label, "same" if is_same else "difference", values)
+
+
+def _of_dyads(
+    network: Network, given: Any, name: str | None, encoding: str | None
+) -> list[Covariate]:
+    """From a file, a DataFrame or a matrix, or from a list or a dict of those."""
+    if isinstance(given, Mapping):
+        return [x for k, v in given.items() for x in _of_dyads(network, v, str(k), encoding)]
+    if isinstance(given, list | tuple) and not (name and np.ndim(given[:1]) == 2):
+        return [x for each in given for x in _of_dyads(network, each, name, encoding)]
+    if isinstance(given, str | os.PathLike):
+        data, reading = open_file(given, encoding)
+        table, default = tables_in(data, reading)[0], default_name(reading.label)
+    elif hasattr(given, "itertuples"):
+        reading, default = Reading("the table of dyad values"), "dyad"
+        table = _frame_table(given, network)
+    else:
+        return [_of_matrix(network, given, name or "dyad")]
+    pairs, columns = _read_table(table, network, reading, default)
+    if name is not None and len(columns) == 1:
+        columns = {name: next(iter(columns.values()))}
+    return [_checked(network, key, pairs, values, reading) for key, values in columns.items()]
+
+
+def _of_matrix(network: Network, given: Any, name: str) -> Covariate:
+    """Rows and columns are in the order of the nodes, or of each side's nodes."""
+    rows = columns = np.arange(network.n_nodes)
+    try:
+        matrix = np.asarray(given.toarray() if hasattr(given, "toarray") else given, np.float64)
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if network.sides is not None and matrix.shape != (len(rows), len(columns)):
+        rows, columns = (np.flatnonzero(network.sides == side) for side in (0, 1))
+    if matrix.shape != (len(rows), len(columns)):
+        raise UsageError(
+            "dyad_covariates is a file or a DataFrame with two columns of nodes and a column for "
+            f"each covariate, or a dict of {len(rows)} × {len(columns)} matrices."
+        )
+    pairs = np.column_stack([np.repeat(rows, len(columns)), np.tile(columns, len(rows))])
+    return _checked(network, name, pairs, matrix.ravel(), Reading(f"the matrix {quoted(name)}"))
+
+
+def _frame_table(frame: Any, network: Network) -> Table:
+    names = set(network.node_names)
+    if frame.index.nlevels > 1:
+        frame = frame.reset_index()
+    is_matrix = 2 * len(names.intersection(map(cell_text, frame.columns))) > frame.shape[1] > 3
+    is_matrix |= names >= set(map(cell_text, [*frame.columns, *frame.index]))
+    rows = [[""] * is_matrix + list(frame.columns), *frame.itertuples(index=is_matrix, name=None)]
+    cells = [(line, list(map(cell_text, row))) for line, row in enumerate(rows, 1)]
+    return Table(lambda: iter(cells))
+
+
+def _read_table(
+    table: Table, network: Network, reading: Reading, default: str
+) -> tuple[Ints, dict[str, Floats]]:
+    """A row for each pair, or a matrix with names on both margins. Other nodes are passed over."""
+    position = {tidy(name): at for at, name in enumerate(network.node_names)}
+    headings, start = header_and_body(table, position)
+    across = [position.get(tidy(name), -1) for name in headings[1:]]
+    is_matrix = 2 * sum(at >= 0 for at in across) > len(across)
+    width = max(map(len, table.cells(start)), default=0)
+    # Row numbers, as pandas and R write them, come under no heading.
+    first = int(not is_matrix and width > 3 and headings[:1] == [""])
+    keys = [default] if is_matrix else distinct_headings(headings, width)[first + 2 :]
+    keys = [default] if len(keys) == 1 and not headings else keys
+    if not keys:
+        raise reading.error("it needs two columns of nodes, and then a column for each covariate.")
+
+    def values(cells: list[str], size: int, line: int) -> Iterator[float]:
+        for cell in (cells + [""] * size)[:size]:
+            if (value := number(cell, table.decimal_comma)) is None:
+                raise reading.error(
+                    f"{quoted(cell)} is no number. Write categories as 0 or 1.", line
+                )
+            yield value
+
+    pairs, found = list[tuple[int, int]](), list[float]()
+    for line, cells in table.rows(start):
+        ends = [position.get(tidy(cell), -1) for cell in [*cells, "", ""][first : first + 2]]
+        if is_matrix and ends[0] >= 0:
+            pairs += [(ends[0], other) for other in across]
+            found += values(cells[1:], len(across), line)
+        elif not is_matrix and min(ends) >= 0:
+            pairs.append((ends[0], ends[1]))
+            found += values(cells[first + 2 :], len(keys), line)
+    if not pairs:
+        raise reading.error(
+            f"its first columns name no pair of nodes. The nodes have names such as "
+            f"{some(network.node_names)}."
+        )
+    columns = np.reshape(found, (len(pairs), len(keys))).T
+    return np.array(pairs), dict(zip(keys, columns, strict=True))
+
+
+def _checked(
+    network: Network, name: str, pairs: Ints, values: Floats, reading: Reading
+) -> Covariate:
+    """One value for each dyad. In a directed network, a value given one way holds both ways."""
+    kept = (pairs >= 0).all(axis=1) & network.is_dyad(*pairs.T) & np.isfinite(values)
+    pairs, values = pairs[kept] if network.directed else np.sort(pairs[kept]), values[kept]
+    places = pairs[:, 0] * network.n_nodes + pairs[:, 1]
+    _, first, twin = np.unique(places, return_index=True, return_inverse=True)
+
+    def named(pair: Ints) -> str:
+        return " and ".join(quoted(network.node_names[node]) for node in pair)
+
+    if (differs := ~np.isclose(values, values[first][twin], rtol=1e-6, atol=0)).any():
+        at = int(differs.argmax())
+        raise reading.error(
+            f"{quoted(name)} is both {values[first][twin][at]:g} and {values[at]:g} for "
+            f"{named(pairs[at])}. Give each pair one value."
+        )
+    covariate, dyads = (
+        Covariate(name, "dyad", values[first], pairs[first].astype(np.int32)),
+        network.dyads(),
+    )
+    if (lacking := np.isnan(covariate.at(*dyads.T))).any():
+        raise reading.error(
+            f"{quoted(name)} is missing for {counted(int(lacking.sum()), 'pair')}, such as "
+            f"{named(dyads[lacking.argmax()])}. Every pair needs a value, linked or not."
+        )
+    return covariate

@@ -1,0 +1,1 @@
+"""Writing users' text safely to the terminal, spreadsheets and files."""

@@ -1,0 +1,99 @@
+"""One analysis on one screen."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wgraph.core.fits.mixing import CONVERGED
+from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
+from wgraph.report.output.terminal import number, say, table, wrapped
+from wgraph.report.screens.motif_summary import motif_lines
+from wgraph.report.words.findings import doubts, findings, other_warnings, sampling_under
+from wgraph.report.words.wording import counted, described
+from wgraph.results import Analysis, Sampling
+from wgraph.results.effects import effects_of, error_of
+
+OFFER = f"For sharper estimates and a calibrated motif test, add --weighting {SHOWN_WEIGHTINGS[0]}."
+_SHOWN_FITS = 3
+_SHOWN_WEIGHT = 0.005
+
+
+def print_summary(analysis: Analysis, run: int | None = None, weighting: str | None = None) -> None:
+    say(*summary_lines(analysis, run, weighting))
+
+
+def summary_lines(
+    analysis: Analysis, run: int | None = None, weighting: str | None = None
+) -> list[str]:
+    """Any doubt about the chains, then the findings, then the numbers behind them."""
+    label = analysis.weighting(weighting)
+    title = f"{analysis.network.name}: {described(analysis.network)}"
+    lines = [title if run is None else f"Run {run}, {title}"]
+    if doubted := doubts(analysis, label):
+        lines += [*wrapped(f"Warning: {' '.join(doubted)}"), ""]
+    warnings = [f"Warning: {warning}" for warning in other_warnings(analysis, label)]
+    for paragraph in (*findings(analysis, label), *warnings):
+        lines += wrapped(paragraph)
+    lines += ["", *_weight_lines(analysis), *_effect_lines(analysis), *motif_lines(analysis, label)]
+    return lines + wrapped(OFFER) * lacks_draws(analysis)
+
+
+def lacks_draws(analysis: Analysis) -> bool:
+    return all(analysis.best_fit(label).draws is None for label in analysis.fit_weights)
+
+
+def mixing(sampling: Sampling) -> str:
+    """Whether the chains have converged, and the figures that say so."""
+    # Each is rounded towards the worse, so that a near miss does not read as a pass.
+    r_hat = "-" if sampling.r_hat is None else f"{math.ceil(sampling.r_hat * 100) / 100:.2f}"
+    effective = number(sampling.effective_samples and math.floor(sampling.effective_samples))
+    needed = (
+        f" Convergence needs at most {CONVERGED.r_hat} and at least {CONVERGED.effective_samples}."
+    )
+    return (
+        f"{'Converged' if sampling.converged else 'Not converged'}: R-hat {r_hat}, "
+        f"effective sample size {effective}, in {counted(sampling.draws, 'draw')} from "
+        f"{counted(sampling.chains, 'chain')}.{'' if sampling.converged else needed}"
+    )
+
+
+def _weight_lines(analysis: Analysis) -> Iterator[str]:
+    under = {label: sampling_under(analysis, label) for label in analysis.fit_weights}
+    if swept := [label for label, sampling in under.items() if sampling is None]:
+        tried = [fit.q for fit in analysis.fits if fit.draws is None]
+        yield f"Weights on the number of blocks, Q = {min(tried)} to {max(tried)}:"
+        for label in swept:
+            yield from wrapped(f"  {label}: {_heaviest_fits(analysis, label)}", indent=4)
+    for label, sampling in under.items():
+        if sampling is not None:
+            yield "Posterior of the number of blocks, Q:"
+            yield from wrapped(f"  {label}: {_heaviest_fits(analysis, label)}", indent=4)
+            yield from wrapped(f"  {mixing(sampling)}", indent=4)
+
+
+def _effect_lines(analysis: Analysis) -> list[str]:
+    rows, sampling = [], analysis.sampling
+    for x in effects_of(analysis.network, sampling):
+        figures = *map(number, (x.mean, x.sd, x.low, x.high)), number(error_of(x, sampling), 2)
+        rows.append([x.covariate, x.kind, *figures])
+    header = ["effect on the log rate", "kind", "mean", "sd", "2.5%", "97.5%", "Monte Carlo error"]
+    return ["", *table(header, rows, left=(0, 1))] if rows else []
+
+
+def _heaviest_fits(analysis: Analysis, weighting: str) -> str:
+    weights, parts = analysis.fit_weights[weighting], list[str]()
+    order = np.argsort(-weights, kind="stable")
+    shown = [order[0], *(i for i in order[1:_SHOWN_FITS] if weights[i] >= _SHOWN_WEIGHT)]
+    sweepers = {fit.fitter for fit in analysis.fits if fit.draws is None}
+    for index in shown:
+        fit, details = analysis.fits[index], []
+        if fit.draws is None:
+            details += [fit.fitter] if len(sweepers) > 1 else []
+            details += [] if parts else [f"bound {fit.elbo:,.1f}"]
+        part = f"{weights[index]:.2f} on Q = {fit.q}"
+        parts.append(f"{part} ({', '.join(details)})" if details else part)
+    rest = 1 - weights[shown].sum()
+    return ", ".join(parts + ([f"{rest:.2f} on others"] if rest >= _SHOWN_WEIGHT else []))
