@@ -12,7 +12,7 @@ from wgraph import Network
 from wgraph.plugins.fitters.sampler import priors
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.memory import remember
-from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, make_graph
+from wgraph.plugins.fitters.sampler.state import CONCENTRATION, LEVEL_SD, MEAN, SHAPE, make_graph
 from wgraph.plugins.fitters.sampler.sweep import Moves
 
 #: Between blocks, and inside them. They are held fixed, with every level at 1.
@@ -98,7 +98,7 @@ def visits(network, start, moves, draws):
     chain = Chain(graph, np.array(start), network.n_nodes, False, np.random.default_rng(1))
     hyper = chain.state.hyper
     hyper[SHAPE : SHAPE + 2], hyper[MEAN : MEAN + 2] = np.log(SHAPES), np.log(MEANS)
-    hyper[LEVEL_SD:EVENNESS], hyper[EVENNESS] = math.log(1e-4), math.log(EVEN)
+    hyper[LEVEL_SD:CONCENTRATION], hyper[CONCENTRATION] = math.log(1e-4), math.log(EVEN)
     # Any memory will do, if it offers every pair. This one is of partitions that are no good.
     past = np.random.default_rng(2).integers(3, size=(32, network.n_nodes)).astype(np.uint16)
     pairs = np.array(list(itertools.combinations(range(network.n_nodes), 2)))

@@ -23,14 +23,14 @@ def log_normal(prior, rng, size=None):
     return rng.normal(np.log(prior[0]), prior[1], size)
 
 
-def draw_labels(sides, evenness, rng):
+def draw_labels(sides, concentration, rng):
     labels, used = np.empty(len(sides), int), 0
     for side in np.unique(sides):
         n = np.sum(sides == side)
         numbers = np.arange(1, n + 1)
         chances = 1 / (numbers * (numbers + 1))
         q = rng.choice(numbers, p=chances / chances.sum())
-        sizes = 1 + rng.multinomial(n - q, rng.dirichlet([evenness] * q))
+        sizes = 1 + rng.multinomial(n - q, rng.dirichlet([concentration] * q))
         labels[sides == side] = used + rng.permutation(np.repeat(np.arange(q), sizes))
         used += q
     return labels
@@ -44,7 +44,7 @@ def draw_parameters(sides, roles, log_rate, rng):
             [mean, mean + rng.laplace(0, priors.CONTRAST_SCALE)],
             log_normal(priors.SPREAD_PRIOR, rng, 2),
             log_normal(priors.LEVEL_SD_PRIOR, rng, 2),
-            log_normal(priors.EVENNESS_PRIOR, rng),
+            log_normal(priors.CONCENTRATION_PRIOR, rng),
         ]
     )
     while True:

@@ -18,7 +18,7 @@ from wgraph.core.fits.draws import Draws, overlaps
 from wgraph.core.fits.fit import Fit, weighted_draws
 from wgraph.core.graphons.graphon import Graphon, midpoints
 from wgraph.core.graphons.rate_mixture import RateMixture
-from wgraph.core.graphons.smoothing import Bends, fit_bends
+from wgraph.core.graphons.smoothing import Correction, fit_correction
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints, Singles
 from wgraph.core.runtime.blas import one_blas_thread
@@ -61,7 +61,7 @@ class SampledGraphon(Graphon):
                 return
             self._surfaces.order = by_degree
         if not network.covariates:
-            self._surfaces.bend(network)
+            self._surfaces.correct(network)
 
     def __repr__(self) -> str:
         return f"<Graphon of {len(self._surfaces.order)} draws>"
@@ -116,7 +116,7 @@ class _Surfaces:
         self._cuts = [np.sort(rng.random((n_sets, size - 1))) for size in np.bincount(sides)]
         #: (draws, n) the nodes from left to right, side after side.
         self.order: Ints = np.empty((0, 0), np.int32)
-        self._bends: Bends | None = None
+        self._correction: Correction | None = None
 
     def _expected_degrees(self, draws: Draws) -> Singles:
         """(S, n) each node's activity, times what its block's average node expects per activity."""
@@ -151,15 +151,15 @@ class _Surfaces:
             self.order[s] = np.lexsort((degrees, blocks))
 
     @one_blas_thread()
-    def bend(self, network: Network) -> None:
+    def correct(self, network: Network) -> None:
         """For surfaces that lie by degree. Draws without degree correction stay as they are."""
         corrected = np.ptp(self._activities, axis=(1, 2)) > 0
         if corrected.any() and network.n_edges:
             every = [(draws, index) for draws in self._sets for index in range(len(draws))]
             own = list(compress(every, corrected)), self.order[corrected], self._degrees[corrected]
-            self._bends = fit_bends(network, *own, len(self._draw))
+            self._correction = fit_correction(network, *own, len(self._draw))
             plain = ~corrected[self._draw]
-            self._bends.of_pairs[plain] = self._bends.of_nodes[plain] = 0.0
+            self._correction.of_pairs[plain] = self._correction.of_nodes[plain] = 0.0
 
     def at(self, points: Floats) -> Iterator[tuple[slice, RateMixture]]:
         """The mixture at each of the (P, 2) points, a few at a time."""
@@ -174,8 +174,8 @@ class _Surfaces:
                 i, j = u[start : start + step], v[start : start + step]
                 cells = row_starts[i] + other[j]
                 shapes, scales = self._shapes[cells], one[i] * two[j] / self._rates[cells]
-                if self._bends is not None:
-                    scales *= self._bends.factors(left[i], right[j])
+                if self._correction is not None:
+                    scales *= self._correction.factors(left[i], right[j])
                 mixture = RateMixture(self.weights, shapes.astype(float), scales, self._is_binary)
                 yield slice(first + start, first + start + len(i)), mixture
 

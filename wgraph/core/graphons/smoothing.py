@@ -31,33 +31,33 @@ _MOST_DRAWS, _FEWEST_DRAWS, _MOST_VALUES = 120, 8, 1e7
 
 
 @dataclass(frozen=True)
-class Bends:
+class Correction:
     """Each surface multiplies a pair's rate by a factor for the pair, and one for each node."""
 
     polynomials: Floats  #: (2, n, K) on each axis, at each place in the order by degree
     of_pairs: Floats  #: (surfaces, K, K) coefficients
     of_nodes: Floats  #: (surfaces, K)
     #: (n,) how far the activity at each place rests on its prior, and not on the node's own edges.
-    leeway: Floats
+    shrinkage: Floats
 
     def factors(self, first: Ints, second: Ints) -> Floats:
         """At (points, surfaces) places on the two axes."""
         rows, columns = self.polynomials[0, first], self.polynomials[1, second]
-        bends = [
+        terms = [
             np.einsum("psb,psb->ps", np.einsum("psa,sab->psb", rows, self.of_pairs), columns),
-            np.einsum("psa,sa->ps", rows, self.of_nodes) * self.leeway[first],
-            np.einsum("psa,sa->ps", columns, self.of_nodes) * self.leeway[second],
+            np.einsum("psa,sa->ps", rows, self.of_nodes) * self.shrinkage[first],
+            np.einsum("psa,sa->ps", columns, self.of_nodes) * self.shrinkage[second],
         ]
-        return np.maximum(1 + np.array(bends), _LEAST_FACTOR).prod(axis=0)
+        return np.maximum(1 + np.array(terms), _LEAST_FACTOR).prod(axis=0)
 
 
-def fit_bends(
+def fit_correction(
     network: Network,
     draws: Sequence[tuple[Draws, int]],
     order: Ints,
     degrees: Singles,
     n_surfaces: int,
-) -> Bends:
+) -> Correction:
     """`draws` are sets with an index each. `order` and `degrees` have a row for each of those."""
     cost = network.n_edges + network.n_nodes * max(each.n_blocks for each, _ in draws)
     size = min(int(np.clip(_MOST_VALUES / cost, _FEWEST_DRAWS, _MOST_DRAWS)), len(draws))
@@ -78,7 +78,7 @@ def fit_bends(
     agreed /= np.einsum("n,dna->da", weights, polynomials**2).clip(1e-12)
     information = total * np.outer(*np.clip(agreed, 1e-3, 1))
     rng, is_undirected = np.random.default_rng(0), network.kind[0] == "undirected"
-    return Bends(
+    return Correction(
         polynomials,
         _of_pairs(scores, information, is_undirected, n_surfaces, rng),
         _of_nodes(by_node, n_surfaces, rng) * is_undirected,

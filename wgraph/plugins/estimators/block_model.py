@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 from wgraph.core.fits.fit import weighted_draws
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
@@ -13,6 +12,7 @@ from wgraph.core.motifs.moments.rounding import representative_labels
 from wgraph.core.motifs.moments.urn import Replacement, Urn
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.networks.network import NETWORK_KINDS
+from wgraph.core.runtime.threads import threaded_map
 
 # A fit with this much weight is always needed, so its size is checked before any work is done.
 _SURELY_NEEDED = 1e-10
@@ -118,8 +118,8 @@ def _summed(
     labellings = max((n_blocks**motif.n_nodes for motif in request.motifs), default=0)
     threads = min(request.threads, _MOST_THREADS) if labellings > _WORTH_THREADS else 1
     estimates = []
-    with ThreadPoolExecutor(threads) as pool:
-        for estimate in (pool.map if threads > 1 else map)(estimate_one, request.motifs):
+    with threaded_map(threads) as spread:
+        for estimate in spread(estimate_one, request.motifs):
             estimates.append(estimate)
             request.progress(len(estimates) / len(request.motifs))
     return estimates

@@ -10,7 +10,6 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +29,7 @@ from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.tails import SMALLEST_P, two_sided_p
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.seeds import derive_seed
+from wgraph.core.runtime.threads import threaded_map
 
 _EFFORTS = {"quick": 0.35, "default": 1.0, "thorough": 8.0}
 #: Graphs at default effort: the most up to a cost, in counting steps, and then fewer by its root.
@@ -145,15 +145,12 @@ class Simulation:
         n_rows = int(_EFFORTS[request.effort] * n_graphs) // (1 if self.with_disjoint else 2)
         offset = np.random.default_rng(request.seed).random()
         sources = spread_over(request.fits, request.weights, n_rows, offset, self._has_draws)
-        threads, rows = request.threads if cost > _WORTH_THREADS else 1, []
-        pool = ThreadPoolExecutor(threads)
-        try:
-            self._row(sources[0])  # compiles in this thread, where it can be interrupted
-            for row in (pool.map if threads > 1 else map)(self._row, sources):
+        rows = []
+        self._row(sources[0])  # compiles in this thread, where it can be interrupted
+        with threaded_map(request.threads if cost > _WORTH_THREADS else 1) as spread:
+            for row in spread(self._row, sources):
                 rows.append(row)
                 request.progress(len(rows) / len(sources))
-        finally:
-            pool.shutdown(cancel_futures=True)
         return dict(zip(self._counted, np.moveaxis(np.array(rows), 2, 0), strict=True))
 
     def _row(self, source: tuple[int, int, int]) -> Floats:

@@ -12,15 +12,15 @@ from wgraph.core.networks.dyads import Dyads
 from wgraph.core.networks.network import Network
 
 Singles = NDArray[np.float32]
-#: A `Graph` as a plain tuple. Python passes that to a kernel a microsecond sooner, which counts
+#: A `Adjacency` as a plain tuple. Python passes that to a kernel a microsecond sooner, which counts
 #: on small networks.
-GraphArrays = tuple[
+AdjacencyArrays = tuple[
     NDArray[np.int64], NDArray[np.int32], NDArray[np.int32], NDArray[np.int64], NDArray[np.int32],
     NDArray[np.int32], NDArray[np.bool_],
 ]  # fmt: skip
 
 
-class Graph(NamedTuple):
+class Adjacency(NamedTuple):
     """The edges and the listed unobserved dyads in CSR form, and the hidden groups of `Mask`.
 
     A node has a row for each of D directions. In a directed network, row 2i holds the targets of
@@ -38,7 +38,7 @@ class Graph(NamedTuple):
     hidden: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, network: Network, rows: Network | None = None) -> Graph:
+    def of(cls, network: Network, rows: Network | None = None) -> Adjacency:
         """`rows` is `unfolded(network)`, if that is at hand."""
         rows, mask = rows or unfolded(network), network.excluded
         links, listed, hidden = rows.links, mask.listed, mask.hidden

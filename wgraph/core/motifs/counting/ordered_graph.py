@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 from wgraph.core.motifs.counting import counting_kernels as kernels
 from wgraph.core.networks.network import Dyads
 from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.threads import threaded_map
 
 #: Kernels return after about this many steps, so that Ctrl-C is heard.
 _STEPS_PER_CALL = 4e6
@@ -78,14 +78,8 @@ class OrderedGraph:
 
         ranges = _ranges(steps)
         digits = call((0, 0))  # compiles in this thread, where it can be interrupted
-        if self.threads == 1 or len(ranges) < 2:
-            digits = sum(map(call, ranges), digits)
-        else:
-            pool = ThreadPoolExecutor(self.threads)
-            try:
-                digits = sum(pool.map(call, ranges), digits)
-            finally:
-                pool.shutdown(cancel_futures=True)
+        with threaded_map(min(self.threads, len(ranges))) as spread:
+            digits = sum(spread(call, ranges), digits)
         base = 1 << kernels.DIGIT_BITS
         return [(high * base + middle) * base + low for low, middle, high in digits.tolist()]
 

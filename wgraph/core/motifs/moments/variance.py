@@ -49,7 +49,7 @@ class Variance:
         total = 1 / (self.labellings.probability * self.motif.placements(self.n_nodes))
         total += self._dyadic_first_order
         if not self.urn.keeps_blocks:
-            total += self._block_unevenness.sum() * (1 + self.urn.replacement) / self.n_nodes
+            total += self._block_variances.sum() * (1 + self.urn.replacement) / self.n_nodes
         return total
 
     def estimate(self, tolerance: float, rng: np.random.Generator) -> tuple[float, float]:
@@ -144,7 +144,7 @@ class Variance:
         by_edges = _divide(usage * (1 / urn.edge_steps[0] - 1), urn.dyad_weights)
         tilts = [np.ones_like(usage), by_edges, _divide(np.sqrt(usage), usage)]
         if not urn.keeps_blocks:
-            by_blocks = _divide(self._block_unevenness, self._block_usage)
+            by_blocks = _divide(self._block_variances, self._block_usage)
             tilts.append(np.add.outer(by_blocks, by_blocks))
         totals = np.sum(usage * tilts, axis=(1, 2), keepdims=True)
         totals[0] /= 2
@@ -193,7 +193,7 @@ class Variance:
         return self.labellings.node_marginals.sum(axis=0)
 
     @cached_property
-    def _block_unevenness(self) -> Floats:
+    def _block_variances(self) -> Floats:
         """(Q,) each block's part in how much nodes differ in the copies that they are in."""
         proportions = self.urn.node_steps[0]
         return (self._block_usage - self.motif.n_nodes * proportions) ** 2 / proportions

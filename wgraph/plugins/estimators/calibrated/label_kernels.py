@@ -7,7 +7,7 @@ visits a non-edge.
 
 `graph` is in CSR form over the ties and the closed pairs: pointers, neighbours, the role of the
 row's node or −1 if the pair is closed, and the pair's number. Each node's group and the hidden
-pairs of groups follow. `spared` is the time for which each pair was not waiting for a tie.
+pairs of groups follow. `censored` is the time for which each pair was not waiting for a tie.
 """
 
 from __future__ import annotations
@@ -20,21 +20,21 @@ from wgraph.core.compiled.jit import kernel
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated.variates import Stream, gamma, normal, uniform
 
-Graph = tuple[Ints, Ints, Ints, Ints, Ints, np.ndarray]
+TieRows = tuple[Ints, Ints, Ints, Ints, Ints, np.ndarray]
 
 #: Normal priors on logarithms, as a mean and an sd: the shape of the rates' Gamma law, its mean
-#: as a multiple of the network's, and the Dirichlet weight of a block.
+#: as a multiple of the network's, and the Dirichlet concentration of a block.
 _SHAPE, _MEAN, _WEIGHT = (1.5, 2.0), (0.0, 2.0), (-1.0, 1.5)
 _LEAST = 1e-30
 
 
 @kernel
 def tally(
-    graph: Graph,
+    graph: TieRows,
     labels: Ints,
     activities: Floats,
     rates: Floats,
-    spared: Floats,
+    censored: Floats,
     totals: Floats,
     counts: Floats,
     waits: Floats,
@@ -45,7 +45,7 @@ def tally(
     """Redraw these nodes' arrival times, and add to the statistics of each pair of blocks.
 
     `totals` is the activity by group, role and block. `counts` gains each tie, and `waits` loses
-    the time that each pair was spared, both in one of the pair's two directions.
+    the time that each pair was not at risk, both in one of the pair's two directions.
     """
     indptr, neighbours, roles, numbers, groups, hidden = graph
     n_roles = len(rates)
@@ -68,7 +68,7 @@ def tally(
                 time = uniform(stream)
                 if rate > 1e-3:  # below that, the time is as good as uniform
                     time = -math.log(1 - time * (1 - math.exp(-rate))) / rate
-            spared[numbers[position]] = 1 - time
+            censored[numbers[position]] = 1 - time
             for role in range(n_roles):
                 waits[role, k, other] -= (1 - time) * activities[i, role] * activities[j, -role % 3]
 
@@ -150,8 +150,8 @@ def _law_score(law: Floats, cells: Floats, size: int) -> float:
 
 
 @kernel
-def redraw_weight(weight: float, sizes: Ints, stream: Stream) -> float:
-    """A Metropolis step for the Dirichlet weight of these blocks."""
+def redraw_concentration(weight: float, sizes: Ints, stream: Stream) -> float:
+    """A Metropolis step for the Dirichlet concentration of these blocks."""
     proposed, gain = weight * math.exp(normal(stream)), 0.0
     for value, sign in ((proposed, 1.0), (weight, -1.0)):
         score, n_nodes = -(((math.log(value) - _WEIGHT[0]) / _WEIGHT[1]) ** 2) / 2, 0
@@ -165,26 +165,26 @@ def redraw_weight(weight: float, sizes: Ints, stream: Stream) -> float:
 
 @kernel(fastmath={"contract", "reassoc"})
 def relabel(
-    graph: Graph,
+    graph: TieRows,
     labels: Ints,
     activities: Floats,
     rates: Floats,
     log_rates: Floats,
-    spared: Floats,
+    censored: Floats,
     totals: Floats,
     sizes: Ints,
     bounds: Ints,
     weights: Floats,
-    evenness: Floats,
+    activity_shapes: Floats,
     stream: Stream,
     start: int,
     stop: int,
 ) -> None:
     """Redraw each of these nodes' block, and then its activities.
 
-    Side s has the blocks from `bounds[s]` up to `bounds[s + 1]`, and the Dirichlet weight
-    `weights[s]`. Its activities in role r are Gamma with shape and rate `evenness[s, r]`, or stay
-    at 1 if that is 0. They are integrated out while the block is chosen.
+    Side s has the blocks from `bounds[s]` up to `bounds[s + 1]`, and the Dirichlet concentration
+    `weights[s]`. Its activities in role r are Gamma with shape and rate `activity_shapes[s, r]`,
+    or stay at 1 if that is 0. They are integrated out while the block is chosen.
     """
     indptr, neighbours, roles, numbers, groups, hidden = graph
     n_roles, n_blocks = len(rates), rates.shape[1]
@@ -215,7 +215,7 @@ def relabel(
                 counts[roles[position], labels[j]] += 1
                 degrees[roles[position]] += 1
             for role in range(n_roles):
-                waits[role, labels[j]] -= spared[numbers[position]] * activities[j, -role % 3]
+                waits[role, labels[j]] -= censored[numbers[position]] * activities[j, -role % 3]
 
         best = -np.inf
         for k in range(first, last):
@@ -226,7 +226,7 @@ def relabel(
                     load += waits[role, other] * rates[role, k, other]
                     score += counts[role, other] * log_rates[role, k, other]
                 loads[role, k] = load = max(load, 0.0)
-                shape = evenness[side, role]
+                shape = activity_shapes[side, role]
                 score -= (shape + degrees[role]) * math.log(shape + load) if shape else load
             scores[k], best = score, max(best, score)
         total = 0.0
@@ -242,7 +242,7 @@ def relabel(
         labels[i] = chosen
         sizes[chosen] += 1
         for role in range(n_roles):
-            if evenness[side, role] > 0:
-                drawn = gamma(stream, evenness[side, role] + degrees[role])
-                activities[i, role] = drawn / (evenness[side, role] + loads[role, chosen])
+            if activity_shapes[side, role] > 0:
+                drawn = gamma(stream, activity_shapes[side, role] + degrees[role])
+                activities[i, role] = drawn / (activity_shapes[side, role] + loads[role, chosen])
             totals[group, role, chosen] += activities[i, role]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +14,9 @@ from wgraph.core.motifs.motif import Motif
 from wgraph.core.networks.network import Dyads
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.core.runtime.seeds import derive_seed
+from wgraph.core.runtime.threads import threaded_map
 from wgraph.plugins.estimators.calibrated import redraws, starts
-from wgraph.plugins.estimators.calibrated.chain import Chain, NullModel, sweep_work
+from wgraph.plugins.estimators.calibrated.chain import LabelChain, NullModel, sweep_work
 from wgraph.plugins.estimators.calibrated.schedule import CHAINS, Schedule, schedule
 from wgraph.plugins.estimators.calibrated.tiers import in_tiers
 from wgraph.plugins.estimators.calibrated.ties import Ties
@@ -72,8 +72,7 @@ def simulate(
 
     kept: list[Dyads] = []
     room = min(_KEPT_EDGES / max(len(ties), 1), _MOST_KEPT)
-    with ThreadPoolExecutor(min(request.threads, CHAINS)) as pool:
-        spread = pool.map if request.threads > 1 and work > _WORTH_THREADS else map
+    with threaded_map(min(request.threads, CHAINS) if work > _WORTH_THREADS else 1) as spread:
         for turn in range(plan.rounds):
             graphs = list(spread(play, range(CHAINS), [turn] * CHAINS))
             if turn % max(round(CHAINS * plan.rounds / room), 1) == 0:
@@ -85,7 +84,7 @@ def simulate(
 def _sampled(
     model: NullModel, labels: Ints, bounds: Ints, stream: Stream, plan: Schedule
 ) -> Iterator[Ints]:
-    chain = Chain(model, labels, bounds, stream)
+    chain = LabelChain(model, labels, bounds, stream)
     chain.advance(plan.burn_in)
     while True:
         chain.advance(plan.sweeps)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
 from wgraph.core.runtime.seeds import derive_seed
+from wgraph.core.runtime.threads import threaded_map
 from wgraph.plugins.fitters.spectral.embedding import embed
 from wgraph.plugins.fitters.spectral.kmeans import cluster
 
@@ -39,13 +39,13 @@ class Gibbs:
             raise ValueError("chains must be at least 1, and sweeps at least 16")
 
     def fit(self, request: FitRequest) -> Iterator[Partition]:
-        from wgraph.plugins.fitters.gibbs.chain import Chain, combine
+        from wgraph.plugins.fitters.gibbs.chain import GibbsChain, combine
 
         network, sweeps = request.network, self.sweeps or _SWEEPS[request.effort]
         embedding = embed(network, max(request.q_values), request.rng, iterations=20)
         previous = {fit.q: fit for fit in request.previous}
         work, done = sum(q * q for q in request.q_values if q not in previous), 0.0
-        with ThreadPoolExecutor(request.threads) as pool:
+        with threaded_map(request.threads) as spread:
             for q in request.q_values:
                 if fit := previous.get(q):
                     yield Partition(fit.memberships, fit.converged, fit.iterations, fit.diagnostics)
@@ -54,8 +54,8 @@ class Gibbs:
                 for number in range(self.chains):
                     rng = np.random.default_rng(derive_seed(request.seed, q, number))
                     start = cluster(embedding, q, rng, restarts=2)
-                    chains.append(Chain(network, request.prior, start, q, sweeps, rng))
-                while (share := min(pool.map(Chain.advance, chains))) < 1:
+                    chains.append(GibbsChain(network, request.prior, start, q, sweeps, rng))
+                while (share := min(spread(GibbsChain.advance, chains))) < 1:
                     request.progress((done + share * q * q) / work)
                 done += q * q
                 yield combine(chains)

@@ -15,7 +15,7 @@ from wgraph.core.models.prior import Prior
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.gibbs.kernels import resample
-from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters
+from wgraph.plugins.fitters.kernel_inputs import Adjacency, Hyperparameters
 from wgraph.plugins.fitters.log_beta import log_gamma_table
 
 _MIXED = 1.1  # the largest R-hat of chains that agree
@@ -24,7 +24,7 @@ _STEP_WORK = 2_000_000  # node updates times Q² in one step: a small fraction o
 _FIRST_POWER = 0.5  # burn-in starts on a flattened posterior, so that a poor start is forgotten
 
 
-class Chain:
+class GibbsChain:
     """Samples in short steps, so that progress shows and Ctrl-C is heard."""
 
     def __init__(
@@ -37,7 +37,7 @@ class Chain:
         rng: np.random.Generator,
     ) -> None:
         self.prior, self.sweeps, self.rng = prior, sweeps, rng
-        self.graph = Graph.of(network)
+        self.graph = Adjacency.of(network)
         self.hyperparameters = Hyperparameters(prior.a, prior.eta, prior.zeta)
         self.table = log_gamma_table(self.hyperparameters, min(network.n_observed + 1, _TABLE_SIZE))
 
@@ -100,7 +100,7 @@ def _plain_r_hat(traces: Floats) -> float:
     return float(np.sqrt((pooled + 1e-6) / (within + 1e-6)))
 
 
-def combine(chains: Sequence[Chain]) -> Partition:
+def combine(chains: Sequence[GibbsChain]) -> Partition:
     traces = np.array([chain.trace for chain in chains])
     r_hat, best = _plain_r_hat(traces), int(np.argmax(traces.mean(axis=1)))
     kept = list(range(len(chains))) if r_hat < _MIXED else [best]

@@ -8,13 +8,13 @@ import numpy as np
 
 from wgraph.core.compiled.jit import kernel, subroutine
 from wgraph.core.runtime.arrays import Floats, Ints
-from wgraph.plugins.fitters.kernel_inputs import Graph, Hyperparameters
+from wgraph.plugins.fitters.kernel_inputs import Adjacency, Hyperparameters
 from wgraph.plugins.fitters.log_beta import log_beta
 
 
 @kernel
 def resample(
-    graph: Graph,
+    graph: Adjacency,
     prior: Hyperparameters,
     table: Floats,
     state: tuple[Ints, Ints, Ints, Ints],

@@ -14,11 +14,11 @@ from wgraph.plugins.fitters.sampler.effects import Effects, Exposures
 from wgraph.plugins.fitters.sampler.memory import BLANK
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot, take_snapshot
 from wgraph.plugins.fitters.sampler.state import (
-    EVENNESS,
+    CONCENTRATION,
+    COUNTED,
     LEVEL_SD,
     MEAN,
     SPREAD,
-    TALLIED,
     Graph,
     allocate,
 )
@@ -48,7 +48,7 @@ class Chain:
         hyper = self.state.hyper
         hyper[MEAN:SPREAD] = graph.log_rate
         hyper[SPREAD:LEVEL_SD] = math.log(priors.SPREAD_PRIOR[0])
-        hyper[LEVEL_SD:EVENNESS] = math.log(priors.LEVEL_SD_PRIOR[0])
+        hyper[LEVEL_SD:CONCENTRATION] = math.log(priors.LEVEL_SD_PRIOR[0])
         self.moves, self.memory = Moves(), BLANK
         self.sweeps, self.spent = 0, 0.0
         self.kept: list[Snapshot] = []
@@ -66,10 +66,8 @@ class Chain:
 
     def suit_moves(self, in_full: bool, shedding: bool = False) -> None:
         """Only between rounds, since moves must not depend on the state from sweep to sweep."""
-        times, (tried, taken) = (
-            self.state.times,
-            self.work.tally[:, TALLIED.index("collapsed_nodes")],
-        )
+        times, move = self.state.times, COUNTED.index("collapsed_nodes")
+        tried, taken = self.work.tried[move], self.work.taken[move]
         is_saturated = bool(self.graph.is_binary and times.size and times.mean() < _SATURATED)
         self.moves = moves_for(self.n_blocks, in_full, is_saturated, (taken + 10) / (tried + 10))
         if shedding:  # random merges are the cheap way to be rid of blocks that are alike
@@ -103,6 +101,7 @@ class Chain:
         else:
             for done in range(0, count, _SWEEPS_PER_EFFECT):
                 run_sweeps(*arguments, min(count - done, _SWEEPS_PER_EFFECT), self.rng)
-                self.work.tally[:, -1] += 1, self.effects.move(self.state, self.sums, self.rng)
+                self.work.tried[-1] += 1
+                self.work.taken[-1] += self.effects.move(self.state, self.sums, self.rng)
             run_sweeps(*arguments, 0, self.rng)  # brings the sums up to date
         self.sweeps += count

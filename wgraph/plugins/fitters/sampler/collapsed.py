@@ -15,19 +15,18 @@ from wgraph.core.compiled.jit import step
 from wgraph.plugins.fitters.sampler.node_moves import choose, size_score
 from wgraph.plugins.fitters.sampler.parameters import accepts, cell_priors, side_totals
 from wgraph.plugins.fitters.sampler.placing import (
-    ACTIVITIES,
-    GAPS,
-    LINKED,
     log_weight,
     score_blocks,
 )
 from wgraph.plugins.fitters.sampler.priors import log_prior_of_form, log_prior_of_number
 from wgraph.plugins.fitters.sampler.state import (
-    EVENNESS,
+    CONCENTRATION,
+    COUNTED,
     LEVEL_SD,
     LINGERING,
+    SCORE,
+    SIZE_SCORE,
     SPREAD,
-    TALLIED,
     Graph,
     Scratch,
     State,
@@ -35,7 +34,7 @@ from wgraph.plugins.fitters.sampler.state import (
 )
 from wgraph.plugins.fitters.sampler.sums import boost, dot
 
-_TALLY = TALLIED.index("collapsed_nodes")
+_MOVE = COUNTED.index("collapsed_nodes")
 
 
 @step
@@ -43,14 +42,15 @@ def move_nodes_collapsed(
     graph: Graph, state: State, sums: Sums, work: Scratch, rng: Generator
 ) -> None:
     """The sums are kept up to date."""
-    labels, roles, evenness = state.labels, len(state.activity), math.exp(state.hyper[EVENNESS])
+    labels, roles = state.labels, len(state.activity)
+    concentration = math.exp(state.hyper[CONCENTRATION])
     kappas = math.exp(-2 * state.hyper[SPREAD]), math.exp(-2 * state.hyper[SPREAD + 1])
     shapes, means = cell_priors(state)
     priors = shapes, means, kappas
     sds = math.exp(state.hyper[LEVEL_SD]), math.exp(state.hyper[LEVEL_SD + 1])
     _clear(sums, state.n_blocks[0], state.n_blocks[0] + 1)
     for k in range(state.n_blocks[0]):
-        work.scores[1, k] = size_score(sums.sizes[k], evenness)
+        work.scores[SIZE_SCORE, k] = size_score(sums.sizes[k], concentration)
     founding = _founding_scores(graph, state, sums)
     for i in graph.by_group:
         old, q = labels[i], state.n_blocks[0]
@@ -59,17 +59,17 @@ def move_nodes_collapsed(
         _count_activity(graph, state, sums, i, -1)
         _add_up_exposures(graph, state, sums, work, i)
         _count_cells(state, sums, work, i, -1)
-        with_node, is_alone = work.scores[1, old], sums.sizes[old] == 0
-        work.scores[1, old] = size_score(sums.sizes[old], evenness)
+        with_node, is_alone = work.scores[SIZE_SCORE, old], sums.sizes[old] == 0
+        work.scores[SIZE_SCORE, old] = size_score(sums.sizes[old], concentration)
         empty, n_options = (old, q) if is_alone else (q, min(q + 1, state.most_blocks))
-        work.scores[1, empty] = founding[graph.sides[i]][int(is_alone)]
+        work.scores[SIZE_SCORE, empty] = founding[graph.sides[i]][int(is_alone)]
         sums.sides[empty] = graph.sides[i]
         for d in range(0 if is_alone else roles):
             state.level[d, q] = math.exp(sds[d] * rng.standard_normal())
         score_blocks(graph, state, sums, work, i, n_options, priors)
         new = choose(graph, sums, work.scores, i, n_options, rng)
         if new != old and graph.is_binary:
-            gain = work.scores[0, old] - work.scores[0, new]
+            gain = work.scores[SCORE, old] - work.scores[SCORE, new]
             gain -= log_weight(graph, state, sums, work, i, old, priors, rng)
             gain += log_weight(graph, state, sums, work, i, new, priors, rng)
             if accepts(gain, rng):
@@ -78,17 +78,19 @@ def move_nodes_collapsed(
             else:
                 new = old
         labels[i] = new
-        work.tally[0, _TALLY] += 1
-        work.tally[1, _TALLY] += new != old
+        work.tried[_MOVE] += 1
+        work.taken[_MOVE] += new != old
         for d in range(roles if new != old else 0):
-            state.activity[d, i] = work.by_block[ACTIVITIES, d, new]
+            state.activity[d, i] = work.placed_activities[d, new]
         _count_activity(graph, state, sums, i, 1)
         _count_cells(state, sums, work, i, 1)
-        work.scores[1, new] = with_node if new == old else size_score(sums.sizes[new], evenness)
+        work.scores[SIZE_SCORE, new] = (
+            with_node if new == old else size_score(sums.sizes[new], concentration)
+        )
         if new == q:
             state.n_blocks[0] += 1
         elif is_alone and new != old:
-            work.scores[1, old] = work.scores[1, q - 1]
+            work.scores[SIZE_SCORE, old] = work.scores[SIZE_SCORE, q - 1]
             _drop_block(state, sums, old)
         if state.n_blocks[0] != q:
             _clear(sums, state.n_blocks[0], state.n_blocks[0] + 1)
@@ -98,7 +100,7 @@ def move_nodes_collapsed(
 @step
 def _add_up_exposures(graph: Graph, state: State, sums: Sums, work: Scratch, i: int) -> None:
     """Of a node that is out of `sums.activity`: with each block, in all and by kind of pair."""
-    roles, gaps, linked = len(state.activity), work.by_block[GAPS], work.by_block[LINKED]
+    roles, gaps, linked = len(state.activity), work.gaps, work.linked
     for d in range(roles):
         counts, activity = work.node_counts[d], state.activity[roles - 1 - d]
         for k in range(state.n_blocks[0] + 1):
@@ -123,7 +125,7 @@ def _add_up_exposures(graph: Graph, state: State, sums: Sums, work: Scratch, i: 
 def _take_times(graph: Graph, state: State, work: Scratch, i: int) -> None:
     for d in range(len(state.activity)):
         for place, end in enumerate(range(graph.starts[d, i], graph.starts[d, i + 1])):
-            state.times[end] = state.times[graph.twins[end]] = work.by_node[0, d, place]
+            state.times[end] = state.times[graph.twins[end]] = work.new_times[d, place]
 
 
 @step
@@ -139,11 +141,12 @@ def _founding_scores(
 
 @step
 def _founding_score(graph: Graph, state: State, sums: Sums, side: int, more: int) -> float:
-    (n_blocks, n_nodes), evenness = side_totals(state, sums, side), math.exp(state.hyper[EVENNESS])
+    n_blocks, n_nodes = side_totals(state, sums, side)
+    concentration = math.exp(state.hyper[CONCENTRATION])
     if not 1 < n_blocks + more <= n_nodes:
         return 0.0
-    total = log_prior_of_number(n_blocks + more, n_nodes, evenness)
-    total -= log_prior_of_number(n_blocks + more - 1, n_nodes, evenness)
+    total = log_prior_of_number(n_blocks + more, n_nodes, concentration)
+    total -= log_prior_of_number(n_blocks + more - 1, n_nodes, concentration)
     total += log_prior_of_form(graph, state.n_blocks[0] + more, state.is_corrected[0])
     return total - log_prior_of_form(graph, state.n_blocks[0] + more - 1, state.is_corrected[0])
 

@@ -54,7 +54,7 @@ def redraw_activities(
     all that is left of the ratio is their marginal likelihoods and the change in that total.
     """
     hyper, roles = state.hyper, len(state.activity)
-    rates, proposed, was_corrected = work.by_node[0], work.by_node[1], state.is_corrected[0]
+    rates, proposed, was_corrected = work.node_rates, work.new_activities, state.is_corrected[0]
     corrected = was_corrected != (may_switch and (rng.random() < 0.5))
     if not (corrected or was_corrected):
         return
@@ -106,7 +106,7 @@ def _expected_strengths(
     graph: Graph, state: State, sums: Sums, work: Scratch, activity: Floats, rates: Floats
 ) -> float:
     """Fill in what each node would expect at activity 1, and give the total rate of all pairs."""
-    labels, roles, of_group, group = state.labels, len(activity), work.by_block[0], -1
+    labels, roles, of_group, group = state.labels, len(activity), work.group_rates, -1
     add_up_activity(graph, labels, activity, sums, state.n_blocks[0])
     for i in graph.by_group:
         if graph.groups[i] != group:

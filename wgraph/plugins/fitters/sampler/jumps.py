@@ -15,7 +15,7 @@ from wgraph.plugins.fitters.sampler.proposals import (
     random_split,
 )
 from wgraph.plugins.fitters.sampler.retiming import WHOLE, keep_times, try_times
-from wgraph.plugins.fitters.sampler.split_merge import PLAN, log_chance_of_levels, log_odds_of_parts
+from wgraph.plugins.fitters.sampler.split_merge import log_chance_of_levels, log_odds_of_parts
 from wgraph.plugins.fitters.sampler.state import Graph, Scratch, State, Sums
 from wgraph.plugins.fitters.sampler.sums import add_up, add_up_all, total_of
 
@@ -34,7 +34,7 @@ def try_jump(
     retime: bool,
     rng: Generator,
 ) -> None:
-    q, plan = state.n_blocks[0], work.by_block[PLAN]
+    q, plan = state.n_blocks[0], work.plan
     if way >= 0:
         a, b = int(state.labels[memory.pairs[way, 0]]), int(state.labels[memory.pairs[way, 1]])
     else:
@@ -45,7 +45,7 @@ def try_jump(
         return
     if is_split and (sums.sizes[a] < 2 or q == state.most_blocks):
         return
-    members, log_chance = work.nodes[0, : _list_members(state, work, a, b)], 0.0
+    members, log_chance = work.members[: _list_members(state, work, a, b)], 0.0
     parts = (q, q + 1, a) if is_split else (a, b, -1)
     if is_split:
         log_chance = _propose(graph, state, work, memory, way, members, not is_split, rng)
@@ -67,10 +67,10 @@ def try_jump(
     if not is_split and way != RANDOM and gain > needed:
         gain += _propose(graph, state, work, memory, way, members, not is_split, rng)
         for place, i in enumerate(members):
-            state.labels[i] = b if work.nodes[1, place] else a
-    work.tally[0, min(way, 0) - RANDOM] += 1
+            state.labels[i] = b if work.in_second[place] else a
+    work.tried[min(way, 0) - RANDOM] += 1
     if gain > needed:
-        work.tally[1, min(way, 0) - RANDOM] += 1
+        work.taken[min(way, 0) - RANDOM] += 1
         if retime:
             keep_times(graph, state, work.cells, plan, members, parts)
         if is_split:
@@ -104,11 +104,11 @@ def _propose(
 
 @step
 def _list_members(state: State, work: Scratch, a: int, b: int) -> int:
-    """Count two blocks' nodes, list them in `work.nodes[0]`, and mark those of `b` in row 1."""
+    """Count two blocks' nodes, list them in `work.members`, and mark those of `b`."""
     size = 0
     for i, label in enumerate(state.labels):
         if label == a or label == b:  # noqa: SIM109
-            work.nodes[0, size], work.nodes[1, size] = i, label == b
+            work.members[size], work.in_second[size] = i, label == b
             size += 1
     return size
 
@@ -127,11 +127,11 @@ def _finish_split(state: State, plan: Floats, members: Ints, k: int) -> None:
 
 @step
 def _finish_merge(state: State, work: Scratch, members: Ints, a: int, b: int) -> None:
-    plan, kept, freed, last = work.by_block[PLAN], min(a, b), max(a, b), state.n_blocks[0] - 1
+    plan, kept, freed, last = work.plan, min(a, b), max(a, b), state.n_blocks[0] - 1
     for d in range(len(state.activity)):
         state.level[d, kept], state.level[d, freed] = plan[d, WHOLE], state.level[d, last]
         for place, i in enumerate(members):
-            state.activity[d, i] /= plan[d, work.nodes[1, place]]
+            state.activity[d, i] /= plan[d, work.in_second[place]]
     for i in members:
         state.labels[i] = kept
     for i, label in enumerate(state.labels):

@@ -57,7 +57,7 @@ def recalled_split(
 ) -> float:
     """Part a pair. Any other node follows each of the two about as often as it did before.
 
-    Returns the log chance of the split. If `given`, that is the split in `work.nodes[1]`.
+    Returns the log chance of the split. If `given`, that is the split in `work.in_second`.
     Otherwise it is drawn, and its parts are labelled Q and Q + 1.
     """
     i, j = memory.pairs[pair, 0], memory.pairs[pair, 1]
@@ -72,7 +72,7 @@ def recalled_split(
         second = (with_other + 0.1) / (with_one + with_other + 0.2)
         second = _DOUBT / 2 + (1 - _DOUBT) * second
         second = 1.0 * (node == j) if node == i or node == j else second  # noqa: SIM109
-        part = work.nodes[1, place] == 1 if given else rng.random() < second
+        part = work.in_second[place] == 1 if given else rng.random() < second
         total += math.log(second if part else 1 - second)
         if not given:
             state.labels[node] = state.n_blocks[0] + part

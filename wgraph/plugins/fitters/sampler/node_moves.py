@@ -11,7 +11,10 @@ from wgraph.core.compiled.jit import step
 from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors
 from wgraph.plugins.fitters.sampler.state import (
-    EVENNESS,
+    CONCENTRATION,
+    CUMULATIVE,
+    SCORE,
+    SIZE_SCORE,
     SMALLEST,
     SPREAD,
     Graph,
@@ -54,7 +57,7 @@ def stretch_omega(graph: Graph, state: State, sums: Sums, work: Scratch, rng: Ge
     Where edges are nearly certain, omega is vague, yet the times that it gave pin it down.
     """
     labels, activity, last = state.labels, state.activity, len(state.activity) - 1
-    factors, gains, (shapes, means) = work.by_pair[0], work.by_pair[1], cell_priors(state)
+    factors, gains, (shapes, means) = work.stretches, work.stretch_gains, cell_priors(state)
     for k in range(state.n_blocks[0]):
         for other in range(state.n_blocks[0] if last else k + 1):
             (count, exposure), inside = cell(state, sums, 0, k, other), int(k == other)
@@ -90,12 +93,12 @@ def move_nodes(
     A node that is alone in its block stays.
     """
     labels, roles, q = state.labels, len(state.activity), state.n_blocks[0]
-    rates, own_rates = work.by_block[0], work.by_block[1]
-    evenness = math.exp(state.hyper[EVENNESS])
+    rates, own_rates = work.group_rates, work.own_rates
+    concentration = math.exp(state.hyper[CONCENTRATION])
     kappas = math.exp(-2 * state.hyper[SPREAD]), math.exp(-2 * state.hyper[SPREAD + 1])
     add_up_activity(graph, labels, state.activity, sums, q)
     for k in range(q):
-        work.scores[1, k] = size_score(sums.sizes[k], evenness)
+        work.scores[SIZE_SCORE, k] = size_score(sums.sizes[k], concentration)
     group = -1
     for i in graph.by_group:
         if graph.groups[i] != group:
@@ -104,7 +107,8 @@ def move_nodes(
         _count_node(graph, state, sums, rates, i, -1)
         add_up_node(graph, state, work, i)
         old = labels[i]
-        with_node, work.scores[1, old] = work.scores[1, old], size_score(sums.sizes[old], evenness)
+        with_node = work.scores[SIZE_SCORE, old]
+        work.scores[SIZE_SCORE, old] = size_score(sums.sizes[old], concentration)
         _score_blocks(graph, state, work, i, kappas, rates, own_rates)
         if relabel and sums.sizes[old] > 0:
             labels[i] = choose(graph, sums, work.scores, i, q, rng)
@@ -114,13 +118,15 @@ def move_nodes(
             state.activity[d, i] = max(drawn, SMALLEST)
         _count_node(graph, state, sums, rates, i, 1)
         k = labels[i]
-        work.scores[1, k] = with_node if k == old else size_score(sums.sizes[k], evenness)
+        work.scores[SIZE_SCORE, k] = (
+            with_node if k == old else size_score(sums.sizes[k], concentration)
+        )
 
 
 @step
-def size_score(size: int, evenness: float) -> float:
+def size_score(size: int, concentration: float) -> float:
     """What one more node in a block of this size adds to the log prior."""
-    return math.log((size + 1) * (size - 1 + evenness) / size) if size else 0.0
+    return math.log((size + 1) * (size - 1 + concentration) / size) if size else 0.0
 
 
 @step
@@ -149,7 +155,7 @@ def _score_blocks(
     """Fill in the strength that a node expects in each block, and the block's log chance."""
     roles, q = len(state.activity), state.n_blocks[0]
     for column in range(0, q, VECTOR_SIZE):
-        store(work.scores, 0, column, load(work.scores, 1, column))
+        store(work.scores, SCORE, column, load(work.scores, SIZE_SCORE, column))
     for d in range(roles):
         omega, log_omega = state.omega[roles - 1 - d], state.log_omega[roles - 1 - d]
         for column in range(0, q, VECTOR_SIZE):
@@ -159,29 +165,29 @@ def _score_blocks(
             for column in range(0, q if count or extra else 0, VECTOR_SIZE):
                 rate = load(own_rates, d, column) + extra * load(omega, other, column)
                 store(own_rates, d, column, rate)
-                score = load(work.scores, 0, column) + count * load(log_omega, other, column)
-                store(work.scores, 0, column, score)
+                score = load(work.scores, SCORE, column) + count * load(log_omega, other, column)
+                store(work.scores, SCORE, column, score)
         for column in range(0, q, VECTOR_SIZE):
             loss = load(own_rates, d, column)
             if state.is_corrected[0]:
                 loss = (kappas[d] + graph.strength[d, i]) * log(kappas[d] + loss)
-            store(work.scores, 0, column, load(work.scores, 0, column) - loss)
+            store(work.scores, SCORE, column, load(work.scores, SCORE, column) - loss)
 
 
 @step
 def choose(graph: Graph, sums: Sums, scores: Floats, i: int, q: int, rng: Generator) -> int:
-    """A block of a node's side, by chances in proportion to exp(scores[0]). It fills row 2."""
+    """A block of a node's side, by chances in proportion to exp(scores[SCORE])."""
     top, total = -np.inf, 0.0
     for k in range(q):
         if sums.sides[k] != graph.sides[i]:
-            scores[0, k] = -np.inf
-        top = max(top, scores[0, k])
+            scores[SCORE, k] = -np.inf
+        top = max(top, scores[SCORE, k])
     for column in range(0, q, VECTOR_SIZE):
-        store(scores, 2, column, exp(load(scores, 0, column) - top))
+        store(scores, CUMULATIVE, column, exp(load(scores, SCORE, column) - top))
     for k in range(q):
-        total += scores[2, k]
-        scores[2, k] = total
+        total += scores[CUMULATIVE, k]
+        scores[CUMULATIVE, k] = total
     target, k = rng.random() * total, 0
-    while scores[2, k] <= target and scores[2, k] < total:
+    while scores[CUMULATIVE, k] <= target and scores[CUMULATIVE, k] < total:
         k += 1
     return k

@@ -15,7 +15,7 @@ from wgraph.plugins.fitters.sampler.priors import (
     log_prior_of_size,
 )
 from wgraph.plugins.fitters.sampler.state import (
-    EVENNESS,
+    CONCENTRATION,
     LEVEL_SD,
     MEAN,
     SHAPE,
@@ -95,7 +95,7 @@ def move_levels(state: State, sums: Sums, rng: Generator) -> None:
 @step
 def rescale_blocks(state: State, sums: Sums, work: Scratch, rng: Generator) -> None:
     """Trade each block's level against its nodes' activities, which leaves the likelihood alone."""
-    roles, q, factors = len(state.activity), state.n_blocks[0], work.by_block[0]
+    roles, q, factors = len(state.activity), state.n_blocks[0], work.block_factors
     for d in range(roles):
         kappa, sd = math.exp(-2 * state.hyper[SPREAD + d]), math.exp(state.hyper[LEVEL_SD + d])
         for k in range(q):
@@ -130,7 +130,7 @@ def move_hyperparameters(graph: Graph, state: State, sums: Sums, rng: Generator)
                 evidence, information = new_evidence, new_information
             else:
                 hyper[place] = old
-    for place in range(LEVEL_SD, EVENNESS + 1):
+    for place in range(LEVEL_SD, CONCENTRATION + 1):
         old, before = hyper[place], _log_prior(graph, state, sums)
         hyper[place] += _STRIDE * rng.standard_normal() / math.sqrt(q + 1.0)
         if not accepts(_log_prior(graph, state, sums) - before, rng):
@@ -171,16 +171,17 @@ def _cells_evidence(state: State, sums: Sums, inside: int) -> tuple[float, float
 @step
 def _log_prior(graph: Graph, state: State, sums: Sums) -> float:
     """Of the hyperparameters, the levels and the partition."""
-    total, evenness = log_hyperprior(state.hyper, graph.log_rate), math.exp(state.hyper[EVENNESS])
+    total = log_hyperprior(state.hyper, graph.log_rate)
+    concentration = math.exp(state.hyper[CONCENTRATION])
     for d in range(len(state.activity)):
         sd = math.exp(state.hyper[LEVEL_SD + d])
         for k in range(state.n_blocks[0]):
             total += log_normal(math.log(state.level[d, k]), 0.0, sd)
     for k in range(state.n_blocks[0]):
-        total += log_prior_of_size(sums.sizes[k], evenness)
+        total += log_prior_of_size(sums.sizes[k], concentration)
     for side in range(2):
         n_blocks, n_nodes = side_totals(state, sums, side)
-        total += log_prior_of_number(n_blocks, n_nodes, evenness) if n_blocks else 0.0
+        total += log_prior_of_number(n_blocks, n_nodes, concentration) if n_blocks else 0.0
     return total
 
 

@@ -15,16 +15,20 @@ from numpy.random import Generator
 
 from wgraph.core.compiled.jit import step, subroutine
 from wgraph.plugins.fitters.sampler.parameters import cell
-from wgraph.plugins.fitters.sampler.state import Graph, Scratch, State, Sums
+from wgraph.plugins.fitters.sampler.state import (
+    SCORE,
+    SIZE_SCORE,
+    Graph,
+    Scratch,
+    State,
+    Sums,
+)
 from wgraph.plugins.fitters.sampler.sums import boost
 from wgraph.plugins.fitters.simd import VECTOR_SIZE, broadcast, load, one_hot, store
 from wgraph.plugins.fitters.simd_math import log, log_moment
 
 #: Omega's shapes and means, between blocks and inside them, and each role's shape of activities.
 Priors = tuple[tuple[float, float], tuple[float, float], tuple[float, float]]
-#: Rows of `work.by_block`: the node's activity in each block, its exposure to each block's nodes
-#: but for its binary edges, the whole exposure of those edges, and two for `log_weight`.
-ACTIVITIES, GAPS, LINKED, _SHAPES, _SCALES = range(5)
 
 
 @step
@@ -34,13 +38,13 @@ def score_blocks(
     """Fill in each block's log chance for the node in hand, and the node's activities there."""
     roles, q, (shapes, means, kappas) = len(state.activity), state.n_blocks[0], priors
     activities, cell_shapes, cell_scales = (
-        work.by_block[ACTIVITIES],
-        work.by_cell[0],
-        work.by_cell[1],
+        work.placed_activities,
+        work.cell_shapes,
+        work.cell_scales,
     )
-    between, within, gaps = shapes[0] / means[0], shapes[1] / means[1], work.by_block[GAPS]
+    between, within, gaps = shapes[0] / means[0], shapes[1] / means[1], work.gaps
     for column in range(0, n_options, VECTOR_SIZE):
-        store(work.scores, 0, column, load(work.scores, 1, column))
+        store(work.scores, SCORE, column, load(work.scores, SIZE_SCORE, column))
     for d in range(roles):
         opposite, counts = roles - 1 - d, work.node_counts[d]
         fixed, first = 0.0, state.labels[i] // VECTOR_SIZE * VECTOR_SIZE
@@ -63,7 +67,7 @@ def score_blocks(
                 if state.is_corrected[0]:
                     expected = gaps[d, other] * scale
                     rate += (shape + counts[other]) * expected / (1.0 + expected)
-            score, activity = load(work.scores, 0, column), broadcast(1.0)
+            score, activity = load(work.scores, SCORE, column), broadcast(1.0)
             if state.is_corrected[0]:
                 if turn == 0:
                     store(activities, d, column, rate)
@@ -80,13 +84,13 @@ def score_blocks(
                     growth = 1.0 + gaps[d, other] * scale
                     score -= shape * log(growth)
                     if counts[other] and graph.is_binary:
-                        usual = work.by_block[LINKED, d, other] / counts[other]
+                        usual = work.linked[d, other] / counts[other]
                         store(cell_scales, other, 0, log(1.0 + usual * scale / growth) / usual)
                     elif counts[other]:
                         score += log_moment(shape, scale / growth, counts[other])
             if graph.is_binary:
                 score += _log_chance_of_edges(graph, state, work, i, d)
-            store(work.scores, 0, column, score)
+            store(work.scores, SCORE, column, score)
 
 
 @subroutine
@@ -96,10 +100,10 @@ def _log_chance_of_edges(graph: Graph, state: State, work: Scratch, i: int, d: i
     for end in range(graph.starts[d, i], graph.starts[d, i + 1]):
         j = graph.partners[end]
         other = state.labels[j]
-        shape = load(work.by_cell[0], other, 0)
-        store(work.by_cell[0], other, 0, shape + 1.0)
+        shape = load(work.cell_shapes, other, 0)
+        store(work.cell_shapes, other, 0, shape + 1.0)
         exposure = boost(graph, end) * state.activity[opposite, j]
-        rate = shape * load(work.by_cell[1], other, 0) * exposure + 1e-30
+        rate = shape * load(work.cell_scales, other, 0) * exposure + 1e-30
         odds = rate * (1.0 + rate * (1 / 2 + rate * (1 / 6)))
         product *= odds / (1.0 + odds)
         if end % 8 == 0:
@@ -121,12 +125,12 @@ def log_weight(
     """The log posterior of the node in block k, over the density of proposing its edges' times.
 
     Each time is proposed from its law given those before it. In the node's own block they are the
-    times that it has. In another they are drawn, and put in `work.by_node[0]`.
+    times that it has. In another they are drawn, and put in `work.new_times`.
     """
-    roles, (shapes, means, kappas), total = len(state.activity), priors, work.scores[1, k]
-    cell_shapes, scales = work.by_block[_SHAPES], work.by_block[_SCALES]
+    roles, (shapes, means, kappas), total = len(state.activity), priors, work.scores[SIZE_SCORE, k]
+    cell_shapes, scales = work.chosen_shapes, work.chosen_scales
     for d in range(roles):
-        activity = work.by_block[ACTIVITIES, d, k]
+        activity = work.placed_activities[d, k]
         total += kappas[d] * (math.log(activity) - activity)
         for other in range(state.n_blocks[0]):
             (count, exposure), inside = cell(state, sums, d, k, other), int(k == other)
@@ -135,7 +139,7 @@ def log_weight(
                 mean = means[inside] * state.level[d, k] * state.level[roles - 1 - d, other]
                 cell_shapes[d, other] = shapes[inside] + count
                 scales[d, other] = 1 / (shapes[inside] / mean + exposure)
-            growth = 1 + activity * work.by_block[GAPS, d, other] * scales[role, other]
+            growth = 1 + activity * work.gaps[d, other] * scales[role, other]
             total -= cell_shapes[role, other] * math.log(growth)
             scales[role, other] /= growth
     for d in range(roles):
@@ -143,13 +147,13 @@ def log_weight(
             j, time = graph.partners[end], float(state.times[end])
             other = state.labels[j]
             role = 0 if other == k else d
-            rate = work.by_block[ACTIVITIES, d, k] * state.activity[roles - 1 - d, j]
+            rate = work.placed_activities[d, k] * state.activity[roles - 1 - d, j]
             rate = max(rate * boost(graph, end) * scales[role, other], 1e-250)
             chance = -math.expm1(-cell_shapes[role, other] * math.log1p(rate))
             total += math.log(chance)
             if k != state.labels[i]:
                 time = math.expm1(-math.log1p(-chance * rng.random()) / cell_shapes[role, other])
-                work.by_node[0, d, place] = time = min(time / rate, 1.0)
+                work.new_times[d, place] = time = min(time / rate, 1.0)
             cell_shapes[role, other] += 1
             scales[role, other] /= 1 + rate * time
     return total

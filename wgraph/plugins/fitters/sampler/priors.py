@@ -6,7 +6,7 @@ import math
 
 from wgraph.core.compiled.jit import step
 from wgraph.core.runtime.arrays import Floats
-from wgraph.plugins.fitters.sampler.state import EVENNESS, LEVEL_SD, MEAN, SHAPE, SPREAD, Graph
+from wgraph.plugins.fitters.sampler.state import CONCENTRATION, LEVEL_SD, MEAN, SHAPE, SPREAD, Graph
 
 #: The prior chances of one block or more (rows), without degree correction and with it. Blocks
 #: that are nearly alike fit a flat graphon as well as one does, so flatness needs mass of its own.
@@ -15,7 +15,7 @@ FORMS = (0.75, 0.15), (0.05, 0.05)
 SHAPE_PRIOR = 3.0, 2.0
 SPREAD_PRIOR = 0.6, 0.6  # little mass near 0, where "no correction" stands for itself
 LEVEL_SD_PRIOR = 0.5, 0.7
-EVENNESS_PRIOR = 2.0, 1.0
+CONCENTRATION_PRIOR = 2.0, 1.0
 #: The log of the mean rate between blocks is normal about the network's own, with this sd. The
 #: log of the mean inside blocks differs from it by a Laplace variable of this scale.
 MEAN_SD, CONTRAST_SCALE = 2.0, 1.5
@@ -33,7 +33,9 @@ def log_hyperprior(hyper: Floats, log_rate: float) -> float:
     """Up to a constant."""
     total = log_normal(hyper[MEAN], log_rate, MEAN_SD)
     total -= abs(hyper[MEAN + 1] - hyper[MEAN]) / CONTRAST_SCALE
-    total += log_normal(hyper[EVENNESS], math.log(EVENNESS_PRIOR[0]), EVENNESS_PRIOR[1])
+    total += log_normal(
+        hyper[CONCENTRATION], math.log(CONCENTRATION_PRIOR[0]), CONCENTRATION_PRIOR[1]
+    )
     for k in range(2):
         total += log_normal(hyper[SHAPE + k], math.log(SHAPE_PRIOR[0]), SHAPE_PRIOR[1])
         total += log_normal(hyper[SPREAD + k], math.log(SPREAD_PRIOR[0]), SPREAD_PRIOR[1])
@@ -50,7 +52,7 @@ def log_prior_of_form(graph: Graph, n_blocks: int, corrected: bool) -> float:
 
 
 @step
-def log_prior_of_number(n_blocks: int, n_nodes: int, evenness: float) -> float:
+def log_prior_of_number(n_blocks: int, n_nodes: int, concentration: float) -> float:
     """With `log_prior_of_size` for each block, the log prior of a partition of one side.
 
     Q has the prior 1 / (Q (Q + 1)). Each block takes one node, and the other nodes are shared out
@@ -58,13 +60,13 @@ def log_prior_of_number(n_blocks: int, n_nodes: int, evenness: float) -> float:
     """
     total = math.lgamma(n_blocks + 1.0) - math.log(n_blocks * (n_blocks + 1.0))
     total += math.lgamma(n_nodes - n_blocks + 1.0) - math.lgamma(n_nodes + 1.0)
-    whole = n_blocks * evenness
+    whole = n_blocks * concentration
     return total + math.lgamma(whole) - math.lgamma(whole + n_nodes - n_blocks)
 
 
 @step
-def log_prior_of_size(size: int, evenness: float) -> float:
-    return math.log(size) + math.lgamma(size - 1 + evenness) - math.lgamma(evenness)
+def log_prior_of_size(size: int, concentration: float) -> float:
+    return math.log(size) + math.lgamma(size - 1 + concentration) - math.lgamma(concentration)
 
 
 @step

@@ -55,10 +55,10 @@ def guided_split(
     """Split by restricted Gibbs scans from a random launch (Jain and Neal 2004).
 
     Returns the log chance that the last scan ends in the split, with its parts in either order.
-    If `given`, that is the split in `work.nodes[1]`, by place in `members`. Otherwise it is drawn,
+    If `given`, that is the split in `work.in_second`, by place in `members`. Otherwise it is drawn,
     and put there.
     """
-    q, parts, launch = state.n_blocks[0], work.nodes[1], work.nodes[2]
+    q, parts, launch = state.n_blocks[0], work.in_second, work.launch
     _launch(graph, state, members, launch, rng)
     for _ in range(_SCANS):
         _scan(graph, state, work, members, _DRAW, rng)
@@ -114,9 +114,8 @@ def _scan(
 ) -> float:
     """Give each node a part in turn, and return the log chance of those choices."""
     q, labels, roles = state.n_blocks[0], state.labels, len(state.activity)
-    # Ends by part, role and the label at their other end; and then those of both parts together.
-    ends, pooled = work.by_block[:2], work.by_block[2]
-    totals, sizes = work.by_block[3], work.by_group
+    ends, pooled = work.part_ends, work.pooled_ends
+    totals, sizes = work.part_strengths, work.part_sizes
     for d in range(roles):
         totals[d, 0] = totals[d, 1] = sizes[0] = sizes[1] = 0.0
         for other in range(q + 2):
@@ -132,7 +131,7 @@ def _scan(
         odds = min(max(_log_odds(graph, state, work, i), -_SUREST), _SUREST)
         second = 1 / (1 + math.exp(-odds))
         part = (
-            rng.random() < second if mode == _DRAW else work.nodes[1, place] != (mode == _SWAPPED)
+            rng.random() < second if mode == _DRAW else work.in_second[place] != (mode == _SWAPPED)
         )
         total += math.log(second if part else 1 - second)
         labels[i] = q + part
@@ -157,11 +156,11 @@ def _pool(one: Floats, other: Floats, q: int, shape: float, pooled: Floats, tota
 def _count_ends(
     graph: Graph, state: State, work: Scratch, i: int, sign: float, both_ends: bool
 ) -> None:
-    q, roles, ends = state.n_blocks[0], len(state.activity), work.by_block
+    q, roles, ends = state.n_blocks[0], len(state.activity), work.part_ends
     part = state.labels[i] - q
-    work.by_group[part] += sign
+    work.part_sizes[part] += sign
     for d in range(roles):
-        ends[3, d, part] += sign * graph.strength[d, i]
+        work.part_strengths[d, part] += sign * graph.strength[d, i]
         for end in range(graph.starts[d, i], graph.starts[d, i + 1]):
             other, count = state.labels[graph.partners[end]], sign * graph.counts[end]
             ends[part, d, other] += count
@@ -172,13 +171,13 @@ def _count_ends(
 @step
 def _log_odds(graph: Graph, state: State, work: Scratch, i: int) -> float:
     """Roughly, of the second part against the first, by where its edges go and by its strength."""
-    q, ends, sizes = state.n_blocks[0], work.by_block, work.by_group
+    q, ends, sizes = state.n_blocks[0], work.part_ends, work.part_sizes
     odds = math.log((sizes[1] + 1) / (sizes[0] + 1))
     for d in range(len(state.activity)):
-        totals, strength, ratio = ends[3, d], graph.strength[d, i], 1.0
+        totals, strength, ratio = work.part_strengths[d], graph.strength[d, i], 1.0
         for end in range(graph.starts[d, i], graph.starts[d, i + 1]):
             other = state.labels[graph.partners[end]]
-            made_up = ends[2, d, min(other, q)]
+            made_up = work.pooled_ends[d, min(other, q)]
             if other >= q:
                 made_up *= (sizes[other - q] + 0.5) / (sizes[0] + sizes[1] + 1)
             factor = (ends[1, d, other] + made_up) / (ends[0, d, other] + made_up)

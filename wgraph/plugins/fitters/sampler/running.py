@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,6 +13,7 @@ from wgraph.core.fits.mixing import has_mixed, worst_mixing
 from wgraph.core.interfaces import FitRequest
 from wgraph.core.runtime.arrays import Ints
 from wgraph.core.runtime.seeds import derive_seed
+from wgraph.core.runtime.threads import Map, threaded_map
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.effects import Exposures
@@ -26,7 +26,7 @@ from wgraph.plugins.fitters.sampler.starts import (
     many_blocks,
     starting_labels,
 )
-from wgraph.plugins.fitters.sampler.state import TALLIED, make_graph
+from wgraph.plugins.fitters.sampler.state import COUNTED, make_graph
 from wgraph.plugins.fitters.sampler.sweep import Moves
 
 if TYPE_CHECKING:
@@ -60,7 +60,8 @@ class Sample:
             name: np.array([[draw.summaries[name] for draw in chain.kept] for chain in chains])
             for name in chains[0].kept[0].summaries
         }
-        tally = zip(TALLIED, *np.sum([x.work.tally for x in chains], axis=0).tolist(), strict=True)
+        totals = np.sum([(chain.work.tried, chain.work.taken) for chain in chains], axis=0)
+        tally = zip(COUNTED, *totals.tolist(), strict=True)
         acceptance = {f"accepted_{name}": taken / tried for name, tried, taken in tally if tried}
         return cls([chain.kept for chain in chains], *worst_mixing(traces), acceptance)
 
@@ -70,13 +71,13 @@ class Sample:
 
 
 def sample(request: FitRequest, options: Sampler) -> Sample:
-    with ThreadPoolExecutor(min(request.threads, options.chains)) as pool:
-        return _Run(request, options, pool).sample()
+    with threaded_map(min(request.threads, options.chains)) as spread:
+        return _Run(request, options, spread).sample()
 
 
 class _Run:
-    def __init__(self, request: FitRequest, options: Sampler, pool: Executor) -> None:
-        self._request, self._options, self._pool = request, options, pool
+    def __init__(self, request: FitRequest, options: Sampler, spread: Map) -> None:
+        self._request, self._options, self._spread = request, options, spread
         efforts = budget.PREDICTING if request.only_predicts else budget.EFFORTS
         self._effort, network = efforts[request.effort], request.network
         self._most_blocks, graph = max(request.q_values), make_graph(network, options.block_cost)
@@ -177,9 +178,9 @@ class _Run:
         busy = [*self._chains, *others]
         for chain in busy:
             chain.aim_for(stops)
-        while busy:
-            more = list(self._pool.map(Chain.advance, busy))
-            busy = [chain for chain, has_more in zip(busy, more, strict=True) if has_more]
+        has_more = True
+        while has_more:
+            has_more = max(self._spread(Chain.advance, busy))
             done = min(chain.sweeps for chain in self._chains)
             self._request.progress(min(done / self._length, 1.0))
 

@@ -29,7 +29,7 @@ from wgraph.plugins.fitters.sampler.retiming import (
     forget_times,
 )
 from wgraph.plugins.fitters.sampler.state import (
-    EVENNESS,
+    CONCENTRATION,
     LEVEL_SD,
     SPREAD,
     Graph,
@@ -38,10 +38,6 @@ from wgraph.plugins.fitters.sampler.state import (
     Sums,
 )
 from wgraph.plugins.fitters.sampler.sums import total_of
-
-# `work.by_block[PLAN, role]` holds the factors by which a split scales each part's activities,
-# and then the level of the whole.
-PLAN = 5
 
 
 @step
@@ -53,20 +49,20 @@ def log_odds_of_parts(
     For a merge it also lacks `log_chance_of_levels`.
     """
     a, b, whole = parts
-    q, plan = state.n_blocks[0], work.by_block[PLAN]
+    q, plan = state.n_blocks[0], work.plan
     n_slots, split_q = (q, q) if whole < 0 else (q + 2, q + 1)
     forget_times(work.cells, n_slots)
     total = _plan_activities(state, sums, plan, parts, n_slots)
     total += _plan_levels(state, sums, plan, work.cells, parts, rng)
     total += _log_evidence_ratio(state, sums, plan, work.cells, parts)
 
-    evenness, sizes = math.exp(state.hyper[EVENNESS]), sums.sizes
+    concentration, sizes = math.exp(state.hyper[CONCENTRATION]), sums.sizes
     n_blocks, n_nodes = side_totals(state, sums, sums.sides[a])
     n_blocks += split_q - q
-    total += log_prior_of_number(n_blocks, n_nodes, evenness)
-    total -= log_prior_of_number(n_blocks - 1, n_nodes, evenness)
-    total += log_prior_of_size(sizes[a], evenness) + log_prior_of_size(sizes[b], evenness)
-    total -= log_prior_of_size(sizes[a] + sizes[b], evenness)
+    total += log_prior_of_number(n_blocks, n_nodes, concentration)
+    total -= log_prior_of_number(n_blocks - 1, n_nodes, concentration)
+    total += log_prior_of_size(sizes[a], concentration) + log_prior_of_size(sizes[b], concentration)
+    total -= log_prior_of_size(sizes[a] + sizes[b], concentration)
     total += log_prior_of_form(graph, split_q, state.is_corrected[0])
     total -= log_prior_of_form(graph, split_q - 1, state.is_corrected[0])
     return total
@@ -134,7 +130,7 @@ def log_chance_of_levels(state: State, sums: Sums, work: Scratch, parts: Parts) 
     """
     total = 0.0
     for d in range(len(state.level)):
-        mean, spread = _law_of_gap(state, sums, work.by_block[PLAN], work.cells, parts, d)
+        mean, spread = _law_of_gap(state, sums, work.plan, work.cells, parts, d)
         gap = math.log(state.level[d, parts[0]] / state.level[d, parts[1]])
         total += log_normal(gap, mean, spread)
     return total

@@ -20,8 +20,10 @@ from wgraph.plugins.fitters.simd import VECTOR_SIZE, padded
 
 #: Places in `State.hyper`, which holds logarithms. Add 1 to the first two for the cells inside
 #: blocks, and the role to the next two.
-SHAPE, MEAN, SPREAD, LEVEL_SD, EVENNESS = 0, 2, 4, 6, 8
-TALLIED = "random_jumps", "guided_jumps", "recalled_jumps", "collapsed_nodes", "effects"
+SHAPE, MEAN, SPREAD, LEVEL_SD, CONCENTRATION = 0, 2, 4, 6, 8
+COUNTED = "random_jumps", "guided_jumps", "recalled_jumps", "collapsed_nodes", "effects"
+#: Rows of `Scratch.scores`: each block's log chance, its size's part of that, and running totals.
+SCORE, SIZE_SCORE, CUMULATIVE = range(3)
 #: A proposed split keeps its two parts in the slots after the last block.
 SPARE = 2
 #: A binary edge stays exposed for this long after its first event. The data cannot tell a rate of
@@ -80,19 +82,42 @@ class Sums(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    nodes: NDArray[np.int32]  #: (3, n)
-    by_node: Floats  #: (2, R, n)
-    by_block: Floats  #: (6, R, C)
-    by_pair: Floats  #: (2, C, C)
-    by_cell: Floats  #: (2, C, 8)
-    cells: Floats  #: (3, R, C, 7) those of a merge or a split
-    #: (R, C) the node in hand: its counts with each block, and its exposure at activity 1.
-    node_counts: Floats
-    node_exposures: Floats
-    #: (3, C) each block's score for the node in hand, its size's share of that, and running totals.
-    scores: Floats
-    by_group: Floats  #: (max(G, C),)
-    tally: Floats  #: (2, 5) how often each of `TALLIED` was tried, and how often it was taken
+    """Room for the moves, which cannot make arrays. Nothing here outlasts a move but the counts."""
+
+    # The node in hand.
+    node_counts: Floats  #: (R, C) its counts with each block
+    node_exposures: Floats  #: (R, C) and its exposure at activity 1
+    scores: Floats  #: (3, C) with the rows `SCORE`, `SIZE_SCORE` and `CUMULATIVE`
+    group_rates: Floats  #: (R, C) the strength that a node of its group expects in each block
+    own_rates: Floats  #: (R, C) and that it expects itself
+    # The node in hand, with omega integrated out.
+    placed_activities: Floats  #: (R, C) its activity in each block
+    gaps: Floats  #: (R, C) its exposure to each block's nodes, but for its binary edges
+    linked: Floats  #: (R, C) the whole exposure of those edges
+    cell_shapes: Floats  #: (C, V) omega's posterior, between each block and V that it may join
+    cell_scales: Floats
+    chosen_shapes: Floats  #: (R, C) the same for one block
+    chosen_scales: Floats
+    new_times: Floats  #: (R, n) proposed for its edges
+    # A merge or a split.
+    members: NDArray[np.int32]  #: (n,) the nodes of both parts
+    in_second: NDArray[np.int32]  #: (n,) by place in `members`, 1 for the second part
+    launch: NDArray[np.int32]  #: (n,) the labels from which the last scan starts
+    part_sizes: Floats  #: (2,)
+    part_ends: Floats  #: (2, R, C) each part's ends, by the label at their other end
+    pooled_ends: Floats  #: (R, C) made-up ends that both parts get
+    part_strengths: Floats  #: (R, 3) the sums of those three
+    plan: Floats  #: (R, 3) the factors of each part's activities, then the level of the whole
+    cells: Floats  #: (3, R, C, 7) see `retiming`
+    # Other moves.
+    node_rates: Floats  #: (R, n) the strength that each node expects at activity 1
+    new_activities: Floats  #: (R, n)
+    block_factors: Floats  #: (R, C)
+    stretches: Floats  #: (C, C) the proposed factor of each omega
+    stretch_gains: Floats  #: (C, C) and its log acceptance ratio
+    seen: Floats  #: (G,) the activity of a block that each group is exposed to
+    tried: Floats  #: how often each of `COUNTED` was tried
+    taken: Floats
 
 
 def make_graph(network: Network, block_cost: float) -> Graph:
@@ -148,7 +173,7 @@ def allocate(graph: Graph, labels: Ints, most_blocks: int) -> tuple[State, Sums,
         np.ones((roles, slots)),
         np.ones((roles, slots, slots)),
         np.zeros((roles, slots, slots)),
-        np.zeros(EVENNESS + 1),
+        np.zeros(CONCENTRATION + 1),
     )
     sums = Sums(
         np.zeros(slots, np.int64),
@@ -157,17 +182,20 @@ def allocate(graph: Graph, labels: Ints, most_blocks: int) -> tuple[State, Sums,
         np.zeros((roles, slots, slots)),
         np.zeros((roles, slots, slots)),
     )
-    scratch = Scratch(
-        np.zeros((3, n), np.int32),
-        np.zeros((2, roles, n)),
-        np.zeros((6, roles, slots)),
-        np.zeros((2, slots, slots)),
-        np.zeros((2, slots, VECTOR_SIZE)),
-        np.zeros((3, roles, slots, 7)),
-        np.zeros((roles, slots)),
-        np.zeros((roles, slots)),
-        np.zeros((3, slots)),
-        np.zeros(max(len(graph.visible), slots)),
-        np.zeros((2, len(TALLIED))),
+    shapes = {
+        "scores": (3, slots),
+        "part_sizes": (2,),
+        "part_ends": (2, roles, slots),
+        "cells": (3, roles, slots, 7),
+        "seen": (len(graph.visible),),
+        **dict.fromkeys(("part_strengths", "plan"), (roles, 3)),
+        **dict.fromkeys(("cell_shapes", "cell_scales"), (slots, VECTOR_SIZE)),
+        **dict.fromkeys(("new_times", "node_rates", "new_activities"), (roles, n)),
+        **dict.fromkeys(("stretches", "stretch_gains"), (slots, slots)),
+        **dict.fromkeys(("tried", "taken"), (len(COUNTED),)),
+    }
+    of_nodes = {name: np.zeros(n, np.int32) for name in ("members", "in_second", "launch")}
+    scratch = Scratch._make(
+        of_nodes.get(name, np.zeros(shapes.get(name, (roles, slots)))) for name in Scratch._fields
     )
     return state, sums, scratch

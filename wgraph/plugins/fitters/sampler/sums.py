@@ -36,7 +36,7 @@ def add_up(graph: Graph, state: State, sums: Sums, work: Scratch, nodes: Ints, s
             for pair in range(graph.listed_starts[d, i], graph.listed_starts[d, i + 1]):
                 j = graph.listed[pair]
                 sums.exposure[d, k, labels[j]] += graph.extras[pair] * own * activity[opposite, j]
-    seen = work.by_group
+    seen = work.seen
     for k in span:
         for d in range(roles):
             for g in range(len(graph.visible)):

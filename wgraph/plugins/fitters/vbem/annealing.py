@@ -14,7 +14,12 @@ import numpy as np
 
 from wgraph.core.compiled.jit import kernel, subroutine
 from wgraph.core.runtime.arrays import Floats, Ints
-from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
+from wgraph.plugins.fitters.kernel_inputs import (
+    Adjacency,
+    AdjacencyArrays,
+    Hyperparameters,
+    Singles,
+)
 from wgraph.plugins.fitters.log_beta import log_normaliser
 from wgraph.plugins.fitters.simd import VECTOR_SIZE, add, broadcast, load, store, value_at
 
@@ -50,7 +55,7 @@ class _Terms(NamedTuple):
 
 @kernel
 def anneal(
-    arrays: GraphArrays, prior: Hyperparameters, table: Floats, labels: Ints, sides: Ints,
+    arrays: AdjacencyArrays, prior: Hyperparameters, table: Floats, labels: Ints, sides: Ints,
     temperatures: Floats, seed: int, tally: Singles, tally_below: float,
 ) -> int:  # fmt: skip
     """Sweep once at each temperature, changing `labels`. Returns how many blocks it scored.
@@ -58,7 +63,7 @@ def anneal(
     `sides` has the side of each of the q blocks, which no node leaves.
     After each sweep at or below `tally_below`, the labels are counted in the (n, W) `tally`.
     """
-    graph = Graph(*arrays)
+    graph = Adjacency(*arrays)
     (n, width), q = tally.shape, len(sides)
     columns = (len(graph.indptr) - 1) // n * q
     counts = _Counts(
@@ -101,7 +106,7 @@ def anneal(
 
 
 @subroutine
-def _count_observed(graph: Graph, counts: _Counts, i: int, own: int, observed: Ints) -> None:
+def _count_observed(graph: Adjacency, counts: _Counts, i: int, own: int, observed: Ints) -> None:
     """Fill in node i's observed pairs with each block. `own` is its block, or -1 for none yet."""
     group, q = graph.groups[i], len(counts.edges)
     for start in (0, q):
@@ -199,7 +204,7 @@ def _draw_block(
 
 
 @subroutine
-def _move(graph: Graph, counts: _Counts, i: int, old: int, new: int, observed: Ints) -> None:
+def _move(graph: Adjacency, counts: _Counts, i: int, old: int, new: int, observed: Ints) -> None:
     """Count node i out of block `old`, unless that is -1, and into block `new`."""
     links, unseen, seen, edges, pairs = counts
     q, directions = len(edges), 1 + (len(observed) > len(edges))

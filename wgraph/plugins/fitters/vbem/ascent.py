@@ -23,7 +23,12 @@ import numpy as np
 from wgraph.core.compiled.jit import kernel, subroutine
 from wgraph.core.fits.fit import MEMBERSHIP_STEPS
 from wgraph.core.runtime.arrays import Floats, Ints
-from wgraph.plugins.fitters.kernel_inputs import Graph, GraphArrays, Hyperparameters, Singles
+from wgraph.plugins.fitters.kernel_inputs import (
+    Adjacency,
+    AdjacencyArrays,
+    Hyperparameters,
+    Singles,
+)
 from wgraph.plugins.fitters.log_beta import HALF_LOG_TWO_PI
 from wgraph.plugins.fitters.simd import (
     FITS_IN_CACHE,
@@ -129,11 +134,11 @@ def update_parameters(
 
 @kernel
 def visit(
-    arrays: GraphArrays, two_mode: bool, tau: Singles, entropy: Floats, cells: Floats, seen: Floats,
-    q: int, nodes: Ints, weights: Floats, given: Singles,
+    arrays: AdjacencyArrays, two_mode: bool, tau: Singles, entropy: Floats, cells: Floats,
+    seen: Floats, q: int, nodes: Ints, weights: Floats, given: Singles,
 ) -> None:  # fmt: skip
     """Give each of `nodes` in turn its row of `given`, or if that is empty its best memberships."""
-    graph, directions = Graph(*arrays), len(cells) // tau.shape[1]
+    graph, directions = Adjacency(*arrays), len(cells) // tau.shape[1]
     scratch = np.zeros((_PAIRS + 2, tau.shape[1]))
     for k in range(weights.shape[1]):
         scratch[_BASE, k] = scratch[_BASE + 1, k] = weights[-1, k]
@@ -166,7 +171,7 @@ def visit(
 
 @subroutine
 def _count_dyads(
-    graph: Graph, tau: Singles, seen: Floats, i: int, row: int, direction: int, scratch: Floats
+    graph: Adjacency, tau: Singles, seen: Floats, i: int, row: int, direction: int, scratch: Floats
 ) -> None:
     """Fill rows _EDGES and _PAIRS with node i's expected edges and observed pairs, by block."""
     group, first, last = graph.groups[i], graph.indptr[row], graph.indptr[row + 1]
@@ -240,7 +245,7 @@ def _set_memberships(tau: Singles, i: int, best: int, mass: float, scratch: Floa
 
 
 @subroutine
-def _update_seen(graph: Graph, seen: Floats, i: int, scratch: Floats) -> None:
+def _update_seen(graph: Adjacency, seen: Floats, i: int, scratch: Floats) -> None:
     """Carry row _CHANGE of node i's memberships into `seen`."""
     group = graph.groups[i]
     for g in range(len(seen)):
@@ -263,7 +268,7 @@ def _update_cells(cells: Floats, q: int, direction: int, scratch: Floats) -> Non
 
 @kernel
 def ascend(
-    graph: GraphArrays, prior: Hyperparameters, tau: Singles, entropy: Floats, cells: Floats,
+    graph: AdjacencyArrays, prior: Hyperparameters, tau: Singles, entropy: Floats, cells: Floats,
     seen: Floats, q: int, nodes: Ints, max_sweeps: int, tolerance: float, target: float,
     previous: Floats, streak: int,
 ) -> tuple[float, int, int]:  # fmt: skip

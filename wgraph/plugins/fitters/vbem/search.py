@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import functools
+import operator
 import random
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError
 
 import numpy as np
 
 from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
+from wgraph.core.runtime.threads import threaded_map
 from wgraph.plugins.fitters.vbem.best_by_q import BestByQ
 from wgraph.plugins.fitters.vbem.budget import EFFORTS, adaptive_budget, full_budget, split_tries
 from wgraph.plugins.fitters.vbem.local_search import LocalSearch
@@ -132,29 +134,19 @@ class Search:
         """Give each task a local search, and when all are done take their best fits, in order."""
         searches = [LocalSearch(self._moves(), self.best_by_q, self.q_limit) for _ in tasks]
         self._searches = searches
-        if self.request.threads > 1 and self.problem.sweep_cost(self.q_limit) > _THREADED_SWEEP:
-            self._run_in_threads(tasks)
-        else:
-            for task, search in zip(tasks, searches, strict=True):
-                task(search)
+        is_worth_threads = self.problem.sweep_cost(self.q_limit) > _THREADED_SWEEP
+        with threaded_map(self.request.threads * is_worth_threads, self._checkpoint) as spread:
+            try:
+                list(spread(operator.call, tasks, searches))
+            except BaseException:
+                self._stopped = True
+                raise
         self._searches = ()
         for search in searches:
             self._work += search.moves.work
             self._successes += search.successes
             for state in search.best_by_q.states.values():
                 self.best_by_q.offer(state)
-
-    def _run_in_threads(self, tasks: Sequence[_Task]) -> None:
-        with ThreadPoolExecutor(self.request.threads) as pool:
-            try:
-                running = [pool.submit(*job) for job in zip(tasks, self._searches, strict=True)]
-                while wait(running, timeout=0.1).not_done:
-                    self._checkpoint()
-            except BaseException:
-                self._stopped = True
-                raise
-        for future in running:
-            future.result()
 
     def _checkpoint(self) -> None:
         """Stop if the caller was interrupted, and on the caller's thread show progress."""

@@ -6,13 +6,13 @@ import numpy as np
 
 from wgraph.core.compiled.jit import kernel
 from wgraph.core.runtime.arrays import Floats, Ints
-from wgraph.plugins.fitters.kernel_inputs import GraphArrays, Singles
+from wgraph.plugins.fitters.kernel_inputs import AdjacencyArrays, Singles
 from wgraph.plugins.fitters.simd import value_at
 
 
 @kernel
 def diffuse(
-    graph: GraphArrays, totals: Floats, mean: float, nodes: Ints, key: Floats, sums: Floats
+    graph: AdjacencyArrays, totals: Floats, mean: float, nodes: Ints, key: Floats, sums: Floats
 ) -> None:
     """A step of power iteration: each of `nodes` takes the keys of those it shares neighbours with.
 
@@ -40,7 +40,7 @@ def diffuse(
 
 
 @kernel
-def count_links(graph: GraphArrays, tau: Singles, rows: Ints, block: int, key: Floats) -> None:
+def count_links(graph: AdjacencyArrays, tau: Singles, rows: Ints, block: int, key: Floats) -> None:
     """Add to the key of each of the graph's `rows` its expected edges with `block`."""
     indptr, indices, values = graph[0], graph[1], graph[2]
     for p in range(len(rows)):

@@ -14,8 +14,8 @@ from wgraph.core.models.prior import Prior
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.kernel_inputs import (
-    Graph,
-    GraphArrays,
+    Adjacency,
+    AdjacencyArrays,
     Hyperparameters,
     Singles,
     unfolded,
@@ -40,9 +40,9 @@ class Problem:
         self.log_constant = model_of(network).log_constant(network)
         #: Has a node for each row of `graph`.
         self.rows = unfolded(network)
-        graph = Graph.of(network, self.rows)
-        self.graph: GraphArrays = graph[:]
-        self.row_graph: GraphArrays = graph._replace(indices=self.rows.links.indices)[:]
+        graph = Adjacency.of(network, self.rows)
+        self.graph: AdjacencyArrays = graph[:]
+        self.row_graph: AdjacencyArrays = graph._replace(indices=self.rows.links.indices)[:]
         self.n_groups, self._stubs = len(graph.hidden), graph.indices.size + graph.listed.size
         #: The degree of each row, or the sum of its counts.
         self.totals = self.rows.degrees.astype(np.float64)
