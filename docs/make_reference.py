@@ -44,11 +44,11 @@ asked to, and sends its notes to the logger `wgraph`.
 GROUPS = {"Model options": PlanOptions, "Reader options": ReaderOptions}
 #: Members that other parts of wgraph need, and users do not.
 INTERNAL = {
-    "Draws": {"boosts", "covariates", "largest_boosts", "only", "rate_laws", "reordered"},
+    "BlocklessFit": {"network"},
+    "Draws": {"covariates", "largest_boosts", "only", "reordered"},
     "Graphon": {"block_chances", "leading"},
     "Network": {
         "covariates",
-        "dyads",
         "excluded",
         "fewest_blocks",
         "links",

@@ -55,7 +55,7 @@ VIEWS = {
             "edges": "The number of edges.",
             "unobserved": "The number of unobserved dyads.",
             "weighting": "The weighting that `show` uses: `sampled`, `bma`, else the run's last.",
-            "best_q": "The Q of the fit with most weight under it.",
+            "best_q": "The Q of the fit with most weight under it. Null if none has blocks.",
             "q_max": "As asked for. Null if Q was to grow until the bound peaked.",
             "seed": "The seed.",
             "prior": "The prior as asked for.",
@@ -151,9 +151,17 @@ VIEWS = {
         "A row per fit and weighting.",
         {
             **FIT,
-            "weight": "The fit's weight. A weighting's weights sum to 1 in each run.",
+            "weight": "The fit's share of the weight that block models have, so these sum to 1.",
             "best": "True for the one fit with most weight in this run and weighting.",
         },
+    ),
+    "blockless_fits": (
+        "A row per model of a fitter that has no blocks. The views of fits leave these out.",
+        {"model": "The name of the model's class."},
+    ),
+    "blockless_weights": (
+        "A row per such model, and weighting that was shown it.",
+        {"weight": "The model's share of all the weight. The rest is divided as in `fit_weights`."},
     ),
     "fit_diagnostics": (
         "A row per number that a fitter kept with a fit.",

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wgraph import BlocklessFit
 from wgraph.core.fits.draws import Draws, rounded
 from wgraph.core.fits.fit import Partition, make_fit
 from wgraph.core.models.prior import Prior
@@ -112,6 +113,13 @@ def with_draws(analysis, each=4):
     )
 
 
+def with_blockless(analysis):
+    arrays = {"=level": np.array(0.25), "odd": np.arange(6, dtype=">i2").reshape(2, 3) % 2}
+    arrays |= {"flags": np.array([True, False]), "none": np.empty((0, 4), np.float32)}
+    fit = BlocklessFit("plain:x='", "not installed", arrays, analysis.network)
+    return replace(analysis, blockless_fits=(fit,), blockless_weights={"map": [0.75]})
+
+
 def digest(analysis):
     """A few exact JSON values that depend on each stored part of a run."""
 
@@ -120,7 +128,10 @@ def digest(analysis):
 
     drawn = [fit.draws for fit in analysis.fits if fit.draws]
     last = analysis.motif_results[-1]
+    arrays = [values for fit in analysis.blockless_fits for values in fit.arrays.values()]
+    blockless = {"blockless": checksum(*arrays, *analysis.blockless_weights.values())}
     return {
+        **(blockless if arrays else {}),
         "network": [*analysis.network.kind, analysis.network.fingerprint],
         "posteriors": checksum(*(fit.posterior.parameters for fit in analysis.fits)),
         "sides": checksum(*(x for f in analysis.fits if (x := f.posterior.sides) is not None)),

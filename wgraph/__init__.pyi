@@ -1,6 +1,8 @@
+from .core.fits.blockless import BlocklessFit as BlocklessFit
 from .core.fits.draws import Draws as Draws
 from .core.fits.fit import Fit as Fit
 from .core.fits.fit import Partition as Partition
+from .core.fits.predictive import Predictive as Predictive
 from .core.graphons.graphon import Graphon as Graphon
 from .core.hooks import hookimpl as hookimpl
 from .core.interfaces import Estimator as Estimator

@@ -3,13 +3,13 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
-from wgraph_example import ChungLu, Louvain, Tempered
+from wgraph_example import ChungLu, Louvain, LowRank, Tempered
 
 import wgraph
 from wgraph.testing import check_plugin
 
 
-@pytest.mark.parametrize("plugin", [ChungLu(draws=5), Louvain, Tempered])
+@pytest.mark.parametrize("plugin", [ChungLu(draws=5), Louvain, LowRank, Tempered])
 def test_conformance(plugin):
     check_plugin(plugin)
 

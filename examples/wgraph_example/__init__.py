@@ -1,14 +1,15 @@
-"""One wgraph plugin of each kind."""
+"""wgraph plugins of each kind."""
 
 import wgraph
 from wgraph_example.chung_lu import ChungLu
 from wgraph_example.louvain import Louvain
+from wgraph_example.low_rank import LowRank
 from wgraph_example.tempered import Tempered
 
 
 @wgraph.hookimpl
 def wgraph_fitters() -> list[type]:
-    return [Louvain]
+    return [Louvain, LowRank]
 
 
 @wgraph.hookimpl

@@ -9,6 +9,7 @@ import wgraph
 from wgraph.core.fits.fit import Partition, make_fit
 from wgraph.core.models.prior import Prior
 from wgraph.core.networks.network import Network
+from wgraph.evaluation.prediction.ceilings import FitGroups
 from wgraph.evaluation.prediction.search import likeliest_non_edges
 
 
@@ -43,7 +44,7 @@ def test_the_search_equals_brute_force(softness, top):
     chances = dense_chances(fits, weights)
     candidates = np.triu(network.adjacency.toarray() == 0, 1)
 
-    first, second = likeliest_non_edges(network, fits, weights, top).T
+    first, second = likeliest_non_edges(network, FitGroups(network, fits, weights), top).T
     assert candidates[first, second].all()
     assert len(np.unique(first * 450 + second)) == len(first)
     expected = np.sort(chances[candidates])[-top:]
@@ -57,7 +58,7 @@ def test_the_search_needs_no_square_array_at_100_000_nodes():
     network = Network.from_edges(rng.choice(n_nodes, (200_000, 2), p=activity), n_nodes=n_nodes)
     fit = softened(network, labels, 4, 0.05, rng)
     tracemalloc.start()
-    first, second = likeliest_non_edges(network, [fit], np.ones(1), 100).T
+    first, second = likeliest_non_edges(network, FitGroups(network, [fit], np.ones(1)), 100).T
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 50e6

@@ -6,7 +6,6 @@ import pytest
 
 from wgraph import Network, Partition, Prior, UsageError, simulate
 from wgraph.core import heldout
-from wgraph.core.fits.chances import edge_probabilities
 from wgraph.core.fits.fit import make_fit
 from wgraph.core.heldout import cross_validate, make_folds
 
@@ -106,12 +105,12 @@ def test_an_impossible_number_of_folds_is_refused_at_once(n_folds):
 
 
 def test_edge_probabilities_follow_the_formula(monkeypatch):
-    monkeypatch.setattr("wgraph.core.fits.chances._CHUNK", 7)
+    monkeypatch.setattr("wgraph.core.fits.variational._CHUNK", 7)
     memberships = np.random.default_rng(0).dirichlet(np.ones(3), 12)
     fit = make_fit(partly_observed(12), Partition(memberships), Prior(), "random")
     first, second = np.triu_indices(12, 1)
     dense = fit.memberships @ fit.posterior.connectivity @ fit.memberships.T
-    assert edge_probabilities(fit, first, second) == pytest.approx(dense[first, second])
+    assert fit.predictive.edge_chances(first, second) == pytest.approx(dense[first, second])
 
 
 def test_cross_validation_predicts_each_fold_from_the_others_alone():

@@ -1,9 +1,12 @@
 import csv
 import io
 import json
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
+from kind_samples import KINDS, from_means
 from scipy.io import mmread
 
 import wgraph
@@ -74,3 +77,46 @@ def test_a_mistake_is_explained_and_the_old_file_survives(cli, arguments, status
     assert outcome.status == status
     assert message in outcome.err
     assert Path("g.mtx").read_text() == "old"
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "mtx"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_replicates_of_a_stored_run_read_back_as_they_were_drawn(cli, kind, suffix):
+    means = np.full((14, 14), 0.12)
+    network = from_means(kind, means, np.arange(14) % 3 // 2, seed=4)
+    network = replace(network, node_names=tuple(f'é, "{k}"' for k in range(14)))
+    analysis = wgraph.analyze(network, q_max=2, estimators=(), effort="quick")
+    with wgraph.Store("wgraph.db") as store:
+        store.save(analysis)
+    outcome = cli("simulate", "--from", 1, "--replicates", 2, "--seed", 3, "-o", f"copy.{suffix}")
+    assert f"2 replicates of run 1 (network, under bma): copy-1.{suffix} to" in outcome.err
+    options = {word: True for word in kind if word not in ("undirected", "binary")}
+
+    def ties(of):
+        names = of.node_names if suffix != "mtx" else by_side(of)
+        values = np.ones(of.n_edges) if of.values is None else of.values
+        pairs = ((names[i], names[j]) for i, j in of.edges)
+        return sorted(zip(map(tuple if of.directed else sorted, pairs), values, strict=True))
+
+    def by_side(of):
+        sides = np.zeros(of.n_nodes) if of.sides is None else of.sides
+        return np.argsort(np.argsort(sides, kind="stable"))
+
+    for number, drawn in enumerate(analysis.replicates(2, seed=3), 1):
+        read = wgraph.read_network(f"copy-{number}.{suffix}", **options)
+        assert (read.kind, read.n_dyads, ties(read)) == (kind, network.n_dyads, ties(drawn))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("", "or else --from"),
+        ("product --from 1", "give no others"),
+        ("product -n 9 --replicates 2", "go with --from"),
+        ("--from 1 --replicates 2", "give --output"),
+        ("--from 1 -o copy.txt", ".csv, .tsv or .mtx"),
+    ],
+)
+def test_options_that_do_not_go_with_replicates(cli, arguments, complaint):
+    outcome = cli("simulate", *arguments.split())
+    assert outcome.status == 2 and complaint in outcome.err

@@ -41,10 +41,11 @@ def test_it_loads_the_same_before_its_upgrade(revision, tmp_path):
         assert before and [new.load(run) for run in new.run_ids()] == before
 
 
-def test_schema_0002_keeps_its_results(tmp_path):
-    with restored("0002", tmp_path) as store:
+@pytest.mark.parametrize("revision", migrations.revisions()[1:])
+def test_it_keeps_its_results(revision, tmp_path):
+    with restored(revision, tmp_path) as store:
         found = [digest(store.load(run)) for run in store.run_ids()]
-    assert found == json.loads((RELEASED / "0002.json").read_text("utf-8"))
+    assert found == json.loads((RELEASED / f"{revision}.json").read_text("utf-8"))
 
 
 def test_schema_0001_keeps_its_results(tmp_path):

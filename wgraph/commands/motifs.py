@@ -136,7 +136,8 @@ def _reusable(
         return None
     stored = store.load(run)
     # A run made by another version of wgraph can have the same settings and other fits.
-    return (run, stored) if stored.fits == analysis.fits else None
+    is_same = (stored.fits, stored.blockless_fits) == (analysis.fits, analysis.blockless_fits)
+    return (run, stored) if is_same else None
 
 
 def _print(run: int | None, analysis: Analysis, as_json: bool) -> None:

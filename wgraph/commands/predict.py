@@ -37,6 +37,7 @@ def predict(
             help="Blend in the neighbours that two nodes share. It fits the network again.",
         ),
     ] = False,
+    plugin_files: options.PluginFiles = None,
     db: options.Db = None,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
@@ -50,8 +51,11 @@ def predict(
         raise UsageError(f"nodes come in pairs, and {nodes[-1]!r} has no partner")
 
     from wgraph.evaluation import prediction
+    from wgraph.registry import Registry
     from wgraph.storage import Store
 
+    if plugin_files:
+        Registry(plugin_files)
     with Store(db, read_only=True) as store:
         analysis = store.load(run)
     pairs: Any = list(zip(nodes[::2], nodes[1::2], strict=True)) if nodes else pairs_file

@@ -233,7 +233,9 @@ def _line(outcome: Outcome, headline: Headline) -> str:
     assert outcome.network is not None
     parts = [
         network_size(outcome.network.n_nodes, outcome.network.n_edges),
-        f"most weight on Q = {headline.best_q} ({headline.weighting})",
+        f"most weight on Q = {headline.best_q} ({headline.weighting})"
+        if headline.best_q
+        else "no blocks",
     ]
     if headline.n_warnings:
         parts.append(f"{headline.n_warnings} warning{'s' * (headline.n_warnings > 1)}")

@@ -1,4 +1,4 @@
-"""`wgraph simulate`: sample a network from a known graphon."""
+"""`wgraph simulate`: sample a network from a known graphon, or from a stored run."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ import typer
 
 from wgraph.commands import options
 from wgraph.commands.groups import with_groups
+from wgraph.commands.replicates import write_replicates
 from wgraph.core.runtime.errors import InputError, UsageError
 from wgraph.report.output.files import check_writable, replacing
 from wgraph.report.output.terminal import note, print_json
@@ -61,16 +62,18 @@ class ShapeOptions:
 
 
 def simulate(
+    shape: ShapeOptions,
     graphon: Annotated[
-        str,
+        str | None,
         typer.Argument(
             metavar="GRAPHON",
             help="product, blocks, scale-free, community, small-world, or FILE.py:NAME for a "
             "Python function of (u, v).",
         ),
-    ],
-    nodes: Annotated[int, typer.Option("--nodes", "-n", min=2, metavar="N", help="How many.")],
-    shape: ShapeOptions,
+    ] = None,
+    nodes: Annotated[
+        int | None, typer.Option("--nodes", "-n", min=2, metavar="N", help="How many.")
+    ] = None,
     directed: Annotated[
         bool, typer.Option("--directed", help="W(u, v) is the chance of an edge from u to v.")
     ] = False,
@@ -91,17 +94,31 @@ def simulate(
             "-o",
             metavar="FILE",
             help="Matrix Market (.mtx) or an edge list (.csv, .tsv, .txt, .edges). "
-            "Default: Matrix Market on standard output.",
+            "Default: standard output, as Matrix Market, or with --from as CSV.",
         ),
     ] = None,
     positions: Annotated[
         Path | None, _option("positions", "FILE.csv", "Also write each node's latent position.")
     ] = None,
+    run: Annotated[
+        str | None,
+        _option("from", "RUN", "In place of a graphon: replicate the network of a stored run."),
+    ] = None,
+    replicates: Annotated[
+        int | None,
+        typer.Option(
+            "--replicates", min=1, metavar="N", help="With --from: write so many numbered files."
+        ),
+    ] = None,
+    weighting: options.ShownWeighting = None,
+    plugin_files: options.PluginFiles = None,
+    db: options.Db = None,
     as_json: options.Json = False,
 ) -> None:
-    """Sample a network from a known graphon.
+    """Sample a network from a known graphon, or from a stored run's posterior predictive.
 
     For example: wgraph simulate product --nodes 316 --rho 0.1 --lam 2 -o product.mtx
+    Or: wgraph simulate --from latest --replicates 100 -o replicate.csv
     """
     from wgraph.evaluation.simulation import files as simulation_files
     from wgraph.evaluation.simulation import sampling
@@ -109,6 +126,15 @@ def simulate(
     output = None if output == Path("-") else output
     if as_json and output is None:
         raise UsageError("--json describes the network, which then needs a file: give --output")
+    if run is not None:
+        if any([graphon, nodes, shape.parameters(), directed, bipartite, rows, counts, positions]):
+            raise UsageError("--from takes the nodes and the model from the run: give no others")
+        write_replicates(run, db, plugin_files, weighting, replicates, seed, output, as_json)
+        return
+    if graphon is None or nodes is None:
+        raise UsageError("give a GRAPHON and --nodes, or else --from RUN")
+    if replicates or weighting or plugin_files:
+        raise UsageError("--replicates, --weighting and --plugin go with --from RUN")
     if output is not None and positions is not None and output.resolve() == positions.resolve():
         raise UsageError("--output and --positions name the same file")
     kind = simulation_files.output_kind(output or Path())

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -27,10 +28,16 @@ def has_peaked(fits: Sequence[Fit]) -> bool:
 
 
 def cautions(
-    network: Network, asked_q: int | None, fits: Sequence[Fit], weights: Mapping[str, Floats]
+    network: Network,
+    asked_q: int | None,
+    fits: Sequence[Fit],
+    weights: Mapping[str, Floats],
+    samplers: Collection[str],
 ) -> tuple[str, ...]:
-    """Plain sentences on whatever limits the result."""
-    said = [*_on_range(network, asked_q, fits, weights), *_on_convergence(fits, weights)]
+    """Plain sentences on whatever limits the result, but for the chains of these fitters."""
+    swept = [fit.fitter not in samplers for fit in fits]
+    said = [*_on_range(network, asked_q, fits, weights, swept)]
+    said += _on_convergence(fits, weights, swept)
     said += _on_dispersion(network, fits, weights)
     if network.n_edges == 0 or (network.n_edges == network.n_observed and network.values is None):
         which = "no edges" if network.n_edges == 0 else "every possible edge"
@@ -39,17 +46,21 @@ def cautions(
 
 
 def _on_range(
-    network: Network, asked_q: int | None, fits: Sequence[Fit], weights: Mapping[str, Floats]
+    network: Network,
+    asked_q: int | None,
+    fits: Sequence[Fit],
+    weights: Mapping[str, Floats],
+    is_swept: Sequence[bool],
 ) -> Iterator[str]:
     if asked_q is not None and asked_q > network.n_nodes:
         yield f"Q stops at {network.n_nodes}, the number of nodes, and not at {asked_q}."
-    swept = [fit for fit in fits if fit.draws is None]
+    swept = list(compress(fits, is_swept))
     limits = {False: max((fit.q for fit in swept), default=0), True: asked_q or MOST_SAMPLED_BLOCKS}
     # Stacking gives some weight to the finest bins whatever the range. Past the bound's peak,
     # that is worth a word only if it is most of the weight.
     peaked = bool(swept) and has_peaked(swept)
     for drawn, q_max in limits.items():
-        last = [fit.q == q_max and (fit.draws is not None) == drawn for fit in fits]
+        last = [fit.q == q_max and own != drawn for fit, own in zip(fits, is_swept, strict=True)]
         notable = 0.5 if peaked and not drawn else _NOTABLE_WEIGHT
         at_the_end = [label for label, values in weights.items() if values[last].sum() >= notable]
         if at_the_end and q_max < network.n_nodes:
@@ -59,12 +70,14 @@ def _on_range(
             )
 
 
-def _on_convergence(fits: Sequence[Fit], weights: Mapping[str, Floats]) -> Iterator[str]:
+def _on_convergence(
+    fits: Sequence[Fit], weights: Mapping[str, Floats], is_swept: Sequence[bool]
+) -> Iterator[str]:
     stopped = [
         f"{fit.fitter} at Q = {fit.q}"
         for index, fit in enumerate(fits)
         if not fit.converged
-        and fit.draws is None
+        and is_swept[index]
         and any(w[index] >= _NOTABLE_WEIGHT for w in weights.values())
     ]
     if stopped:
@@ -77,7 +90,7 @@ def _on_convergence(fits: Sequence[Fit], weights: Mapping[str, Floats]) -> Itera
 def _on_dispersion(
     network: Network, fits: Sequence[Fit], weights: Mapping[str, Floats]
 ) -> Iterator[str]:
-    if network.values is None or not network.n_edges:
+    if network.values is None or not network.n_edges or not weights:
         return
     best = [fits[int(values.argmax())] for values in weights.values()]
     ratio, fit = max(((dispersion(network, fit), fit) for fit in best), key=lambda pair: pair[0])
@@ -105,8 +118,5 @@ def dispersion(network: Network, fit: Fit) -> float:
     the statistic needs the edges alone.
     """
     (first, second), values = network.edges.T, np.asarray(network.values, np.float64)
-    if fit.draws is None:
-        rates = fit.posterior.connectivity[fit.labels[first], fit.labels[second]]
-    else:
-        rates = np.multiply(*fit.draws.only(-1).rate_laws(first, second))[0]
+    rates = fit.predictive.typical_rates(first, second)
     return float((values**2 / rates).sum() - values.sum()) / max(network.n_observed, 1)

@@ -13,9 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.fits.chances import edge_probabilities
-from wgraph.core.fits.count_chances import log_count_chances
-from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.fit import AnyFit
 from wgraph.core.interfaces import HeldOut
 from wgraph.core.networks.dyads import entries
 from wgraph.core.networks.network import Network
@@ -84,7 +82,7 @@ def make_folds(network: Network, n_folds: int, seed: int) -> Iterator[Fold]:
 
 def cross_validate(
     network: Network,
-    refit: Callable[[Network], Sequence[Fit]],
+    refit: Callable[[Network], Sequence[AnyFit]],
     seed: int,
     progress: Callable[[float], None],
 ) -> HeldOut:
@@ -92,11 +90,11 @@ def cross_validate(
     predictions, is_edge, multiplicity, of_counts = [], [], [], []
     for done, fold in enumerate(make_folds(network, WEIGHTING_FOLDS, seed)):
         progress(done / WEIGHTING_FOLDS)
-        fits, ends = refit(fold.training), (fold.first, fold.second)
-        predictions.append(np.array([edge_probabilities(fit, *ends) for fit in fits]))
+        models, ends = [fit.predictive for fit in refit(fold.training)], (fold.first, fold.second)
+        predictions.append(np.array([model.edge_chances(*ends) for model in models]))
         if network.values is not None:
             counts = entries(network.value_matrix, *ends)
-            of_counts.append(np.array([log_count_chances(fit, *ends, counts) for fit in fits]))
+            of_counts.append(np.array([x.log_count_chances(*ends, counts) for x in models]))
         is_edge.append(fold.is_edge)
         multiplicity.append(fold.multiplicity)
     parts = (

@@ -6,7 +6,7 @@ Requests are made by wgraph and may gain fields, so plugins read them and never 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Protocol
@@ -14,7 +14,9 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wgraph.core.fits.fit import Fit, Partition
+from wgraph.core.fits.blockless import BlocklessFit
+from wgraph.core.fits.fit import Fit, Partition, mixture_of
+from wgraph.core.fits.predictive import Predictive, replicates
 from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.result import MotifEstimate as MotifEstimate
 from wgraph.core.networks.network import Network
@@ -81,12 +83,17 @@ class WeightRequest(Request):
     fits: Sequence[Fit]
     #: Refits everything on each fold when first called; later calls are free.
     held_out: Callable[[], HeldOut]
+    #: Only for a weighting that sets `needs_blocks = False`. In its weights and in the columns of
+    #: `held_out()`, these come after `fits`.
+    blockless_fits: Sequence[BlocklessFit] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MotifRequest(Request):
     """What a motif estimator is given."""
 
+    #: The fits that have blocks. Empty if they have no weight, which only an estimator that sets
+    #: `needs_blocks = False` meets.
     fits: Sequence[Fit]
     weights: Floats  #: one per fit, summing to 1
     motifs: Sequence[Motif]
@@ -94,17 +101,29 @@ class MotifRequest(Request):
     observed: Mapping[str, int | None]
     #: An estimator is asked once per weighting. This is kept between those calls.
     cache: dict[Any, Any] = field(default_factory=dict)
+    #: The whole average, if some of its weight is on models without blocks.
+    _beyond_blocks: Predictive | None = None
+
+    @cached_property
+    def predictive(self) -> Predictive:
+        """This weighting's average of the fitted models."""
+        return self._beyond_blocks or mixture_of(self.fits, self.weights)
+
+    def replicates(self, n: int) -> Iterator[Network]:
+        """So many networks on the same nodes, drawn from `predictive` one at a time by `seed`."""
+        return replicates(self.predictive, self.network, n, self.seed)
 
 
 class Fitter(Protocol):
-    """A plugin that finds memberships. wgraph computes their posterior and bound."""
+    """A plugin that finds memberships, for which wgraph computes the posterior and the bound."""
 
     name: str
 
-    def fit(self, request: FitRequest) -> Iterable[Partition]:
+    def fit(self, request: FitRequest) -> Iterable[Partition] | Predictive:
         """One partition for each of `request.q_values`, in that order.
 
-        A fitter that sets `samples_q = True` leaves out those that it did not visit.
+        A fitter that sets `samples_q = True` leaves out those that it did not visit. One that
+        sets `has_blocks = False` returns one `Predictive` instead.
         """
 
 

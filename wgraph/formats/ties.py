@@ -43,6 +43,8 @@ class Ties:
     lines: Ints | None = None
     #: How many of `names`, at their end, are isolated nodes that belong to neither node set.
     n_added: int = 0
+    #: The isolated nodes that a list has in its second column.
+    lone_seconds: frozenset[str] = frozenset()
     #: For each node attribute, its values by node name, as the input has them.
     attributes: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     #: Those of them that the input declares to be categories.
@@ -110,6 +112,8 @@ def on_two_sets(
 def by_columns(ties: Ties, reading: Reading, sizes: tuple[int, int] | None = None) -> Ties:
     """Give each column of a list nodes of its own. A node with no edge goes with the first."""
     used = [np.bincount(ends, minlength=len(ties.names)) > 0 for ends in ties.ends]
+    if ties.lone_seconds:
+        used[1] |= [name in ties.lone_seconds for name in ties.names]
     used[0] |= ~used[1]
     sides = []
     for ends, is_used, size in zip(ties.ends, used, sizes or (None, None), strict=True):

@@ -6,7 +6,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.fit import Fit, by_kind
 from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.counting.counts import check_countable, count
 from wgraph.core.motifs.motif import motifs_for
@@ -86,7 +86,8 @@ def fit(
     plan = make_plan(
         q_max=q_max, seed=seed, prior=prior, effort=effort, fitters=fitters, estimators=()
     )
-    return list(Steps(read_network(network), plan, core_count(jobs), progress).fit())
+    plan.require_blocks("wgraph.fit, unlike wgraph.analyze,")
+    return list(by_kind(Steps(read_network(network), plan, core_count(jobs), progress).fit())[0])
 
 
 def count_motifs(
@@ -134,7 +135,8 @@ def reestimate(
     plan = replace(asked, settings=settings, fitters=(), weightings=())
     steps = Steps(analysis.network, plan, threads, progress)
     check_countable(analysis.network, plan.motifs)
-    results = steps.estimate(analysis.fits, analysis.fit_weights)
+    shares = {label: analysis._weighed(label)[1] for label in analysis._weightings}
+    results = steps.estimate((*analysis.fits, *analysis.blockless_fits), shares)
     kept = tuple(record for record in analysis.plugins if record.kind != "estimator")
     return replace(
         analysis,

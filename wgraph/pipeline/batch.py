@@ -184,7 +184,7 @@ class Batch:
             yield replace(outcome, source=source, reused=outcome.run is not None, twin=task.source)
 
     def _save(self, task: _Task, analysis: Analysis) -> Outcome:
-        network, best_q = analysis.network, analysis.best_fit().q
+        network, best_q = analysis.network, analysis._best_q()
         headline = Headline(network.name, analysis.weighting(), best_q, len(analysis.warnings))
         outcome = Outcome(task.source, analysis=analysis, network=network, headline=headline)
         try:

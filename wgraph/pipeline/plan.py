@@ -86,11 +86,19 @@ class Plan:
         """The labels of the fitters whose fits a weighting is shown.
 
         One that brings a fitter sees that alone. The others see the fitters that sweep over Q, if
-        there are any, so that adding a sampler to a run leaves their results as they were.
+        there are any, so that adding a sampler to a run leaves their results as they were. Fitters
+        without blocks are shown only to a weighting that does not need blocks.
         """
         own = [p for p in self.fitters if p.name == weighting.brings("fitter")]
-        sweeping = [p for p in self.fitters if not p.samples_q]
-        return [plugin.label for plugin in own or sweeping or self.fitters]
+        with_blocks = [p for p in self.fitters if p.has_blocks]
+        others = [p for p in self.fitters if not (p.has_blocks or weighting.needs_blocks)]
+        usual = [p for p in with_blocks if p.sweeps_q] or with_blocks
+        return [plugin.label for plugin in own or usual + others]
+
+    def require_blocks(self, what: str) -> None:
+        for plugin in self.fitters:
+            if not plugin.has_blocks:
+                raise UsageError(f"{what} needs blocks, and the fitter {plugin.label!r} has none")
 
     @property
     def records(self) -> tuple[PluginRecord, ...]:
@@ -119,6 +127,16 @@ def make_plan(
     chosen_fitters, chosen_weightings = _fitters_and_weightings(registry, fitters, weightings)
     usual = (*DEFAULT_ESTIMATORS, *_brought("estimator", chosen_weightings))
     chosen_estimators = _resolve(registry, "estimator", estimators, usual)
+    if not any(plugin.has_blocks for plugin in chosen_fitters):
+        if estimators is None:
+            chosen_estimators = tuple(p for p in chosen_estimators if not p.needs_blocks)
+        for plugin in (*chosen_weightings, *chosen_estimators):
+            if plugin.needs_blocks and plugin.brings("fitter") is None:
+                raise UsageError(
+                    f"the {plugin.kind} {plugin.label!r} needs blocks, and the fitter "
+                    f"{chosen_fitters[0].label!r} has none. Add --fitter {DEFAULT_FITTERS[0]}, or "
+                    f"choose another --{plugin.kind}."
+                )
     chosen_motifs = parse_motifs(motifs)
     settings = Settings(
         q_max=None if q_max is None else whole_number("q_max", q_max, 1),
@@ -130,7 +148,7 @@ def make_plan(
         estimators=tuple(plugin.label for plugin in chosen_estimators),
         motifs=tuple(motif.name for motif in chosen_motifs),
     )
-    return Plan(
+    plan = Plan(
         settings,
         chosen_fitters,
         chosen_weightings,
@@ -141,6 +159,14 @@ def make_plan(
         usual_fitters=fitters is None,
         usual_weightings=weightings is None,
     )
+    shown = {label for plugin in chosen_weightings for label in plan.fitters_for(plugin)}
+    for plugin in chosen_fitters:
+        if not plugin.has_blocks and plugin.label not in shown:
+            raise UsageError(
+                f"the fitter {plugin.label!r} has no blocks, and every weighting of this run needs "
+                f"them. Add --weighting {plugin.brings('weighting')}."
+            )
+    return plan
 
 
 def _fitters_and_weightings(
@@ -148,7 +174,7 @@ def _fitters_and_weightings(
 ) -> tuple[tuple[Plugin, ...], tuple[Plugin, ...]]:
     """A weighting may bring a fitter of its own, and such a fitter brings that weighting."""
     named = _resolve(registry, "fitter", fitters, ())
-    usual = DEFAULT_WEIGHTINGS if not named or not all(p.samples_q for p in named) else ()
+    usual = DEFAULT_WEIGHTINGS if not named or any(p.sweeps_q for p in named) else ()
     chosen = _resolve(registry, "weighting", weightings, (*usual, *_brought("weighting", named)))
     if not chosen or (fitters is not None and not named):
         raise UsageError("a run needs at least one fitter and one weighting")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.fit import AnyFit
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import StoreError
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Known:
     """Steps that need not be taken again, by the label of their plugin."""
 
-    fits: Mapping[str, Sequence[Fit]] = field(default_factory=dict)
+    fits: Mapping[str, Sequence[AnyFit]] = field(default_factory=dict)
     #: One weight for each fit that the weighting is shown.
     weights: Mapping[str, Floats] = field(default_factory=dict)
     runs: tuple[int, ...] = ()
@@ -38,7 +38,7 @@ def step_keys(plan: Plan) -> dict[tuple[str, str], str]:
     """
     settings, records = plan.settings, {(r.kind, r.label): r for r in plan.records}
     shared = {name: getattr(settings, name) for name in ("q_max", "seed", "prior", "effort")}
-    sweeping = [plugin.label for plugin in plan.fitters if not plugin.samples_q]
+    sweeping = [plugin.label for plugin in plan.fitters if plugin.sweeps_q]
     keys = {}
     for plugin in (*plan.fitters, *plan.weightings):
         shown = plan.fitters_for(plugin) if plugin.kind == "weighting" else [plugin.label]
@@ -62,7 +62,8 @@ def known_steps(store: Store, network: Network, plan: Plan) -> Known:
         except StoreError:
             continue
         if plugin.kind == "fitter":
-            fits[plugin.label] = [fit for fit in earlier.fits if fit.fitter == plugin.label]
+            every: list[AnyFit] = [*earlier.fits, *earlier.blockless_fits]
+            fits[plugin.label] = [fit for fit in every if fit.fitter == plugin.label]
             used.add(run)
             continue
         shown = plan.fitters_for(plugin)

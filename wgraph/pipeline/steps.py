@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from wgraph.core.cautions import cautions, has_peaked
-from wgraph.core.fits.fit import Fit
-from wgraph.core.interfaces import FitRequest, HeldOut, MotifEstimate, MotifRequest, WeightRequest
+from wgraph.core.fits.fit import AnyFit, Fit, among_blocks, by_kind
+from wgraph.core.interfaces import FitRequest, HeldOut, WeightRequest
 from wgraph.core.models.prior import resolve_prior
 from wgraph.core.motifs.counting.counts import check_countable
 from wgraph.core.motifs.counting.induced import count_with_supergraphs, with_induced
@@ -25,14 +25,19 @@ from wgraph.core.runtime.blas import one_blas_thread
 from wgraph.core.runtime.defaults import MOST_SAMPLED_BLOCKS, Q_STAGES
 from wgraph.core.runtime.errors import InputError
 from wgraph.core.runtime.seeds import derive_seed
+from wgraph.pipeline.estimating import estimates_under
 from wgraph.pipeline.memory import largest_q, require_memory
 from wgraph.pipeline.plan import Plan
 from wgraph.pipeline.reuse import Known, step_keys
 from wgraph.registry import Plugin
-from wgraph.registry.calls import call_estimator, call_fitter, call_weighting
-from wgraph.registry.foreign import BUILT_IN
+from wgraph.registry.calls import (
+    call_blockless_fitter,
+    call_fitter,
+    call_weighting,
+)
 from wgraph.results import Analysis
 from wgraph.results.convergence import chain_warnings
+from wgraph.results.sampling import draws_by_fitter
 
 #: Told what is being done, and the share of that which is finished.
 Progress = Callable[[str, float], None]
@@ -51,9 +56,12 @@ def execute(
     plan = steps.plan
     if plan.estimators:
         check_countable(network, plan.motifs)
-    fits = steps.fit()
-    weights = steps.weigh(fits)
-    results = steps.estimate(fits, weights)
+    every = steps.fit()
+    shares = steps.weigh(every)
+    results, (fits, blockless) = steps.estimate(every, shares), by_kind(every)
+    weights = {x: own for x in shares if (own := among_blocks(every, shares[x])) is not None}
+    fitters = {fit.fitter for fit in blockless}
+    beyond = [x.label for x in plan.weightings if fitters.intersection(plan.fitters_for(x))]
     return Analysis(
         network=network,
         settings=plan.settings,
@@ -66,16 +74,17 @@ def execute(
         warnings=(
             *chain_warnings(fits, plan.settings.effort),
             *steps.warnings,
-            *cautions(network, plan.settings.q_max, fits, weights),
+            *cautions(network, plan.settings.q_max, fits, weights, draws_by_fitter(fits)),
         ),
         short_of_memory=bool(steps.warnings),
         _step_keys={} if steps.warnings else step_keys(plan),
+        blockless_fits=blockless,
+        blockless_weights={label: shares[label][len(fits) :] for label in beyond},
     )
 
 
-def _without_covariates(estimate: MotifEstimate) -> MotifEstimate:
-    note = "The test does not allow for the covariates, which alone can make a count surprising."
-    return replace(estimate, note=" ".join(filter(None, [estimate.note, note])))
+def _size(fit: AnyFit) -> int:
+    return fit.q if isinstance(fit, Fit) else 1
 
 
 @dataclass
@@ -101,19 +110,20 @@ class Steps:
         self.plan = self.plan.suited_to(self.network)
         self.prior = resolve_prior(self.plan.settings.prior, self.network)
 
-    def fit(self) -> tuple[Fit, ...]:
-        """Every fitter's fits, in the plan's order of fitters."""
-        sweeping = [plugin for plugin in self.plan.fitters if not plugin.samples_q]
+    def fit(self) -> tuple[AnyFit, ...]:
+        """Every fitter's fits, in the plan's order of fitters, but those without blocks last."""
+        sweeping = [plugin for plugin in self.plan.fitters if plugin.sweeps_q]
         with self._step("fit"):
             known = self.known.fits
             is_known = all(plugin.label in known for plugin in sweeping)
-            fits = [] if is_known else self._sweep(sweeping)
+            fits: list[AnyFit] = [] if is_known else [*self._sweep(sweeping)]
             for plugin in self.plan.fitters:
-                if plugin.samples_q or is_known:
-                    fits += known.get(plugin.label) or self._sample(plugin)
-        return tuple(sorted(fits, key=lambda fit: self.plan.settings.fitters.index(fit.fitter)))
+                if is_known or not plugin.sweeps_q:
+                    fits += known.get(plugin.label) or self._fit_alone(plugin)
+        place = self.plan.settings.fitters.index
+        return tuple(sorted(fits, key=lambda fit: (not isinstance(fit, Fit), place(fit.fitter))))
 
-    def weigh(self, fits: Sequence[Fit]) -> dict[str, Floats]:
+    def weigh(self, fits: Sequence[AnyFit]) -> dict[str, Floats]:
         """Each weighting's weights. A fit that a weighting is not shown gets none."""
         held_out = functools.cache(lambda shown: self._cross_validate([fits[i] for i in shown]))
         weights = {}
@@ -121,8 +131,10 @@ class Steps:
             for plugin in self.plan.weightings:
                 fitters = self.plan.fitters_for(plugin)
                 shown = tuple(i for i, fit in enumerate(fits) if fit.fitter in fitters)
+                with_blocks, blockless = by_kind([fits[i] for i in shown])
                 request = WeightRequest(
-                    fits=tuple(fits[i] for i in shown),
+                    fits=with_blocks,
+                    blockless_fits=blockless,
                     held_out=functools.partial(held_out, shown),
                     **self._shared(plugin),
                 )
@@ -133,7 +145,7 @@ class Steps:
         return weights
 
     def estimate(
-        self, fits: Sequence[Fit], weights: Mapping[str, Floats]
+        self, fits: Sequence[AnyFit], weights: Mapping[str, Floats]
     ) -> tuple[MotifResult, ...]:
         motifs, results = self.plan.motifs, []
         with self._step("motifs"):
@@ -143,22 +155,9 @@ class Steps:
             counts = count_with_supergraphs(self.network, motifs, self.threads)
             observed = {motif.name: counts[motif.name] for motif in motifs}
             for plugin in self.plan.estimators:
-                cache: dict[Any, Any] = {}
-                for weighting, values in weights.items():
-                    request = MotifRequest(
-                        fits=fits,
-                        weights=values,
-                        motifs=motifs,
-                        observed=dict(observed),
-                        cache=cache,
-                        **self._shared(plugin),
-                    )
-                    estimates = call_estimator(plugin, request)
-                    if self.network.covariates and plugin.origin == BUILT_IN:
-                        estimates = list(map(_without_covariates, estimates))
-                    rows = tabulate(
-                        self.network, motifs, observed, estimates, weighting, plugin.label
-                    )
+                given = {"motifs": motifs, "observed": observed, **self._shared(plugin)}
+                for label, estimates in estimates_under(plugin, fits, weights, given).items():
+                    rows = tabulate(self.network, motifs, observed, estimates, label, plugin.label)
                     results += with_induced(rows, motifs, counts)
         return tuple(results)
 
@@ -182,8 +181,11 @@ class Steps:
             fits = self._fit_up_to(fitters, end, fits)
         return fits
 
-    def _sample(self, fitter: Plugin) -> list[Fit]:
-        """A fit for each Q that this fitter visits."""
+    def _fit_alone(self, fitter: Plugin) -> Sequence[AnyFit]:
+        """A fit for each Q that this fitter visits, or its one model if it has no blocks."""
+        if not fitter.has_blocks:
+            given = {"q_values": (), "only_predicts": self.only_predicts, **self._shared(fitter)}
+            return [call_blockless_fitter(fitter, FitRequest(**given))]
         end = self._within_reach(self.plan.settings.q_max or MOST_SAMPLED_BLOCKS)
         require_memory(self.network, self.network.fewest_blocks, 1)
         return self._fit_up_to([fitter], end, [])
@@ -203,21 +205,21 @@ class Steps:
             fits += call_fitter(plugin, request)
         return fits
 
-    def _cross_validate(self, fits: Sequence[Fit]) -> HeldOut:
+    def _cross_validate(self, fits: Sequence[AnyFit]) -> HeldOut:
         from wgraph.core.heldout import cross_validate
 
         settings, used = self.plan.settings, {fit.fitter for fit in fits}
         plan = replace(
             self.plan,
-            settings=replace(settings, q_max=max(fit.q for fit in fits)),
+            settings=replace(settings, q_max=max(map(_size, fits))),
             fitters=tuple(plugin for plugin in self.plan.fitters if plugin.label in used),
         )
 
-        def refit(training: Network) -> list[Fit]:
+        def refit(training: Network) -> list[AnyFit]:
             # A fitter that samples Q may not visit the same ones, so the nearest stands in.
             found = Steps(training, plan, self.threads, only_predicts=True).fit()
             return [
-                min((f for f in found if f.fitter == fit.fitter), key=lambda f: abs(f.q - fit.q))
+                min(found, key=lambda f: (f.fitter != fit.fitter, abs(_size(f) - _size(fit))))
                 for fit in fits
             ]
 

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.fits.draws import Draws
-from wgraph.core.fits.fit import Fit, Partition, make_fit
+from wgraph.core.fits.blockless import BlocklessFit
+from wgraph.core.fits.fit import Fit, Partition, has_fitting_draws, make_fit
+from wgraph.core.fits.predictive import Predictive, class_named
 from wgraph.core.interfaces import FitRequest, MotifEstimate, MotifRequest, WeightRequest
 from wgraph.core.motifs.result import Excess
 from wgraph.core.networks.network import Network
@@ -23,6 +24,7 @@ from wgraph.registry.plugin import Plugin
 #: The errors with which a plugin turns down a network or a motif on purpose.
 REFUSALS = (InputError, LimitError)
 _SUM_TOLERANCE = 1e-6
+_TRIED_PAIRS = 200
 _LARGEST = {"sd": math.inf, "sd_error": math.inf, "probability": 1, "p_value": 1, "p_error": 1}
 
 
@@ -38,12 +40,36 @@ def call_fitter(plugin: Plugin, request: FitRequest) -> list[Fit]:
     """Fit, and finish each partition as it comes, so that a generator holds one at a time."""
     network, fits = request.network, []
     with _blaming(plugin):
-        returned = _iterate(plugin, plugin.instance.fit(request))
+        returned = plugin.instance.fit(request)
+        if isinstance(returned, Predictive):
+            raise _invalid(plugin, "a Predictive, so its class needs `has_blocks = False`")
         numbered = _some_q if plugin.samples_q else _every_q
-        for q, partition in numbered(plugin, returned, request.q_values):
+        for q, partition in numbered(plugin, _iterate(plugin, returned), request.q_values):
             _check_partition(plugin, network, partition, q)
             fits.append(make_fit(network, partition, request.prior, plugin.label))
     return fits
+
+
+def call_blockless_fitter(plugin: Plugin, request: FitRequest) -> BlocklessFit:
+    """Fit, keep the model as its arrays, and try what is rebuilt from those on a few pairs."""
+    network = request.network
+    with _blaming(plugin):
+        model = plugin.instance.fit(request)
+        if not isinstance(model, Predictive):
+            raise _invalid(plugin, f"{_kind_of(model)}, not a subclass of wgraph.Predictive")
+        name = vars(type(model)).get("name")
+        if not isinstance(name, str) or "/" in name or class_named(name) is None:
+            raise _invalid(plugin, "a model whose class needs a `name`: any text without /")
+        arrays = {str(key): np.array(values) for key, values in model.arrays().items()}
+        for key, values in arrays.items():
+            if values.dtype.kind not in "biuf" or values.dtype.itemsize > 8:
+                raise _invalid(plugin, f"a model whose {key!r} is not an array of numbers")
+        fit = BlocklessFit(plugin.label, name, arrays, network)
+        first, second = np.random.default_rng(0).integers(network.n_nodes, size=(2, _TRIED_PAIRS))
+        ends = np.array([first, second])[:, network.is_dyad(first, second)]
+        if not np.allclose(fit.predictive.edge_chances(*ends), model.edge_chances(*ends), 1e-4):
+            raise _invalid(plugin, "a model that predicts otherwise once rebuilt from its arrays")
+    return fit
 
 
 def _every_q(
@@ -82,17 +108,15 @@ def _check_partition(plugin: Plugin, network: Network, partition: Partition, q: 
         raise _invalid(plugin, f"{what} with a block that holds nodes of both sides", "range")
     for name, value in partition.diagnostics.items():
         _check_number(plugin, f"diagnostic {name!r}", value, least=-math.inf)
-    if (draws := partition.draws) is None:
-        return
-    fitting = (1 + network.directed, network.n_nodes), q
-    if not isinstance(draws, Draws) or (draws.activities.shape[1:], draws.n_blocks) != fitting:
+    if not has_fitting_draws(partition, network, q):
         raise _invalid(plugin, f"draws for Q = {q} that do not fit the network and that Q")
 
 
 def call_weighting(plugin: Plugin, request: WeightRequest) -> Floats:
     with _blaming(plugin):
         returned = plugin.instance.weigh(request)
-        weights = _check_shares(plugin, "weights", returned, (len(request.fits),))
+        size = len(request.fits) + len(request.blockless_fits)
+        weights = _check_shares(plugin, "weights", returned, (size,))
     return frozen(weights / weights.sum())
 
 

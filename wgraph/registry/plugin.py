@@ -11,6 +11,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from wgraph.core.networks.network import NETWORK_KINDS, PLAIN_KIND, Network
+from wgraph.core.runtime.defaults import BLOCKLESS_WEIGHTING
 from wgraph.core.runtime.errors import InputError, PluginError, UsageError
 from wgraph.registry.foreign import BUILT_IN, describe_failure, printing_to_stderr
 from wgraph.registry.options import Option, options_of, parse_options, spell
@@ -53,9 +54,24 @@ class Plugin:
         """Whether this fitter chooses the numbers of blocks itself."""
         return bool(getattr(self.instance, "samples_q", False))
 
+    @property
+    def has_blocks(self) -> bool:
+        return bool(getattr(self.instance, "has_blocks", True))
+
+    @property
+    def sweeps_q(self) -> bool:
+        """Whether this fitter gives a fit for every number of blocks that it is asked for."""
+        return self.has_blocks and not self.samples_q
+
+    @property
+    def needs_blocks(self) -> bool:
+        """Whether this weighting or estimator is kept from models without blocks."""
+        return bool(getattr(self.instance, "needs_blocks", True))
+
     def brings(self, kind: str) -> str | None:
         """The name of the plugin of this kind that goes with this one, if any does."""
-        return getattr(self.instance, f"brings_{kind}", None)
+        usual = BLOCKLESS_WEIGHTING if kind == "weighting" and not self.has_blocks else None
+        return getattr(self.instance, f"brings_{kind}", usual)
 
     def check_handles(self, network: Network) -> None:
         if missing := [word for word in network.kind if word not in self.handles]:

@@ -48,8 +48,9 @@ def _analysis_html(analysis: Analysis) -> str:
         findings=[*doubts(analysis), *findings(analysis)],
         warnings=other_warnings(analysis),
         pictures={
-            "The graphon": embedded_picture(partial(plot_graphon, analysis)),
-            "The weight on each Q": embedded_picture(partial(plot_bound, analysis)),
+            title: embedded_picture(partial(plot, analysis))
+            for title, plot in (("The graphon", plot_graphon), ("The weight on each Q", plot_bound))
+            if analysis.weighting() in analysis.fit_weights
         },
         header=header,
         rows=rows,

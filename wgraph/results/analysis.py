@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from functools import cached_property
 from itertools import product
@@ -10,19 +10,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.blockless import BlocklessFit
+from wgraph.core.fits.fit import AnyFit, Fit, mixture_of
+from wgraph.core.fits.predictive import Predictive, replicates
 from wgraph.core.interfaces import Effort
 from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.result import MotifResult
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import ArrayValue, Floats, frozen
-from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
+from wgraph.core.runtime.defaults import DEFAULT_FITTERS, SHOWN_WEIGHTINGS
 from wgraph.core.runtime.display import Displayed
 from wgraph.core.runtime.errors import UsageError
 from wgraph.core.runtime.version import __version__
 from wgraph.results.associations import Association, associate
 from wgraph.results.effects import Effect, effects_of
-from wgraph.results.sampling import Sampling, sampling_of
+from wgraph.results.sampling import Sampling, draws_by_fitter, sampling_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -66,7 +68,8 @@ class Analysis(ArrayValue, Displayed):
     settings: Settings
     prior: Prior
     fits: tuple[Fit, ...]
-    #: For each weighting's label, one weight per fit.
+    #: For each weighting's label, one weight per fit. They sum to 1 even beside `blockless_fits`,
+    #: and a weighting that gives those all the weight is left out.
     fit_weights: Mapping[str, Floats]
     motif_results: tuple[MotifResult, ...]
     plugins: tuple[PluginRecord, ...]
@@ -79,12 +82,19 @@ class Analysis(ArrayValue, Displayed):
     short_of_memory: bool = False
     # By a plugin's kind and label, a digest of all that decided its output: see pipeline/reuse.py.
     _step_keys: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    #: The models of any fitters that have no blocks.
+    blockless_fits: tuple[BlocklessFit, ...] = ()
+    #: For each weighting that was shown those, their shares of the whole. `fits` have the rest.
+    blockless_weights: Mapping[str, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        weights = {label: frozen(values) for label, values in self.fit_weights.items()}
-        object.__setattr__(self, "fit_weights", weights)
+        for name in ("fit_weights", "blockless_weights"):
+            weights = {label: frozen(values) for label, values in getattr(self, name).items()}
+            object.__setattr__(self, name, weights)
 
     def __repr__(self) -> str:
+        if self._best_q() is None:
+            return f"<Analysis of {self.network.name!r}: no blocks ({self.weighting()})>"
         best = self.best_fit()
         empty = f", {best.q - best.n_occupied} empty" if best.n_occupied < best.q else ""
         return (
@@ -94,14 +104,57 @@ class Analysis(ArrayValue, Displayed):
 
     def weighting(self, name: str | None = None) -> str:
         """The label of a weighting in this analysis. Default: `sampled`, `bma`, else the last."""
-        labels = list(self.fit_weights)
+        labels = self._weightings
         if name is None:
             return next((label for label in SHOWN_WEIGHTINGS if label in labels), labels[-1])
         return _find_label("weighting", name, labels)
 
     def best_fit(self, weighting: str | None = None) -> Fit:
-        """The fit with the most weight."""
-        return self.fits[int(np.argmax(self.fit_weights[self.weighting(weighting)]))]
+        """The fit with the most weight, among those that have blocks."""
+        return self.fits[int(np.argmax(self._block_weights(weighting)))]
+
+    def predictive(self, weighting: str | None = None) -> Predictive:
+        """A weighting's average of the fitted models."""
+        return mixture_of(*self._weighed(self.weighting(weighting)))
+
+    def replicates(
+        self, n: int, *, weighting: str | None = None, seed: int = 0
+    ) -> Iterator[Network]:
+        """So many networks from the posterior predictive, made one at a time.
+
+        Each has this network's nodes, kind, attributes, covariates and unobserved dyads. It takes
+        one draw of the blocks and of all the parameters, and then draws the edges anew.
+        """
+        return replicates(self.predictive(weighting), self.network, n, seed)
+
+    @property
+    def _weightings(self) -> list[str]:
+        return list(self.settings.weightings if self.blockless_fits else self.fit_weights)
+
+    def _weighed(self, label: str) -> tuple[tuple[AnyFit, ...], Floats]:
+        """All the fits, and the share of the whole that each has."""
+        others = self.blockless_weights.get(label, np.zeros(len(self.blockless_fits)))
+        own = self.fit_weights.get(label, np.zeros(len(self.fits))) * max(1 - others.sum(), 0.0)
+        return (*self.fits, *self.blockless_fits), np.append(own, others)
+
+    def _block_weights(self, weighting: str | None) -> Floats:
+        if (label := self.weighting(weighting)) not in self.fit_weights:
+            fitters = ", ".join(fit.fitter for fit in self.blockless_fits)
+            remedy = f"Add --fitter {DEFAULT_FITTERS[0]} to the run"
+            remedy = "Choose another --weighting" if self.fit_weights else remedy
+            raise UsageError(
+                f"this needs blocks, and {label} gives all its weight to {fitters}, which has "
+                f"none. {remedy}."
+            )
+        return self.fit_weights[label]
+
+    def _sampling_under(self, weighting: str | None = None) -> Sampling | None:
+        """None unless this weighting's heaviest fit is a sampler's."""
+        has_blocks = self._best_q(weighting) is not None
+        return sampling_of(self.fits, self.best_fit(weighting).fitter) if has_blocks else None
+
+    def _best_q(self, weighting: str | None = None) -> int | None:
+        return self.best_fit(weighting).q if self.weighting(weighting) in self.fit_weights else None
 
     def fit(self, q: int, fitter: str | None = None) -> Fit:
         """The fit with `q` blocks: that of `fitter`, else the one with the highest bound."""
@@ -109,6 +162,8 @@ class Analysis(ArrayValue, Displayed):
         found = [fit for fit in self.fits if fit.q == q and label in (None, fit.fitter)]
         if not found:
             have = sorted({fit.q for fit in self.fits if label in (None, fit.fitter)})
+            if not have:
+                raise UsageError(f"no fit has Q = {q}: {label or 'this run'} has no blocks")
             gapless = len(have) == have[-1] - have[0] + 1
             choice = f"runs from {have[0]} to {have[-1]}" if gapless else f"is one of {have}"
             raise UsageError(f"no fit has Q = {q}: Q {choice}")
@@ -121,7 +176,7 @@ class Analysis(ArrayValue, Displayed):
         from wgraph.core.graphons.sampled_graphon import graphon_of
 
         if q is None and fitter is None:
-            return graphon_of(self.network, self.fits, self.fit_weights[self.weighting(weighting)])
+            return graphon_of(self.network, self.fits, self._block_weights(weighting))
         if q is None or weighting is not None:
             raise UsageError("give either a weighting, or a Q with an optional fitter")
         return graphon_of(self.network, [self.fit(q, fitter)], [1.0])
@@ -131,14 +186,15 @@ class Analysis(ArrayValue, Displayed):
         """A row per fit: fitter, q, elbo, converged, and a column per weighting."""
         import pandas as pd
 
-        rows = self._fit_rows()
-        return pd.DataFrame([{**row, **row["weights"]} for row in rows]).drop(columns="weights")
+        rows = [{**row, **row["weights"]} for row in self._fit_rows()]
+        return pd.DataFrame(rows, columns=["fitter", "q", "elbo", "converged", *self.fit_weights])
 
     @property
     def sampling(self) -> Sampling | None:
         """The posterior of Q, and how well the chains mixed. None if the run holds no draws."""
-        drawn = (fit for fit in (self.best_fit(), *self.fits) if fit.draws is not None)
-        return next((sampling_of(self.fits, fit.fitter) for fit in drawn), None)
+        shown = [self.best_fit()] if self._best_q() else []
+        samplers = draws_by_fitter([*shown, *self.fits])
+        return next((sampling_of(self.fits, fitter) for fitter in samplers), None)
 
     def to_arviz(self) -> Any:
         """The sampler's traces as ArviZ's data, by chain and draw. It needs the extra `arviz`."""
@@ -261,6 +317,14 @@ class Analysis(ArrayValue, Displayed):
             "associations": list(map(asdict, self._associations)),
             "effects": list(map(asdict, effects_of(network, sampling))),
             "residual_structure": self.residual_structure,
+            "blockless_fits": [
+                {
+                    "fitter": fit.fitter,
+                    "model": fit.model,
+                    "weights": {x: float(w[index]) for x, w in self.blockless_weights.items()},
+                }
+                for index, fit in enumerate(self.blockless_fits)
+            ],
         }
 
     def _fit_rows(self) -> list[dict[str, Any]]:

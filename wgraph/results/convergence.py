@@ -11,7 +11,7 @@ from wgraph.core.fits.fit import Fit
 from wgraph.core.fits.mixing import CONVERGED, THOROUGH, has_mixed
 from wgraph.core.networks.covariates import EFFECT
 from wgraph.core.runtime.arrays import Floats
-from wgraph.results.sampling import Sampling, sampling_of
+from wgraph.results.sampling import Sampling, draws_by_fitter, sampling_of
 
 _SURE = 0.9
 _PAIRS = 20_000  # of nodes, sampled in a network that has more
@@ -52,7 +52,7 @@ def agreement(sampling: Sampling, fits: Sequence[Fit]) -> list[str]:
     """Empty for a single chain."""
     if sampling.chains < 2:
         return []
-    draws = [fit.draws for fit in fits if fit.fitter == sampling.fitter and fit.draws is not None]
+    draws = draws_by_fitter(fits)[sampling.fitter]
     said = [_on_number(sampling), *_on_pairs(draws), *_on_degrees(sampling)]
     return said + [_on_effect(sampling, x) for x in sampling.traces if x.startswith(EFFECT)]
 

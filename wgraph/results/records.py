@@ -12,7 +12,7 @@ class Headline:
 
     name: str
     weighting: str
-    best_q: int
+    best_q: int | None
     n_warnings: int
 
 

@@ -61,11 +61,19 @@ class Sampling:
         return values | {"q_posterior": {str(q): p for q, p in self.q_posterior.items()}}
 
 
+def draws_by_fitter(fits: Sequence[Fit]) -> dict[str, list[Draws]]:
+    """The fitters that are samplers, each with its draws of every Q."""
+    found: dict[str, list[Draws]] = {}
+    for fit in fits:
+        if fit.draws is not None:
+            found.setdefault(fit.fitter, []).append(fit.draws)
+    return found
+
+
 def sampling_of(fits: Sequence[Fit], fitter: str) -> Sampling | None:
     """None unless this fitter's fits hold draws."""
     own = [fit for fit in fits if fit.fitter == fitter]
-    sets = [fit.draws for fit in own if fit.draws is not None]
-    if not sets:
+    if (sets := draws_by_fitter(own).get(fitter)) is None:
         return None
     total, traces = sum(map(len, sets)), _traces(sets)
     summaries = {name: _summary(trace) for name, trace in traces.items()}

@@ -18,7 +18,9 @@ from wgraph.storage.rows import FitRows
 TABLES = (models.draws, models.draw_arrays, models.summaries, models.summary_values)
 
 
-def draw_parts(fit: int, draws: Draws) -> Iterator[tuple[Table, list[Row]]]:
+def draw_parts(fit: int, draws: Draws | None) -> Iterator[tuple[Table, list[Row]]]:
+    if draws is None:
+        return
     occupied = (np.count_nonzero(np.bincount(labels)) for labels in draws.labels)
     listed = zip(draws.chain.tolist(), draws.sweep.tolist(), occupied, strict=True)
     yield models.draws, [(fit, draw, *row) for draw, row in enumerate(listed)]

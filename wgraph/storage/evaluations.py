@@ -49,9 +49,7 @@ def load_scores(connection: Connection, run: int, folds: int) -> list[HeldOutSco
 
 
 def _weightings(connection: Connection, run: int) -> list[str]:
-    weights = models.weights.c
-    labels = select(weights.weighting).filter_by(run_id=run, fit=0).order_by(weights.position)
-    return list(connection.scalars(labels))
+    return list(connection.scalar(select(models.runs.c.weightings).filter_by(id=run)) or ())
 
 
 def open_study(

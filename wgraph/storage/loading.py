@@ -22,6 +22,7 @@ from wgraph.core.runtime.errors import StoreError
 from wgraph.results import Analysis, PluginRecord, Settings
 from wgraph.storage import draws, models, packing
 from wgraph.storage.attributes import load_attributes, load_covariates
+from wgraph.storage.blockless import load_blockless
 from wgraph.storage.motif_results import load_motif_results
 from wgraph.storage.rows import FitRows, Reader
 
@@ -64,6 +65,7 @@ def _analysis(reader: Reader, run_id: int) -> Analysis:
         version=run.version,
         short_of_memory=run.short_of_memory,
         _step_keys={(row.kind, row.label): row.step_key for row in plugins if row.step_key},
+        **load_blockless(reader, run_id, network),
     )
 
 

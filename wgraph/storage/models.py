@@ -29,7 +29,7 @@ from wgraph.storage.text import AnyText, JsonText
 
 #: Older schemas whose runs load without an upgrade. Since each of them, tables and columns have
 #: only been added, and are marked with `_since`.
-READ_AS_THEY_ARE = ("0001",)
+READ_AS_THEY_ARE = ("0001", "0002")
 
 metadata = MetaData(
     naming_convention={
@@ -151,7 +151,7 @@ runs = _numbered(
     *_required(AnyText, "name"),
     *_required(Text, "created_at"),
     *_required(AnyText, "weighting"),
-    *_required(Integer, "best_q"),
+    *_required(Integer, "best_q"),  # 0 if the weighting has no fit with blocks
     *_optional(BigInteger, "q_max"),
     *_required(BigInteger, "seed"),
     *_required(Text, "prior", "effort", "version"),
@@ -160,6 +160,8 @@ runs = _numbered(
     *_required(JsonText, "fitters", "weightings", "estimators", "motifs"),
     *_required(JsonText, "reader_options", "detected", "cleaning", "notes", "timings", "warnings"),
     *_since("0002", *_flags("short_of_memory")),
+    *_since("0003", *_optional(BigInteger, "turn")),  # raised whenever the run is asked for
+    Index("ix_wg_runs_turn", "turn"),
     Index("ix_wg_runs_network_id", "network_id"),
     Index("ix_wg_runs_name", "name"),  # on PostgreSQL a hash, but to say so imports that dialect
 )
@@ -278,6 +280,34 @@ summary_values = _table(
     *_required(Double, "value"),
 )
 _since("0002", draws, draw_arrays, summaries, summary_values)
+blockless_fits = _table(
+    "wg_blockless_fits",
+    "A fit that has no blocks, numbered from 0 within its run.",
+    _key("run_id", owner=runs),
+    _key("fit"),
+    *_required(AnyText, "fitter", "model"),
+)
+blockless_arrays = _table(
+    "wg_blockless_arrays",
+    "One of the arrays from which its plugin rebuilds such a fit, packed.",
+    _key("run_id", owner=runs),
+    _key("fit"),
+    _key("position"),
+    *_required(AnyText, "name", "dtype"),
+    *_required(JsonText, "shape"),
+    *_required(LargeBinary, "data"),
+    large_rows=True,
+)
+blockless_weights = _table(
+    "wg_blockless_weights",
+    "Such a fit's weight under one weighting.",
+    _key("run_id", owner=runs),
+    _key("fit"),
+    _key("position"),
+    *_required(AnyText, "weighting"),
+    *_required(Double, "weight"),
+)
+_since("0003", blockless_fits, blockless_arrays, blockless_weights)
 motif_results = _table(
     "wg_motif_results",
     "A row of a run's motif table. Counts are text, which is exact at any size.",

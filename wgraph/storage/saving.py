@@ -19,9 +19,11 @@ from wgraph.results.effects import effects_of
 from wgraph.results.identity import reuse_key, timestamp
 from wgraph.storage import models, packing
 from wgraph.storage.attributes import attribute_parts, covariate_rows
+from wgraph.storage.blockless import blockless_parts
 from wgraph.storage.database import Database, Row
 from wgraph.storage.draws import draw_parts
 from wgraph.storage.motif_results import motif_parts
+from wgraph.storage.selection import next_turn
 
 # Memberships that SQL can read take four bytes each and cannot be compressed, so a large run
 # lists only the fits that matter. The limits count memberships: nodes × blocks, over fits.
@@ -42,7 +44,8 @@ class RunRows:
 
     def write(self, database: Database, connection: Connection) -> int:
         network_id = _store_network(database, connection, self.network)
-        run = database.add(connection, models.runs, {**self.run, "network_id": network_id})
+        values = {**self.run, "network_id": network_id, "turn": next_turn(connection)}
+        run = database.add(connection, models.runs, values)
         for table, rows in self.parts.items():
             database.insert(connection, table, [(run, *row) for row in rows])
         return run
@@ -51,7 +54,7 @@ class RunRows:
 def listed_fits(analysis: Analysis) -> set[int]:
     """The positions of the fits that have rows in the view `node_memberships`."""
     sizes = [fit.memberships.size for fit in analysis.fits]
-    if sum(sizes) <= ALL_LISTED_UP_TO:
+    if sum(sizes) <= ALL_LISTED_UP_TO or not analysis.fit_weights:
         return set(range(len(sizes)))
     weights = np.array(list(analysis.fit_weights.values()))
     listed, most = set(weights.argmax(axis=1).tolist()), weights.max(axis=0)
@@ -96,7 +99,7 @@ def _run_values(analysis: Analysis) -> dict[str, Any]:
         "name": analysis.network.name,
         "created_at": timestamp(),
         "weighting": analysis.weighting(),
-        "best_q": analysis.best_fit().q,
+        "best_q": analysis._best_q() or 0,
         "q_max": settings.q_max,
         "seed": settings.seed,
         "prior": settings.prior,
@@ -134,6 +137,7 @@ def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
     for position, p in enumerate(analysis.plugins):
         row = (position, p.kind, p.label, p.name, p.version, p.origin, dict(p.options), p.summary)
         yield models.plugins, [(*row, analysis._step_keys.get((p.kind, p.label)))]
+    yield from blockless_parts(analysis)
     yield from motif_parts(analysis.motif_results)
     if analysis.network.covariates:
         effects = enumerate(effects_of(analysis.network, analysis.sampling))
@@ -161,8 +165,7 @@ def _fit_parts(index: int, fit: Fit, listed: bool) -> Iterator[tuple[Table, list
         yield models.membership_pages, [(index, *page) for page in packing.to_pages(memberships)]
     if not (listed and packing.is_in_steps(memberships)):
         yield models.packed_memberships, [(index, *packing.pack_memberships(memberships))]
-    if fit.draws is not None:
-        yield from draw_parts(index, fit.draws)
+    yield from draw_parts(index, fit.draws)
 
 
 def _sides(sides: Ints | None, size: int) -> np.ndarray:

@@ -40,6 +40,10 @@ def clean_tags(tags: str | Iterable[str]) -> list[str]:
     return cleaned
 
 
+def next_turn(connection: Connection) -> int:
+    return int(connection.scalar(select(func.max(_runs.turn))) or 0) + 1
+
+
 def resolve(connection: Connection, run: int | str, store: str, *, exact: bool = False) -> int:
     """The id that `run` stands for.
 
@@ -153,8 +157,8 @@ def list_runs(connection: Connection, ids: Select[Any] | list[int]) -> list[dict
     tags = defaultdict(list)
     for run, tag in connection.execute(select(models.tags).where(_tags.run_id.in_(ids))).all():
         tags[run].append(tag)
-    columns = {**dict(_networks.items()), **dict(_runs.items())}
-    columns |= {"run": _runs.id, "network": _runs.name}
+    columns: dict[str, Any] = {**dict(_networks.items()), **dict(_runs.items())}
+    columns |= {"run": _runs.id, "network": _runs.name, "best_q": func.nullif(_runs.best_q, 0)}
     names = [name for name in LISTED if name != "tags"]
     listing = _with_network(*(columns[name] for name in names)).where(_runs.id.in_(ids))
     rows = connection.execute(listing.order_by(_runs.id)).all()

@@ -156,7 +156,7 @@ class Store:
         """Far quicker than `load`."""
         with self._reading() as connection:
             name, weighting, best_q, warnings = connection.execute(_HEADLINE, {"run": run}).one()
-        return Headline(name, weighting, best_q, len(warnings))
+        return Headline(name, weighting, best_q or None, len(warnings))
 
     def _tags(self, run: int) -> list[str]:
         with self._reading() as connection:

@@ -10,7 +10,9 @@ from dataclasses import FrozenInstanceError
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
+from wgraph.core.fits import predictive
 from wgraph.core.interfaces import Request
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.errors import WgraphError
@@ -18,7 +20,7 @@ from wgraph.registry.calls import REFUSALS, InvalidResult
 from wgraph.testing import networks
 from wgraph.testing.trials import Trials
 
-_REPEATS = 3
+_REPEATS, _REPLICATES = 3, 100
 
 
 def runs(trials: Trials) -> None:
@@ -102,6 +104,8 @@ def network_kinds(trials: Trials) -> None:
 def any_range_of_q(trials: Trials) -> None:
     """Fits Q = 1 alone, and a longer range given the fits of a shorter one."""
     trials.baseline()
+    if not trials.plugin.has_blocks:
+        return
     with _failing("for Q = 1 alone"):
         previous = tuple(trials.call(trials.request(q_values=[1])))
     with _failing("for Q = 1 to 10, given the fit for Q = 1"):
@@ -143,6 +147,39 @@ def cache(trials: Trials) -> None:
             )
 
 
+def draws(trials: Trials) -> None:
+    """Answers or declines for fits that hold draws, with covariates and without."""
+    trials.baseline()
+    for network in (networks.ordinary(), networks.with_covariates()):
+        with _failing(f"with draws, on {network.name}", may_refuse=True):
+            trials.call(trials.request(network, draws=True))
+
+
+def no_blocks(trials: Trials) -> None:
+    """If it does not need blocks, copes with a model that has none, alone or beside other fits."""
+    trials.baseline()
+    for q_values in () if trials.plugin.needs_blocks else ([], [1, 2]):
+        with _failing(f"with a model without blocks and {len(q_values)} other fits"):
+            trials.call(trials.request(q_values=q_values, blockless=True))
+
+
+def replicates(trials: Trials) -> None:
+    """If it has no blocks, its model draws as many edges as it predicts, on average."""
+    trials.baseline()
+    if trials.plugin.has_blocks:
+        return
+    for network in (networks.ordinary(), *networks.of_other_kinds(trials.plugin.handles)[::3]):
+        with _failing(f"on {network.name}", may_refuse=True):
+            model = trials.call(trials.request(network))[-1].predictive
+            expected = model.edge_chances(*network.dyads().T).sum()
+            sizes = [x.n_edges for x in predictive.replicates(model, network, _REPLICATES, 0)]
+            if abs(np.mean(sizes) - expected) > 5 * (np.std(sizes) + 1) / _REPLICATES**0.5:
+                raise AssertionError(
+                    f"on {network.name}, its replicates have {np.mean(sizes):.1f} edges on "
+                    f"average, and its edge_chances add up to {expected:.1f}"
+                )
+
+
 Checks = tuple[Callable[[Trials], None], ...]
 COMMON: Checks = (
     runs,
@@ -158,9 +195,9 @@ COMMON: Checks = (
     network_kinds,
 )
 OF_KIND: dict[str, Checks] = {
-    "fitter": (any_range_of_q,),
-    "weighting": (any_fits,),
-    "estimator": (any_fits, any_motif, cache),
+    "fitter": (any_range_of_q, replicates),
+    "weighting": (any_fits, draws, no_blocks),
+    "estimator": (any_fits, any_motif, cache, draws, no_blocks),
 }
 
 

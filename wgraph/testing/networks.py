@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wgraph.core.networks.covariates import Covariate
 from wgraph.core.networks.network import PLAIN_KIND, Network
 
 
@@ -18,6 +19,12 @@ def ordinary() -> Network:
     chances = np.where(blocks[:, None] == blocks, 0.4, 0.08)
     edges = np.argwhere(np.triu(rng.random(chances.shape) < chances, 1))
     return Network.from_edges(edges, n_nodes=len(blocks), name="an ordinary network")
+
+
+def with_covariates() -> Network:
+    network, nodes = ordinary(), np.arange(36, dtype=np.float64)
+    covariates = Covariate("team", "same", nodes % 3), Covariate("age", "difference", nodes / 36)
+    return replace(network, name="a network with covariates", covariates=covariates)
 
 
 def degenerate() -> list[Network]:

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.fits.fit import Fit, Partition, make_fit
+from wgraph.core.fits.blockless import BlocklessFit
+from wgraph.core.fits.fit import AnyFit, by_kind, mixture_of
 from wgraph.core.heldout import cross_validate
 from wgraph.core.interfaces import FitRequest, MotifRequest, Request, WeightRequest
 from wgraph.core.models.prior import Prior
@@ -20,8 +21,15 @@ from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import frozen
 from wgraph.core.runtime.errors import WgraphError
 from wgraph.registry import Plugin
-from wgraph.registry.calls import call_estimator, call_fitter, call_weighting
+from wgraph.registry.calls import (
+    REFUSALS,
+    call_blockless_fitter,
+    call_estimator,
+    call_fitter,
+    call_weighting,
+)
 from wgraph.testing import networks
+from wgraph.testing.fits import made_up_fits, made_up_model
 
 _SEED = 2**62 + 12345  # a run's seeds have 63 bits, which not every library accepts
 _CALLS: dict[str, Any] = {
@@ -40,32 +48,62 @@ class Trials:
         network: Network | None = None,
         q_values: Sequence[int] = (1, 2, 3, 4),
         motifs: Any = None,
+        draws: bool | None = None,
+        blockless: bool = False,
         **fields: Any,
     ) -> Request:
-        """A request of the plugin's kind, with fits or for fits of these Q. `fields` override."""
+        """A request of the plugin's kind, with fits or for fits of these Q. `fields` override.
+
+        The fits hold draws if the plugin needs them. With `blockless`, a model without blocks is
+        among them.
+        """
         network = networks.ordinary() if network is None else network
         q_values = [q for q in q_values if network.fewest_blocks <= q <= network.n_nodes]
         fields = {"network": network, "prior": Prior(), "seed": _SEED, **fields}
         if self.plugin.kind == "fitter":
-            return FitRequest(q_values=range(network.fewest_blocks, max(q_values) + 1), **fields)
-        refit = functools.partial(_fits, q_values=q_values)
-        fits = refit(network)
+            asked = range(network.fewest_blocks, max(q_values) + 1)
+            return FitRequest(q_values=asked if self.plugin.has_blocks else (), **fields)
+        with_draws = self.needs_draws if draws is None else draws
+
+        def refit(of: Network) -> list[AnyFit]:
+            return [*made_up_fits(of, q_values, with_draws), *[made_up_model(of)] * blockless]
+
+        fits, others = by_kind(every := refit(network))
         if self.plugin.kind == "weighting":
             held_out = functools.cache(lambda: cross_validate(network, refit, 0, lambda _: None))
-            return WeightRequest(fits=fits, held_out=held_out, **fields)
+            return WeightRequest(fits=fits, blockless_fits=others, held_out=held_out, **fields)
         chosen = motifs_for(network, motifs)
-        fields["weights"] = frozen(fields.get("weights", np.full(len(fits), 1 / len(fits))))
+        fields["weights"] = frozen(fields.get("weights", np.ones(len(fits)) / len(fits)))
+        if blockless:
+            fields["_beyond_blocks"] = mixture_of(every, np.ones(len(every)) / len(every))
         return MotifRequest(fits=fits, motifs=chosen, observed=count(network, chosen), **fields)
+
+    @functools.cached_property
+    def needs_draws(self) -> bool:
+        """Whether it brings a fitter of its own, or turns down fits that have no draws."""
+        if self.plugin.brings("fitter"):
+            return True
+        try:
+            self.call(self.request(draws=False))
+        except WgraphError as error:
+            return isinstance(error, REFUSALS)
+        return False
 
     def call(self, request: Request) -> Any:
         """The plugin's result, once it has passed the checks that every run makes."""
+        if isinstance(request, FitRequest) and not self.plugin.has_blocks:
+            return [call_blockless_fitter(self.plugin, request)]
         return _CALLS[self.plugin.kind](self.plugin, request)
 
     def numbers(self, request: Request) -> list[Any]:
         """The plugin's result as plain values, for comparing."""
         result = self.call(request)
         if self.plugin.kind == "fitter":
-            return [fit.memberships.tolist() for fit in result]
+            held = [
+                fit.arrays if isinstance(fit, BlocklessFit) else {"": fit.memberships}
+                for fit in result
+            ]
+            return [values.tolist() for arrays in held for values in arrays.values()]
         return result.tolist() if self.plugin.kind == "weighting" else list(map(astuple, result))
 
     @functools.cached_property
@@ -81,19 +119,3 @@ class Trials:
         if isinstance(self.first, WgraphError):
             raise unittest.SkipTest("it first has to work on an ordinary network")
         return self.first
-
-
-def _fits(network: Network, q_values: Sequence[int]) -> tuple[Fit, ...]:
-    """Soft blocks of nodes of similar degree. A Q that is repeated comes from another fitter."""
-    ranks = np.argsort(np.argsort(network.degrees, kind="stable"))
-    fits = []
-    for index, q in enumerate(q_values):
-        again = q in q_values[:index]
-        blocks = np.eye(q)[ranks % q if again else ranks * q // network.n_nodes]
-        memberships = 0.9 * blocks + 0.1 / q
-        if network.sides is not None:  # a block belongs to one side
-            memberships *= network.sides[:, None] == np.arange(q) % 2
-            memberships /= memberships.sum(axis=1, keepdims=True)
-        partition = Partition(memberships)
-        fits.append(make_fit(network, partition, Prior(), "second" if again else "first"))
-    return tuple(fits)

@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wgraph.core.fits.blockless import BlocklessFit
 from wgraph.core.fits.draws import Draws
+from wgraph.core.fits.mixture import Mixture
+from wgraph.core.fits.sampled import Sampled, SampledMixture
+from wgraph.core.fits.variational import Variational
 from wgraph.core.models.posterior import Posterior, elbo, update_posterior
 from wgraph.core.models.prior import Prior
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints
+from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints, frozen
 
 #: Memberships are whole multiples of 1 / MEMBERSHIP_STEPS, so that they are stored compactly and
 #: exactly. The posterior and the bound are computed after the rounding, and so stay valid.
@@ -70,6 +74,13 @@ class Fit(ArrayValue):
         return self.posterior.n_blocks
 
     @property
+    def predictive(self) -> Sampled | Variational:
+        """What it predicts, as a `Predictive`."""
+        if self.draws is None:
+            return Variational(self.memberships, self.posterior)
+        return Sampled(self.draws)
+
+    @property
     def labels(self) -> Ints:
         """(n,) each node's likeliest block."""
         return self.memberships.argmax(axis=1)
@@ -78,6 +89,9 @@ class Fit(ArrayValue):
     def n_occupied(self) -> int:
         """The number of blocks that are the likeliest block of some node."""
         return int(np.count_nonzero(np.bincount(self.labels)))
+
+
+AnyFit = Fit | BlocklessFit
 
 
 def make_fit(network: Network, partition: Partition, prior: Prior, fitter: str) -> Fit:
@@ -97,14 +111,35 @@ def make_fit(network: Network, partition: Partition, prior: Prior, fitter: str) 
     )
 
 
-def weighted_draws(fits: Sequence[Fit], weights: Floats) -> list[tuple[Draws, float]]:
-    """The draws that an average of fits stands for, each set with the weight of one of its draws.
+def has_fitting_draws(partition: Partition, network: Network, q: int) -> bool:
+    """Whether its draws, if it has any, are of this network and this number of blocks."""
+    draws, fitting = partition.draws, ((1 + network.directed, network.n_nodes), q)
+    is_draws = isinstance(draws, Draws) and (draws.activities.shape[1:], draws.n_blocks) == fitting
+    return draws is None or is_draws
 
-    The list is empty unless every fit that has weight has draws.
-    """
-    weighed = [(fit.draws, w) for fit, w in zip(fits, weights, strict=True) if w > LEAST_WEIGHT]
-    found = [(draws, float(weight) / len(draws)) for draws, weight in weighed if draws is not None]
-    return found if len(found) == len(weighed) else []
+
+def mixture_of(fits: Sequence[AnyFit], weights: Floats) -> Mixture:
+    """The average of the fits that have weight."""
+    kept = np.flatnonzero(weights >= LEAST_WEIGHT)
+    parts = tuple(fits[index].predictive for index in kept.tolist())
+    sampled = tuple(part for part in parts if isinstance(part, Sampled))
+    if sampled and len(sampled) == len(parts):
+        return SampledMixture(sampled, weights[kept])
+    return Mixture(parts, weights[kept])
+
+
+def by_kind(fits: Sequence[AnyFit]) -> tuple[tuple[Fit, ...], tuple[BlocklessFit, ...]]:
+    """The fits that have blocks, and the others. Wherever both are listed, it is in this order."""
+    with_blocks = tuple(fit for fit in fits if isinstance(fit, Fit))
+    return with_blocks, tuple(fit for fit in fits if isinstance(fit, BlocklessFit))
+
+
+def among_blocks(fits: Sequence[AnyFit], weights: Floats) -> Floats | None:
+    """The weights of the fits that have blocks, scaled to sum to 1. None if they have none."""
+    own, others = np.split(weights, [len(by_kind(fits)[0])])
+    if own.sum() < LEAST_WEIGHT:
+        return None
+    return frozen(own / own.sum() if others.any() else own)
 
 
 def _rounded(memberships: Floats) -> Floats:

@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wgraph.core.fits.draws import Draws, overlaps
-from wgraph.core.fits.fit import Fit, weighted_draws
+from wgraph.core.fits.fit import Fit, mixture_of
+from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.graphons.graphon import Graphon, midpoints
 from wgraph.core.graphons.rate_mixture import RateMixture
 from wgraph.core.graphons.smoothing import Correction, fit_correction
@@ -35,8 +36,8 @@ _SHARPER = 0.75
 def graphon_of(network: Network, fits: Sequence[Fit], weights: ArrayLike) -> Graphon:
     """The graphon of an average of fits: that of their draws, if they have draws."""
     shares = np.asarray(weights, dtype=np.float64)
-    if weighted_draws(fits, shares):
-        return SampledGraphon(network, fits, shares)
+    if isinstance(model := mixture_of(fits, shares), SampledMixture):
+        return SampledGraphon(network, model, fits[int(np.argmax(shares))])
     return Graphon([fit.posterior for fit in fits], shares)
 
 
@@ -47,12 +48,11 @@ class SampledGraphon(Graphon):
     the consensus blocks lie by increasing mean degree, and the nodes within each by their own.
     """
 
-    def __init__(self, network: Network, fits: Sequence[Fit], weights: Floats) -> None:
-        best = fits[int(np.argmax(weights))]
+    def __init__(self, network: Network, model: SampledMixture, best: Fit) -> None:
         super().__init__([best.posterior])
-        self._consensus, drawn = best.labels, weighted_draws(fits, weights)
+        self._consensus = best.labels
         sides = np.zeros(network.n_nodes, np.int8) if network.sides is None else network.sides
-        self._surfaces = _Surfaces(drawn, sides, network.values is None)
+        self._surfaces = _Surfaces(model.drawn, sides, network.values is None)
         self._surfaces.lay_out(None)
         if best.n_occupied > network.fewest_blocks:
             by_degree, (spread, shown) = self._surfaces.order, self._variances()

@@ -28,6 +28,9 @@ class BernoulliBeta:
     def edge_chance(self, eta: Floats, zeta: Floats) -> Floats:
         return self.mean(eta, zeta)
 
+    def draw_rates(self, eta: Floats, zeta: Floats, rng: np.random.Generator) -> Floats:
+        return -np.log1p(-np.minimum(rng.beta(eta, zeta), 1 - 1e-15))
+
     def mean(self, eta: Floats, zeta: Floats) -> Floats:
         return eta / (eta + zeta)
 

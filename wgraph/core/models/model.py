@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
+from numpy.random import Generator
+
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 
@@ -33,6 +35,9 @@ class Model(Protocol):
 
     def edge_chance(self, eta: Floats, zeta: Floats) -> Floats:
         """The predictive chance that a new dyad is an edge."""
+
+    def draw_rates(self, eta: Floats, zeta: Floats, rng: Generator) -> Floats:
+        """Draws of the connectivity, as rates r such that an edge has the chance 1 − exp(−r)."""
 
     def mean(self, eta: Floats, zeta: Floats) -> Floats: ...
 

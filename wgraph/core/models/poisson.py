@@ -33,6 +33,9 @@ class PoissonGamma:
         ways = gammaln(eta + count) - gammaln(eta) - gammaln(count + 1)
         return ways - eta * np.log1p(1 / zeta) - count * np.log1p(zeta)
 
+    def draw_rates(self, eta: Floats, zeta: Floats, rng: np.random.Generator) -> Floats:
+        return rng.standard_gamma(eta) / zeta
+
     def mean(self, eta: Floats, zeta: Floats) -> Floats:
         return eta / zeta
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class MotifEstimate:
     note: str | None = None
     #: Where the count departs most from what is expected.
     excess: tuple[Excess, ...] = ()
+
+
+def with_note(estimate: MotifEstimate, note: str) -> MotifEstimate:
+    return replace(estimate, note=" ".join(filter(None, [estimate.note, note])))
 
 
 @dataclass(frozen=True)

@@ -258,6 +258,17 @@ class Network(ArrayValue):
                 )
         return replace(self, node_attributes=attributes)
 
+    def with_edges(self, edges: ArrayLike, values: ArrayLike | None = None) -> Network:
+        """A copy with these edges, given as to `from_edges`, but none at unobserved dyads."""
+        ends, counts = index_pairs(edges), None
+        links = self._dyads(ends)
+        if values is not None:
+            links, counts = _added_up(ends, _counts(values, len(ends)), self.n_nodes, self.directed)
+        if self.sides is not None:
+            _sides(self.sides, self.node_names, links)
+        made = replace(self, links=links, values=counts, provenance=Provenance())
+        return made._masked(self.mask) if self.n_unobserved else made
+
     def with_unobserved(self, pairs: ArrayLike) -> Network:
         """A copy in which these (m, 2) pairs of node indices are unobserved too."""
         listed = np.concatenate([self.mask.listed.pairs(), index_pairs(pairs)])

@@ -5,6 +5,8 @@ DEFAULT_WEIGHTINGS = ("map", "bma")
 DEFAULT_ESTIMATORS = ("posterior", "conditional")
 #: Covariates are in this weighting's model, so a network that has them brings it.
 COVARIATE_WEIGHTING = "sampled"
+#: A fitter that has no blocks brings this weighting.
+BLOCKLESS_WEIGHTING = "stacking"
 #: Summaries and pictures show the first of these that the run has.
 SHOWN_WEIGHTINGS = ("sampled", "bma")
 #: The verdict on motifs comes from the first of these that the run has, else its sharpest test.

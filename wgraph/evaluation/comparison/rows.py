@@ -13,7 +13,6 @@ from wgraph.core.graphons.sampled_graphon import graphon_of
 from wgraph.evaluation.comparison.scoring import standard_error
 from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings
 from wgraph.results.convergence import agreement
-from wgraph.results.sampling import sampling_of
 
 _GRID = 100
 _LEAST_SHOWN = 1e-6  # a fit with less weight moves a distance by less than that
@@ -26,13 +25,13 @@ class NetworkRow:
     run: int | None
     network: str
     weighting: str
-    best_q: int  #: that of the fit with the most weight
+    best_q: int | None  #: that of the fit with the most weight, if any has blocks
     effective_models: float  #: 1 / Σ weight²
     log_loss: float
     log_loss_se: float | None
     auc: float | None
     auc_se: float | None
-    graphon_distance: float  #: root mean square, from the baseline's mean graphon
+    graphon_distance: float | None  #: root mean square, from the baseline's mean graphon
     loss_difference: float  #: log loss less the baseline's, in nats per dyad
     loss_difference_se: float | None  #: from the differences fold by fold
     relative_difference: float  #: `loss_difference` as a share of the baseline's log loss
@@ -71,7 +70,7 @@ def describe_network(
     base, distances = scores[baseline], _graphon_distances(analysis, list(scores), baseline)
     rows, agreed = [], list[str]()
     for weighting, score in scores.items():
-        sampling = sampling_of(analysis.fits, analysis.best_fit(weighting).fitter)
+        sampling = analysis._sampling_under(weighting)
         if sampling is not None and not sampling.converged:
             agreed = agreed or agreement(sampling, analysis.fits)
         rows.append(
@@ -79,13 +78,13 @@ def describe_network(
                 run=run,
                 network=name,
                 weighting=weighting,
-                best_q=analysis.best_fit(weighting).q,
-                effective_models=float(1 / np.sum(analysis.fit_weights[weighting] ** 2)),
+                best_q=analysis._best_q(weighting),
+                effective_models=float(1 / np.sum(analysis._weighed(weighting)[1] ** 2)),
                 log_loss=score.log_loss,
                 log_loss_se=score.log_loss_se,
                 auc=score.auc,
                 auc_se=score.auc_se,
-                graphon_distance=distances[weighting],
+                graphon_distance=distances.get(weighting),
                 converged=None if sampling is None else sampling.converged,
                 **_differences(score, base),
             )
@@ -131,7 +130,8 @@ def _graphon_distances(
 ) -> dict[str, float]:
     """The root mean square of each weighting's mean graphon less the baseline's."""
     u, means = midpoints(_GRID), {}
-    for weighting in dict.fromkeys([baseline, *weightings]):
+    weightings = [w for w in weightings if {w, baseline} <= analysis.fit_weights.keys()]
+    for weighting in weightings:
         weights = analysis.fit_weights[weighting]
         shown = np.where(weights >= _LEAST_SHOWN, weights, 0.0)
         means[weighting] = graphon_of(analysis.network, analysis.fits, shown).mean(u[:, None], u)

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.fits.chances import mixed_probabilities
+from wgraph.core.fits.fit import mixture_of
 from wgraph.core.heldout import make_folds
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
@@ -50,7 +50,7 @@ def score_fold(
         raise LimitError("a fold ran short of memory. Allow more, or give a --q-max that fits.")
     scores = {}
     for weighting, weights in steps.weigh(fits).items():
-        chances = mixed_probabilities(fits, weights, fold.first, fold.second)
+        chances = mixture_of(fits, weights).edge_chances(fold.first, fold.second)
         scores[weighting] = FoldScore(
             float(fold.multiplicity.sum()),
             log_loss(chances, fold.is_edge, fold.multiplicity),

@@ -7,20 +7,43 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wgraph.core.fits.chances import mixed_probabilities
-from wgraph.core.fits.fit import Fit, weighted_draws
+from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.predictive import Predictive
+from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.errors import LimitError
 
 _SMALLEST_GROUP, _SMALLEST_DRAWN_GROUP, _MOST_DRAWN_GROUPS = 64, 16, 512
 #: Draws bound a group loosely where its nodes are all alike, so the search has this many steps.
 _MOST_STEPS = 5e8
 
 
-class FitGroups:
-    """For block models, where the chance of an edge is an inner product, left[i] · right[j]."""
+class Groups:
+    """For any model. Nothing is known of its chances, so every pair has to be tried."""
 
     most_pairs = math.inf
+
+    def __init__(self, network: Network, model: Predictive) -> None:
+        if network.n_dyads > _MOST_STEPS:
+            raise LimitError(
+                f"without blocks, the likeliest links are found by trying every pair, and "
+                f"{network.n_dyads:,} are too many. Name the pairs to ask about."
+            )
+        self._network, self._model = network, model
+        nodes = np.arange(network.n_nodes)
+        self.groups: Sequence[Ints] = np.array_split(nodes, len(nodes) // 256 + 1)
+        self.ceilings = np.ones((len(self.groups), len(self.groups)))
+
+    def chances(self, rows: Ints, columns: Ints) -> Floats:
+        valid = self._network.is_dyad(rows[:, None], columns)
+        (i, j), chances = np.nonzero(valid), np.zeros(valid.shape)
+        chances[valid] = self._model.edge_chances(rows[i], columns[j])
+        return chances
+
+
+class FitGroups(Groups):
+    """For block models, where the chance of an edge is an inner product, left[i] · right[j]."""
 
     def __init__(self, network: Network, fits: Sequence[Fit], weights: Floats) -> None:
         weighed = zip(fits, weights, strict=True)
@@ -35,14 +58,13 @@ class FitGroups:
         return self._left[rows] @ self._right[columns].T
 
 
-class DrawGroups:
+class DrawGroups(Groups):
     """For posterior draws. A group has nodes of one consensus block, and of similar degree."""
 
-    def __init__(self, network: Network, fits: Sequence[Fit], weights: Floats) -> None:
+    def __init__(self, network: Network, model: SampledMixture, blocks: Ints) -> None:
         from wgraph.core.fits.draw_kernels import add_ceilings
 
-        self._network, self._fits, self._weights = network, fits, weights
-        blocks, drawn = fits[int(np.argmax(weights))].labels, weighted_draws(fits, weights)
+        self._network, self._model, drawn = network, model, model.drawn
         size = max(_SMALLEST_DRAWN_GROUP, network.n_nodes // _MOST_DRAWN_GROUPS)
         order = np.lexsort((-network.degrees, blocks))
         ranks = np.arange(len(order)) - np.searchsorted(blocks[order], blocks[order])
@@ -64,12 +86,6 @@ class DrawGroups:
         firsts = np.array([group[0] for group in self.groups])
         if network.sides is not None:
             self.ceilings[~network.is_dyad(firsts[:, None], firsts)] = -1.0
-
-    def chances(self, rows: Ints, columns: Ints) -> Floats:
-        valid = self._network.is_dyad(rows[:, None], columns)
-        (i, j), chances = np.nonzero(valid), np.zeros(valid.shape)
-        chances[valid] = mixed_probabilities(self._fits, self._weights, rows[i], columns[j])
-        return chances
 
 
 def _alike_groups(features: Floats, size: int) -> list[Ints]:

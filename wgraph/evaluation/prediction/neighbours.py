@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
-from wgraph.core.fits.chances import mixed_probabilities
+from wgraph.core.fits.fit import mixture_of
 from wgraph.core.heldout import make_folds
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import core_count
@@ -55,7 +55,7 @@ class Blend:
             steps = Steps(fold.training, plan, core_count(None), only_predicts=True)
             ends = fold.first, fold.second
             fits = steps.fit()
-            chances = mixed_probabilities(fits, steps.weigh(fits)[weighting], *ends)
+            chances = mixture_of(fits, steps.weigh(fits)[weighting]).edge_chances(*ends)
             features = _features(fold.training, *ends, chances)
             rows.append(np.column_stack([features, fold.is_edge, fold.multiplicity]))
             n_edges += int(fold.is_edge.sum())
@@ -89,7 +89,7 @@ def best_shared(network: Network, top: int) -> Ints:
 
 
 def _fitters(analysis: Analysis, weighting: str) -> list[str]:
-    weighed = zip(analysis.fits, analysis.fit_weights[weighting], strict=True)
+    weighed = zip(*analysis._weighed(weighting), strict=True)
     return [fit.fitter for fit, weight in weighed if weight > 0]
 
 

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wgraph.core.fits.chances import mixed_probabilities
-from wgraph.core.fits.fit import LEAST_WEIGHT, weighted_draws
+from wgraph.core.fits.fit import LEAST_WEIGHT, by_kind
+from wgraph.core.fits.predictive import Predictive
+from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import whole_number
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.core.runtime.blas import one_blas_thread
 from wgraph.core.runtime.errors import InputError, LimitError, UsageError
+from wgraph.evaluation.prediction.ceilings import DrawGroups, FitGroups, Groups
 from wgraph.evaluation.prediction.neighbours import Blend, best_shared
-from wgraph.evaluation.prediction.rates import chance_interval, expected_counts
 from wgraph.evaluation.prediction.reciprocity import Reciprocity
 from wgraph.evaluation.prediction.search import likeliest_non_edges
 from wgraph.formats import read_pairs
@@ -65,38 +65,36 @@ def predict(
     if pairs is not None and top is not None:
         raise UsageError("give either pairs or top, not both")
     network, weighting = analysis.network, analysis.weighting(weighting)
-    kept = np.flatnonzero(analysis.fit_weights[weighting] >= LEAST_WEIGHT)
-    fits, weights = [analysis.fits[i] for i in kept], analysis.fit_weights[weighting][kept]
+    model = analysis.predictive(weighting)
     size = _size(network, _DEFAULT_TOP if top is None else top) if pairs is None else 0
     ends = np.empty((0, 2), np.intp) if pairs is None else _given(analysis, pairs)
     with one_blas_thread():
         blend = Blend.fitted(analysis, weighting) if common_neighbours else None
-        model, drawn = partial(mixed_probabilities, fits, weights), weighted_draws(fits, weights)
-        mutual = Reciprocity.fitted(network, model, drawn) if drawn and network.directed else None
+        mutual = None
+        if network.directed and isinstance(model, SampledMixture):
+            mutual = Reciprocity.fitted(network, model)
 
         def adjusted(ends: Ints, chances: Floats) -> Floats:
             chances = blend(network, ends[:, 0], ends[:, 1], chances) if blend else chances
             return mutual(ends[:, 0], ends[:, 1], chances) if mutual else chances
 
         if size:
-            found = [
-                likeliest_non_edges(network, fits, weights, size + _SPARE * bool(blend or mutual))
-            ]
+            groups = _groups(analysis, weighting, model)
+            found = [likeliest_non_edges(network, groups, size + _SPARE * bool(blend or mutual))]
             found += [best_shared(network, size + _SPARE)] if blend else []
             found += [_unreturned(network)] if mutual else []
             ends = np.unique(np.concatenate(found), axis=0) if found[1:] else found[0]
-        modelled = model(*ends.T)
+        modelled = model.edge_chances(*ends.T)
         chances = adjusted(ends, modelled)
         if pairs is None:
             order = np.lexsort((ends[:, 1], ends[:, 0], -chances))[:size]
             ends, chances, modelled = ends[order], chances[order], modelled[order]
         first, second = ends.T
         more = {}
-        if drawn:
-            bounds = [adjusted(ends, bound) for bound in chance_interval(drawn, first, second)]
-            more["low"], more["high"] = np.sort(bounds, axis=0)
+        if (bounds := model.chance_interval(first, second)) is not None:
+            more["low"], more["high"] = np.sort([adjusted(ends, x) for x in bounds], axis=0)
         if network.values is not None:
-            more["expected"] = expected_counts(fits, weights, first, second) * chances / modelled
+            more["expected"] = model.mean_counts(first, second) * chances / modelled
 
     names = np.array(network.node_names, dtype=object)
     status = np.select(
@@ -106,6 +104,18 @@ def predict(
     )
     columns = {"source": names[first], "target": names[second], "probability": chances}
     return pd.DataFrame({**columns, "status": status, **more})
+
+
+def _groups(analysis: Analysis, weighting: str, model: Predictive) -> Groups:
+    """What lets the search pass over most pairs."""
+    if isinstance(model, SampledMixture):
+        return DrawGroups(analysis.network, model, analysis.best_fit(weighting).labels)
+    fits, weights = analysis._weighed(weighting)
+    kept = np.flatnonzero(weights >= LEAST_WEIGHT)
+    with_blocks, blockless = by_kind([fits[index] for index in kept])
+    if blockless:
+        return Groups(analysis.network, model)
+    return FitGroups(analysis.network, with_blocks, weights[kept])
 
 
 def _unreturned(network: Network) -> Ints:

@@ -5,13 +5,13 @@ The two arcs of a pair keep the model's chances, and are tied by one odds ratio 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from wgraph.core.fits.draws import Draws
+from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
 
@@ -21,7 +21,6 @@ _MOST_ARCS = 20_000
 _MARGIN = 1e-12
 
 Chances = Callable[[Ints, Ints], Floats]
-Drawn = Sequence[tuple[Draws, float]]
 
 
 @dataclass(frozen=True)
@@ -31,12 +30,13 @@ class Reciprocity:
     log_ratio: float
 
     @classmethod
-    def fitted(cls, network: Network, model: Chances, drawn: Drawn) -> Reciprocity:
+    def fitted(cls, network: Network, model: SampledMixture) -> Reciprocity:
         """From whether each arc is returned, where that was observed."""
 
         def unseen(first: Ints, second: Ints) -> Floats:
-            chances, is_edge = model(first, second), network.links.contains(first, second)
-            chances[is_edge] = _had_it_been_hidden(drawn, first[is_edge], second[is_edge])
+            chances = model.edge_chances(first, second)
+            is_edge = network.links.contains(first, second)
+            chances[is_edge] = _had_it_been_hidden(model, first[is_edge], second[is_edge])
             return chances
 
         arcs = network.edges[:: network.n_edges // _MOST_ARCS + 1]
@@ -58,14 +58,14 @@ class Reciprocity:
         return np.where(self.network.is_unobserved(second, first), chances, given)
 
 
-def _had_it_been_hidden(drawn: Drawn, first: Ints, second: Ints) -> Floats:
+def _had_it_been_hidden(model: SampledMixture, first: Ints, second: Ints) -> Floats:
     """Arcs' leave-one-out chances: the harmonic mean over draws, each arc taken out of its cell.
 
     An arc that was seen has raised its own chance. Set beside the lower chance of a reverse that
     was not seen, that would cap how likely the reverse can be.
     """
     total = np.zeros(len(first))
-    for draws, weight in drawn:
+    for draws, weight in model.drawn:
         shapes, scales = draws.rate_laws(first, second)
         chances = -np.expm1(-np.maximum(shapes - 1, shapes / 20) * np.log1p(scales))
         total += weight * (1 / np.maximum(chances, _MARGIN)).sum(axis=0)

@@ -7,22 +7,19 @@ the highest ceiling down until none can beat what has been found.
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
 
 import numpy as np
 
-from wgraph.core.fits.fit import Fit, weighted_draws
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
-from wgraph.evaluation.prediction.ceilings import DrawGroups, FitGroups
+from wgraph.evaluation.prediction.ceilings import Groups
 
 _ROUNDING = 1 + 1e-12  # a ceiling this near the k-th best chance is a tie with it
 _log = logging.getLogger("wgraph")
 
 
-def likeliest_non_edges(network: Network, fits: Sequence[Fit], weights: Floats, top: int) -> Ints:
+def likeliest_non_edges(network: Network, scorer: Groups, top: int) -> Ints:
     """(top, 2) pairs in no order, with i < j unless directed; fewer if there are no more."""
-    scorer = (DrawGroups if weighted_draws(fits, weights) else FitGroups)(network, fits, weights)
     groups, ceilings = scorer.groups, scorer.ceilings
     if not network.directed:
         ceilings = np.minimum(ceilings, ceilings.T) - 2 * np.tri(len(groups), k=-1)

@@ -35,7 +35,10 @@ def output_kind(path: Path) -> str:
 
 def write_network(network: Network, stream: TextIO, kind: str) -> None:
     """In an edge list, an isolated node has a row to itself."""
-    edges, is_counted = network.edges + 1, network.values is not None
+    edges, is_counted = network.edges, network.values is not None
+    if network.sides is not None:  # the rows come first
+        edges = np.sort(np.argsort(np.argsort(network.sides, kind="stable"))[edges], axis=1)
+    edges = edges + 1
     n_rows = network.n_nodes - (0 if network.sides is None else int(network.sides.sum()))
     n_columns, symmetric = network.n_nodes - n_rows or n_rows, network.kind[0] == "undirected"
     edges[:, 1] -= network.n_nodes - n_columns

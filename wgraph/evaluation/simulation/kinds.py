@@ -1,4 +1,4 @@
-"""Arcs and counts, from a sampler that knows only undirected edges."""
+"""Arcs, and the presence of counts, for a sampler that knows only undirected edges."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats
 from wgraph.evaluation.simulation.graphons import TrueGraphon
 
 
@@ -26,9 +26,3 @@ class Presence:
         if self.backwards:
             return self.graphon.ceiling(v_low, v_high, u_low, u_high)
         return self.graphon.ceiling(u_low, u_high, v_low, v_high)
-
-
-def positive_counts(rates: Floats, rng: np.random.Generator) -> Ints:
-    """Poisson counts given that they are not 0: a first event, and those in the time after it."""
-    waited = -np.log1p(rng.random(len(rates)) * np.expm1(-rates))
-    return 1 + rng.poisson(np.maximum(rates - waited, 0.0))

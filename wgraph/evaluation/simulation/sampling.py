@@ -11,13 +11,14 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
+from wgraph.core.fits.replicates import positive_counts
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import whole_number
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.core.runtime.errors import LimitError, UsageError
 from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.simulation.graphons import Function, Kind, make_graphon
-from wgraph.evaluation.simulation.kinds import Presence, positive_counts
+from wgraph.evaluation.simulation.kinds import Presence
 from wgraph.pipeline.memory import memory_limit
 
 _PER_RECTANGLE = 256  # a rectangle is cut up until it proposes no more pairs than this, on average

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlog1py, xlogy
 
+from wgraph.core.fits.fit import by_kind
 from wgraph.core.graphons.graphon import Graphon, midpoints
 from wgraph.core.graphons.sampled_graphon import graphon_of
 from wgraph.core.motifs.moments.averaging import mean_probabilities
@@ -59,7 +60,7 @@ def study_graph(plan: Plan, graph: StudyGraph, threads: int = 1) -> list[StudyRe
         threads,
     )
     started = time.perf_counter()
-    fits = steps.fit()
+    fits = by_kind(steps.fit())[0]
     weightings = steps.weigh(fits)
     seconds = time.perf_counter() - started
 

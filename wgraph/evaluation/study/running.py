@@ -81,6 +81,7 @@ def study(
         estimators=(),
         motifs=motifs,
     )
+    plan.require_blocks("a study of graphons")
     settings = make_settings(plan, nodes, rho, lam, replicates, quick)
     with ExitStack() as stack:
         if isinstance(store, str | os.PathLike):

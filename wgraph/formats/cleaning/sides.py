@@ -37,8 +37,9 @@ def find(ties: Ties, reading: Reading) -> tuple[Ties, Sides]:
         sides = found
     else:
         return find(by_columns(ties, reading), reading)
-    for at in np.flatnonzero(sides == _UNKNOWN).tolist():  # as wgraph itself names the second side
-        sides[at] = 1 if ties.names[at].startswith("column:") else _UNKNOWN
+    for at in np.flatnonzero(sides == _UNKNOWN).tolist():  # as wgraph writes the second side
+        if ties.names[at].startswith("column:") or ties.names[at] in ties.lone_seconds:
+            sides[at] = 1
     if lone := [ties.names[at] for at in np.flatnonzero(sides == _UNKNOWN).tolist()]:
         reading.note(
             f"Put {counted(len(lone), 'isolated node')} ({some(lone)}) on the first side. A "

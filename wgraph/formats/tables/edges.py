@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.formats.naming import in_order
+from wgraph.formats.naming import in_order, tidy
 from wgraph.formats.numerals import bad_weight, number
 from wgraph.formats.reading import SPACE, Reading, counted, quoted, some
 from wgraph.formats.tables import bulk, layout_checks
@@ -64,6 +64,7 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
     last, width, header = max(source, target), layout.width or math.inf, layout.header
     attribute = _attribute_pattern(layout, reading)
     lone, skipped, lines, directed = [], [], array("q"), []
+    seconds: list[str] = []
     keeps_lines, absent = reading.options.counts, "1" * reading.options.counts
     for line, cells in table.rows(layout.start):
         if len(cells) > width and len(filled(cells)) > width:
@@ -100,9 +101,12 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
                 weights.append(_weight(text, layout.parse_weight, line, reading))
         elif _is_no_data(cells, one, other):
             skipped.append(line)
-        elif one and not (weight is not None and "".join(cells[weight : weight + 1]).strip("0")):
-            position.setdefault(one, len(position))
-            lone.append(one)
+        elif (one or (other and reading.options.bipartite)) and not (
+            weight is not None and "".join(cells[weight : weight + 1]).strip("0")
+        ):
+            position.setdefault(one or other, len(position))
+            lone.append(one or other)
+            seconds += [] if one else [tidy(other)]
         else:
             raise reading.error("this edge lacks one of its two nodes.", line)
     if lone:
@@ -117,7 +121,7 @@ def _row_by_row(table: Table, layout: EdgeLayout, reading: Reading) -> Ties:
         reading.detected["weight"] = reading.options.weight_name or "weight"
     elif attribute and reading.options.weight_name:
         raise reading.error(f"the edges have no attribute {quoted(reading.options.weight)}.")
-    return in_order(ties, reading)
+    return in_order(replace(ties, lone_seconds=frozenset(seconds)), reading)
 
 
 def _check_lone_cell(cells: list[str], table: Table, line: int, reading: Reading) -> None:

@@ -6,13 +6,14 @@ import functools
 import math
 from collections.abc import Callable
 
-from wgraph.core.fits.fit import weighted_draws
+from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.motifs.moments.rounding import representative_labels
 from wgraph.core.motifs.moments.urn import Replacement, Urn
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.networks.network import NETWORK_KINDS
 from wgraph.core.runtime.threads import threaded_map
+from wgraph.plugins.estimators.notes import without_covariates
 
 # A fit with this much weight is always needed, so its size is checked before any work is done.
 _SURELY_NEEDED = 1e-10
@@ -29,27 +30,35 @@ class PosteriorEstimator:
     network_kinds = NETWORK_KINDS
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        return _estimate(request, 1, with_disjoint=False)
+        return without_covariates(request, _estimate(request, 1, with_disjoint=False))
 
 
 class Conditional:
-    """Is the count unusual for these same nodes, kept in their blocks, with edges drawn anew?"""
+    """Is the count unusual for these same nodes, kept in their blocks, with edges drawn anew?
+
+    Where a model without blocks has weight, the count is set beside those of replicate networks.
+    """
 
     name = "conditional"
     network_kinds = NETWORK_KINDS
+    needs_blocks = False
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        return _estimate(request, -1, with_disjoint=True)
+        if request._beyond_blocks:
+            from wgraph.plugins.estimators.simulation import OfReplicates
+
+            return OfReplicates(request, -1, with_disjoint=True, is_test=True).estimates()
+        return without_covariates(request, _estimate(request, -1, with_disjoint=True))
 
 
-class Predictive:
+class PredictiveEstimator:
     """Like `posterior`, with all of the posterior's uncertainty in the variance."""
 
     name = "predictive"
     network_kinds = NETWORK_KINDS
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        return _estimate(request, 1, with_disjoint=True)
+        return without_covariates(request, _estimate(request, 1, with_disjoint=True))
 
 
 class Point:
@@ -59,7 +68,7 @@ class Point:
     network_kinds = NETWORK_KINDS
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        return _estimate(request, 0, with_disjoint=False)
+        return without_covariates(request, _estimate(request, 0, with_disjoint=False))
 
 
 def _estimate(
@@ -67,22 +76,22 @@ def _estimate(
 ) -> list[MotifEstimate]:
     """`replacement` says what is drawn anew, and `with_disjoint` whether all of it is in the sd."""
     from wgraph.core.motifs.moments.mixtures import check_blocks
-    from wgraph.plugins.estimators.simulation import Simulation
+    from wgraph.plugins.estimators.simulation import OfDraws, OfUrns
 
     urn = request.cache.setdefault(
         "urns", functools.cache(functools.partial(_urn, request, replacement))
     )
-    if weighted_draws(request.fits, request.weights):
+    if isinstance(model := request.predictive, SampledMixture):
         # The same nodes keep their unobserved dyads, so nothing is supposed about those.
         # Graphs are drawn without the covariates, so their counts say nothing of the fit.
         is_test = (replacement < 0 or _hides_little(request)) and not request.network.covariates
-        return Simulation(request, replacement, with_disjoint, urn, is_test).estimates()
+        return OfDraws(request, replacement, with_disjoint, is_test, model).estimates()
     n_blocks = max(urn(i).n_blocks for i, w in enumerate(request.weights) if w > _SURELY_NEEDED)
     for motif in request.motifs:
         check_blocks(motif, n_blocks)
     if request.network.kind[0] == "undirected":
         return _summed(request, urn, n_blocks, with_disjoint)
-    return Simulation(request, replacement, with_disjoint, urn, _hides_little(request)).estimates()
+    return OfUrns(request, replacement, with_disjoint, _hides_little(request), urn).estimates()
 
 
 def _urn(request: MotifRequest, replacement: Replacement, index: int) -> Urn:

@@ -22,5 +22,5 @@ class Sampled:
     network_kinds = NETWORK_KINDS
 
     def weigh(self, request: WeightRequest) -> Floats:
-        draws = np.array([1 if fit.draws is None else len(fit.draws) for fit in request.fits])
+        draws = np.array([fit.predictive.n_draws for fit in request.fits])
         return draws / draws.sum()

@@ -28,24 +28,30 @@ class Stacking:
 
     Everything is refitted on each of five folds, so a run takes about six times as long. The best
     mixture is then shrunk towards `bma`, by the share of its gain over `bma` that may be chance.
+    Models without blocks take part too.
     """
 
     name = "stacking"
     network_kinds = NETWORK_KINDS
+    needs_blocks = False
 
     shrink: bool = field(
         default=True, metadata={"help": "With false, the best mixture is used as it is."}
     )
 
     def weigh(self, request: WeightRequest) -> Floats:
-        held_out, fits = request.held_out(), request.fits
+        fits, others = request.fits, len(request.blockless_fits)
+        if len(fits) + others == 1:
+            return np.ones(1)
+        held_out = request.held_out()
         if isinstance(held_out, HeldOutCounts):
             held_out = held_out.as_events()
-        cost = _TIE_BREAK * np.argsort(np.argsort([f.q for f in fits], kind="stable")).astype(float)
+        sizes = [fit.q for fit in fits] + [np.inf] * others
+        cost = _TIE_BREAK * np.argsort(np.argsort(sizes, kind="stable")).astype(float)
         stacked = best_mixture(held_out, cost)
-        if not self.shrink:
+        if not self.shrink or not fits:
             return stacked
-        averaged = Bma().weigh(request)
+        averaged = np.pad(Bma().weigh(request), (0, others))
         ratios = _likelihoods(held_out, stacked) / _likelihoods(held_out, averaged)
         gains = held_out.multiplicity * np.log(ratios)
         # A fold has less data than the network, so its fits gain from being diluted with coarser
@@ -53,6 +59,7 @@ class Stacking:
         # beyond dilution, or beyond all doubt.
         best = fits[int(np.argmax(averaged))]
         coarser = [fit.fitter == best.fitter and fit.q <= best.q for fit in fits]
+        coarser += [False] * others
         among_those = replace(held_out, probabilities=held_out.probabilities[:, coarser])
         diluted = log_score(among_those, best_mixture(among_those, cost[coarser]))
         beyond_dilution = min(log_score(held_out, stacked) - diluted, gains.sum())

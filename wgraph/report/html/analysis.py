@@ -16,8 +16,8 @@ from wgraph.report.plots import plot_adjacency, plot_blocks, plot_bound, plot_gr
 from wgraph.report.plots.margins import part_colours
 from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.screens.motif_summary import shows_induced
-from wgraph.report.screens.summary import mixing
-from wgraph.report.words.findings import doubts, findings, sampling_under
+from wgraph.report.screens.summary import mixing, swept_fits
+from wgraph.report.words.findings import doubts, findings
 from wgraph.report.words.make_up import MakeUp, associations_under, factor, unit_of
 from wgraph.report.words.motif_tests import LEVEL, motif_tests, steps
 from wgraph.results import Analysis
@@ -32,7 +32,10 @@ T = TypeVar("T")
 
 def analysis_page(analysis: Analysis, command: str | None) -> str:
     labels, sampling = list(analysis.fit_weights), analysis.sampling
-    shown = labels.index(analysis.weighting())
+    default = analysis.weighting()
+    if not labels:
+        analysis.best_fit()  # says that a report needs blocks
+    shown = labels.index(default) if default in labels else 0
     fits = [analysis.best_fit(label) for label in labels]
     graphons = [analysis.graphon(label) for label in labels]
     blocks = [describe_blocks(analysis.network, fit) for fit in fits]
@@ -46,6 +49,7 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
         analysis=analysis,
         network=analysis.network,
         shown=shown,
+        swept=swept_fits(analysis),
         weightings=[_under(analysis, label) for label in labels],
         partitions=partitions,
         explorer=explorer,
@@ -98,7 +102,7 @@ def _under(analysis: Analysis, weighting: str) -> dict[str, Any]:
     """Whatever the page shows of one weighting alone."""
     weights = analysis.fit_weights[weighting]
     order = np.argsort(-weights, kind="stable")[:_SHOWN_FITS]
-    tests, sampling = motif_tests(analysis, weighting), sampling_under(analysis, weighting)
+    tests, sampling = motif_tests(analysis, weighting), analysis._sampling_under(weighting)
     return {
         "label": weighting,
         "doubts": doubts(analysis, weighting),

@@ -19,15 +19,19 @@ def _cell(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def write_csv(stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_csv(
+    stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[Any]], delimiter: str = ","
+) -> None:
     """Write a table. An undefined number is an empty cell.
 
     Text that could be taken for a formula gets a leading apostrophe, as does text that starts
     with one already, so that removing one leading apostrophe always gives the original back.
     """
-    writer = csv.writer(stream, lineterminator="\n")
+    writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
     # With this line ending, the csv module leaves a bare carriage return unquoted.
-    quoting_writer = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    quoting_writer = csv.writer(
+        stream, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC
+    )
     for part in ([header], rows):
         for row in part:
             cells = [_cell(value) for value in row]

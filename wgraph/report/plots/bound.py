@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from wgraph.report.plots import style
-from wgraph.report.words.findings import sampling_under
 from wgraph.results import Analysis, Sampling
+from wgraph.results.sampling import draws_by_fitter
 
 # The bound takes the top of the Axes and the weights the bottom, so that one Axes holds both.
 _WEIGHTS_END, _BOUND_START, _BOUND_END = 0.3, 0.4, 0.96
@@ -33,10 +33,11 @@ def plot_bound(
         weighting: Whose weights to show. Default: `sampled`, `bma`, else the last.
     """
     weighting = analysis.weighting(weighting)
-    if (sampling := sampling_under(analysis, weighting)) is not None:
+    if (sampling := analysis._sampling_under(weighting)) is not None:
         return _plot_chains(style.axes_for(ax, (4.8, 3.4)), sampling)
-    swept = np.array([fit.draws is None for fit in analysis.fits])
-    fits, weights = list(compress(analysis.fits, swept)), analysis.fit_weights[weighting][swept]
+    shares, samplers = analysis._block_weights(weighting), draws_by_fitter(analysis.fits)
+    swept = np.array([fit.fitter not in samplers for fit in analysis.fits])
+    fits, weights = list(compress(analysis.fits, swept)), shares[swept]
     q, bounds = np.array([fit.q for fit in fits]), np.array([fit.elbo for fit in fits])
     fitter_of = np.array([fit.fitter for fit in fits])
     fitters = list(dict.fromkeys(fit.fitter for fit in fits))

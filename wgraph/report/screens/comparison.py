@@ -63,7 +63,7 @@ def _network_table(found: Mapping[str, Any]) -> list[str]:
             [
                 row["network"],
                 row["weighting"],
-                str(row["best_q"]),
+                str(row["best_q"] or "-"),
                 f"{row['effective_models']:.1f}",
                 f"{row['log_loss']:#.4g} ({_written(row['log_loss_se'], '#.2g')})",
                 "" if is_baseline else change + ("" if error is None else f" ({error / base:.2%})"),

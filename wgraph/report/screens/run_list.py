@@ -26,7 +26,7 @@ def run_lines(entries: Sequence[Entry]) -> list[str]:
             entry["network"],
             f"{entry['nodes']:,}",
             f"{entry['edges']:,}",
-            str(entry["best_q"]),
+            str(entry["best_q"] or "-"),
             str(entry["seed"]),
             entry["created_at"][:16].replace("T", " "),
             entry["fingerprint"][:8],

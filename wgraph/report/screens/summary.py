@@ -7,14 +7,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wgraph.core.fits.fit import Fit
 from wgraph.core.fits.mixing import CONVERGED
 from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
 from wgraph.report.output.terminal import number, say, table, wrapped
 from wgraph.report.screens.motif_summary import motif_lines
-from wgraph.report.words.findings import doubts, findings, other_warnings, sampling_under
+from wgraph.report.words.findings import doubts, findings, other_warnings
 from wgraph.report.words.wording import counted, described
 from wgraph.results import Analysis, Sampling
 from wgraph.results.effects import effects_of, error_of
+from wgraph.results.sampling import draws_by_fitter
 
 OFFER = f"For sharper estimates and a calibrated motif test, add --weighting {SHOWN_WEIGHTINGS[0]}."
 _SHOWN_FITS = 3
@@ -42,7 +44,13 @@ def summary_lines(
 
 
 def lacks_draws(analysis: Analysis) -> bool:
-    return all(analysis.best_fit(label).draws is None for label in analysis.fit_weights)
+    return not any(map(analysis._sampling_under, analysis.fit_weights))
+
+
+def swept_fits(analysis: Analysis) -> list[Fit]:
+    """Those that are no sampler's."""
+    samplers = draws_by_fitter(analysis.fits)
+    return [fit for fit in analysis.fits if fit.fitter not in samplers]
 
 
 def mixing(sampling: Sampling) -> str:
@@ -61,9 +69,9 @@ def mixing(sampling: Sampling) -> str:
 
 
 def _weight_lines(analysis: Analysis) -> Iterator[str]:
-    under = {label: sampling_under(analysis, label) for label in analysis.fit_weights}
+    under = {label: analysis._sampling_under(label) for label in analysis.fit_weights}
     if swept := [label for label, sampling in under.items() if sampling is None]:
-        tried = [fit.q for fit in analysis.fits if fit.draws is None]
+        tried = [fit.q for fit in swept_fits(analysis)]
         yield f"Weights on the number of blocks, Q = {min(tried)} to {max(tried)}:"
         for label in swept:
             yield from wrapped(f"  {label}: {_heaviest_fits(analysis, label)}", indent=4)
@@ -87,10 +95,10 @@ def _heaviest_fits(analysis: Analysis, weighting: str) -> str:
     weights, parts = analysis.fit_weights[weighting], list[str]()
     order = np.argsort(-weights, kind="stable")
     shown = [order[0], *(i for i in order[1:_SHOWN_FITS] if weights[i] >= _SHOWN_WEIGHT)]
-    sweepers = {fit.fitter for fit in analysis.fits if fit.draws is None}
+    sweepers = {fit.fitter for fit in swept_fits(analysis)}
     for index in shown:
         fit, details = analysis.fits[index], []
-        if fit.draws is None:
+        if fit.fitter in sweepers:
             details += [fit.fitter] if len(sweepers) > 1 else []
             details += [] if parts else [f"bound {fit.elbo:,.1f}"]
         part = f"{weights[index]:.2f} on Q = {fit.q}"

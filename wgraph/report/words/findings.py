@@ -16,7 +16,6 @@ from wgraph.report.words.motif_tests import LEVEL, MotifTest, motif_tests
 from wgraph.report.words.structure import BlockTable
 from wgraph.report.words.wording import blocks_named, counted, listed, percentage, probability
 from wgraph.results import Analysis, Sampling, convergence
-from wgraph.results.sampling import sampling_of
 
 #: A node is surely placed when its block has this probability.
 SURE = 0.9
@@ -26,21 +25,19 @@ _NAMED_COMMUNITIES = 3
 
 def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
     """A few sentences each on the blocks, their pattern, attributes, covariates and the motifs."""
-    table = BlockTable(analysis.network, analysis.best_fit(weighting))
-    sampling = sampling_under(analysis, weighting)
-    paragraphs = (
-        _on_blocks(table, sampling),
-        _on_structure(table),
-        on_attributes(analysis, analysis.weighting(weighting)),
-        on_covariates(analysis, analysis.weighting(weighting)),
-        _on_motifs(motif_tests(analysis, weighting), analysis.network, sampling),
-    )
+    label, sampling = analysis.weighting(weighting), analysis._sampling_under(weighting)
+    paragraphs = [_on_families(analysis, label)]
+    if label in analysis.fit_weights:
+        table = BlockTable(analysis.network, analysis.best_fit(label))
+        paragraphs += [_on_blocks(table, sampling), _on_structure(table)]
+        paragraphs += [on_attributes(analysis, label), on_covariates(analysis, label)]
+    paragraphs.append(_on_motifs(motif_tests(analysis, label), analysis.network, sampling))
     return list(filter(None, map(" ".join, paragraphs)))
 
 
 def doubts(analysis: Analysis, weighting: str | None = None) -> list[str]:
     """What stands above the findings if the chains have not converged: a paragraph or two."""
-    sampling = sampling_under(analysis, weighting)
+    sampling = analysis._sampling_under(weighting)
     if sampling is None or sampling.converged:
         return []
     warning = convergence.not_converged(sampling, analysis.settings.effort)
@@ -49,15 +46,9 @@ def doubts(analysis: Analysis, weighting: str | None = None) -> list[str]:
 
 def other_warnings(analysis: Analysis, weighting: str | None = None) -> list[str]:
     """The run's warnings, but for the one that `doubts` gives."""
-    sampling = sampling_under(analysis, weighting)
+    sampling = analysis._sampling_under(weighting)
     said = () if sampling is None else convergence.opening(sampling)
     return [warning for warning in analysis.warnings if not warning.startswith(said)]
-
-
-def sampling_under(analysis: Analysis, weighting: str | None = None) -> Sampling | None:
-    """None unless this weighting averages over draws."""
-    fit = analysis.best_fit(weighting)
-    return None if fit.draws is None else sampling_of(analysis.fits, fit.fitter)
 
 
 def likely_q(sampling: Sampling) -> tuple[int, int]:
@@ -75,6 +66,21 @@ def place_named(place: Excess, directed: bool) -> str:
         return f"within block {place.block}"
     pair = "from block {} to {}" if directed else "between blocks {} and {}"
     return pair.format(place.block, place.other_block)
+
+
+def _on_families(analysis: Analysis, weighting: str) -> Iterator[str]:
+    """How the weight is shared, where models without blocks compete for it."""
+    if (weights := analysis.blockless_weights.get(weighting)) is None:
+        return
+    fitters = [fit.fitter for fit in analysis.blockless_fits]
+    if len(fitters) == 1 and not analysis.fits:
+        yield f"The model is that of {fitters[0]}, which has no blocks and so no graphon."
+        return
+    shares = [f"{percentage(weight)} to {x}" for x, weight in zip(fitters, weights, strict=True)]
+    shares += [f"{percentage(max(1 - weights.sum(), 0))} to block models"] * bool(analysis.fits)
+    yield f"Of its weight, {weighting} gives {listed(shares, len(shares))}."
+    if weighting in analysis.fit_weights:
+        yield "Blocks, the graphon and the weights on Q describe the block models alone."
 
 
 def _on_blocks(table: BlockTable, sampling: Sampling | None) -> Iterator[str]:
@@ -194,7 +200,7 @@ def _on_motifs(
             f"{'come' if doubted[1:] else 'comes'} largely from the prior, not from the network: "
             "rerun with --prior empirical."
         )
-    if missed and network.covariates:
+    if missed and any("covariates" in note for note in best.notes):
         yield "The test does not allow for the covariates."
     yield from _on_degrees(tests, sampling)
 

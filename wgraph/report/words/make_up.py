@@ -94,11 +94,10 @@ def on_attributes(analysis: Analysis, weighting: str) -> Iterator[str]:
 def on_covariates(analysis: Analysis, weighting: str) -> Iterator[str]:
     if not analysis.network.covariates:
         return
-    draws, sampling = analysis.best_fit(weighting).draws, analysis.sampling
-    if draws is None or sampling is None or not draws.covariates:
+    sampling = analysis._sampling_under(weighting)
+    if sampling is None or not (effects := effects_of(analysis.network, sampling)):
         yield f"The weighting {weighting} leaves the covariates out."
         return
-    effects = effects_of(analysis.network, sampling)
     clear = [effect for effect in effects if effect.low > 0 or effect.high < 0]
     for effect in clear:
         low, mean, high = (factor(log) for log in (effect.low, effect.mean, effect.high))

@@ -89,12 +89,14 @@ def motif_tests(analysis: Analysis, weighting: str | None = None) -> list[MotifT
     for result in analysis.motif_results:
         if result.weighting == label:
             grouped.setdefault(result.estimator, []).append(result)
-    fit, tests = analysis.best_fit(label), []
-    pull = functools.cache(lambda: _prior_pull(analysis.network, fit))
+    tests, is_blocks = [], not np.any(analysis.blockless_weights.get(label, 0))
+    pull = functools.cache(lambda: _prior_pull(analysis.network, analysis.best_fit(label)))
     for estimator, results in grouped.items():
         record, name = records.get(estimator), estimator.partition(":")[0]
         options = record.options if record and name in TRUSTED_ESTIMATORS else {}
-        doubted = filter(is_significant, results) if name in ESTIMATORS_WITH_PRIOR else ()
+        doubted = (
+            filter(is_significant, results) if is_blocks and name in ESTIMATORS_WITH_PRIOR else ()
+        )
         tests.append(
             MotifTest(
                 estimator,

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wgraph.core.fits.fit import Fit, weighted_draws
+from wgraph.core.fits.fit import Fit, mixture_of
+from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.motifs.moments.probability import mean_probability
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.runtime.arrays import Floats
@@ -19,10 +20,10 @@ def mean_probabilities(
     fits: Sequence[Fit], weights: Floats, motifs: Sequence[Motif], seed: int = 0
 ) -> Floats:
     """The chance of each motif on new nodes: exact for block models, and sampled under draws."""
-    if motifs and weighted_draws(fits, weights):
+    if motifs and isinstance(model := mixture_of(fits, weights), SampledMixture):
         from wgraph.core.motifs.moments.placing import sampled_probabilities
 
-        return sampled_probabilities(fits, weights, motifs, seed)[0]
+        return sampled_probabilities(model, fits[int(np.argmax(weights))], motifs, seed)[0]
 
     def chance(index: int, motif: Motif) -> float:
         return mean_probability(fits[index].posterior, motif)

@@ -14,8 +14,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.replicates import usable
+from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.motifs.moments import placing_kernels as kernels
-from wgraph.core.motifs.moments.population import Draw, crossing, spread_over
+from wgraph.core.motifs.moments.population import Draw, spread_over
 from wgraph.core.motifs.moments.urn import Replacement
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.networks.network import Network
@@ -31,19 +33,18 @@ _FEW_MOTIFS = 20
 
 
 def sampled_probabilities(
-    fits: Sequence[Fit],
-    weights: Floats,
+    model: SampledMixture,
+    best: Fit,
     motifs: Sequence[Motif],
     seed: int,
     replacement: Replacement = 1,
     network: Network | None = None,
     effort: float = 1.0,
 ) -> tuple[Floats, Floats]:
-    """Each motif's mean probability under fits that have draws, and its standard error.
+    """Each motif's mean probability under draws, and its error. `best` is their heaviest fit.
 
     With `network`, an edge at an unobserved dyad is not seen, as in `Population.graphs`.
     """
-    best = fits[int(np.argmax(weights))]
     block_sides = best.posterior.sides
     sides = np.zeros(len(best.labels), np.int8) if block_sides is None else block_sides[best.labels]
     affordable = _MOST_VALUES / (len(sides) + best.q**2)
@@ -51,10 +52,9 @@ def sampled_probabilities(
     size = int(effort * _PLACEMENTS * np.clip(_FEW_MOTIFS / len(motifs), 0.25, 1)) // n_draws
     rng = np.random.default_rng(derive_seed(seed, "placements"))
     found = []
-    for index, draw, _ in spread_over(fits, weights, n_draws, rng.random(), by_draw=True):
-        draws = fits[index].draws
-        assert draws is not None
-        placer = _Placer(Draw(draws, draw, replacement), sides, network)
+    sizes = [part.n_draws for part in model.parts]
+    for index, draw, _ in spread_over(model.weights, sizes, n_draws, rng.random()):
+        placer = _Placer(Draw(model.parts[index].draws, draw, replacement), sides, network)
         found.append([placer.probability(motif, size, rng) for motif in motifs])
     return np.mean(found, axis=0).clip(max=1), np.std(found, axis=0, ddof=1) / math.sqrt(n_draws)
 
@@ -71,7 +71,7 @@ class _Placer:
         self._starts = np.searchsorted(nodes.blocks, np.arange(len(shapes) + 1))
         sizes, omega = np.diff(self._starts), shapes / rates
         if len(self._side_sizes) == 2:
-            omega *= crossing(nodes.blocks, nodes.sides, len(omega))
+            omega = usable(omega, nodes.blocks, nodes.sides, directed=True)
         self._activities = nodes.activities[[0, -1]]
         sums = [np.bincount(nodes.blocks, x, len(sizes)) for x in self._activities]
         means = np.array(sums) / np.maximum(sizes, 1)

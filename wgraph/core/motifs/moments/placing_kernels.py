@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from wgraph.core.compiled.jit import kernel
-from wgraph.core.motifs.moments.population_kernels import first_above
+from wgraph.core.fits.edge_kernels import first_above
 from wgraph.core.runtime.arrays import Floats, Ints
 
 # This share of the choices of a block ignores the edges to come, and for the first node is even.

@@ -5,21 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from wgraph.core.fits.draws import Draws
-from wgraph.core.fits.fit import LEAST_WEIGHT, Fit
-from wgraph.core.motifs.moments import population_kernels as kernels
+from wgraph.core.fits.edge_kernels import fill_rows
+from wgraph.core.fits.fit import LEAST_WEIGHT
+from wgraph.core.fits.replicates import draw_pairs, usable
 from wgraph.core.motifs.moments.urn import Replacement, Urn
 from wgraph.core.networks.network import Dyads, Network
 from wgraph.core.runtime.arrays import Floats, Ints
 
-
-class Graph(NamedTuple):
-    links: Dyads
-    sides: Ints | None
+#: A simulated graph's edges, and its nodes' sides if it has two.
+Simulated = tuple[Dyads, Ints | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +45,9 @@ class Population:
         kinds = np.arange(q), np.ones((1, q)), urn.sizes, sides
         return cls(*kinds, urn.replacement, urn.draw_rates, urn.visible)
 
-    def graphs(self, network: Network, rng: np.random.Generator) -> Iterator[Graph]:
+    def graphs(self, network: Network, rng: np.random.Generator) -> Iterator[Simulated]:
         """Graphs of the network's kind and size, independent given one draw of the parameters."""
-        omega = self.draw_omega(rng)
-        if not network.directed:
-            omega = np.where(np.tri(len(omega), dtype=bool), omega.T, omega)
-        if network.sides is not None:
-            omega = omega * crossing(self.blocks, self.sides, len(omega))
+        omega = usable(self.draw_omega(rng), self.blocks, self.sides, network.directed)
         shares = rng.standard_gamma(self.sizes) if self.replacement > 0 else self.sizes
         while True:
             yield self._graph(network, self._members(network, shares, rng), omega, rng)
@@ -69,28 +63,20 @@ class Population:
 
     def _graph(
         self, network: Network, members: Ints, omega: Floats, rng: np.random.Generator
-    ) -> Graph:
-        starts = np.searchsorted(self.blocks[members], np.arange(len(omega) + 1))
-        outgoing, incoming = self.activities[0, members], self.activities[-1, members]
-        model = starts, outgoing, np.append(0.0, np.cumsum(incoming)), omega, network.directed
-        waits, n_edges = np.empty(0), -1
-        while n_edges < 0:
-            more = max(len(waits), int(1.25 * network.n_edges) + 64)
-            waits = np.append(waits, rng.standard_exponential(more))
-            ends = np.empty((2, len(waits)), np.int32)
-            n_edges = kernels.draw_edges(*model, waits, ends)
-        first, second = ends[:, :n_edges]
+    ) -> Simulated:
+        nodes = self.blocks[members], self.activities[:, members]
+        first, second = draw_pairs(*nodes, omega, np.zeros_like(members), network, rng)
         if self.nodes is not None and network.n_unobserved:
             seen = ~network.is_unobserved(self.nodes[first], self.nodes[second])
             first, second = first[seen], second[seen]
         elif self.visible < 1:
-            seen = rng.random(n_edges) < self.visible
+            seen = rng.random(len(first)) < self.visible
             first, second = first[seen], second[seen]
         indptr = np.zeros(len(members) + 2, np.int64)
         indices = np.empty(len(first) * (1 if network.directed else 2), np.int32)
-        kernels.fill_rows(first, second, network.directed, indptr, indices)
+        fill_rows(first, second, network.directed, indptr, indices)
         sides = None if network.sides is None else self.sides[members]
-        return Graph(Dyads(indptr[:-1], indices, network.directed), sides)
+        return Dyads(indptr[:-1], indices, network.directed), sides
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,30 +112,21 @@ class Draw:
 
 
 def spread_over(
-    fits: Sequence[Fit], weights: Floats, size: int, offset: float, by_draw: bool
+    weights: Floats, n_draws: Sequence[int], size: int, offset: float
 ) -> list[tuple[int, int, int]]:
     """A systematic sample, as triples of a fit's index, its draw's, and how often that came before.
 
-    `offset` is uniform between 0 and 1. Without `by_draw`, a fit is as one draw.
+    `offset` is uniform between 0 and 1.
     """
     sources = [
-        (index, draw, weight / n_draws)
-        for index, (fit, weight) in enumerate(zip(fits, weights, strict=True))
-        if weight > LEAST_WEIGHT
-        for n_draws in [len(fit.draws) if by_draw and fit.draws else 1]
-        for draw in range(n_draws)
+        (index, draw, weight / count)
+        for index, (weight, count) in enumerate(zip(weights, n_draws, strict=True))
+        for draw in range(count if weight >= LEAST_WEIGHT else 0)
     ]
     ends = np.cumsum([weight for _, _, weight in sources])
     times = np.diff(np.floor(ends / ends[-1] * size + offset).astype(int), prepend=0)
     pairs = zip(sources, times.tolist(), strict=True)
     return [(index, draw, again) for (index, draw, _), n in pairs for again in range(n)]
-
-
-def crossing(blocks: Ints, sides: Ints, n_blocks: int) -> Floats:
-    """(Q, Q) 1 for the pairs of blocks that lie on different sides, and else 0."""
-    of_block = np.zeros(n_blocks)
-    of_block[blocks] = sides
-    return np.abs(of_block[:, None] - of_block)
 
 
 def side_sizes(network: Network) -> list[int]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.networks.network import NETWORK_KINDS
+from wgraph.plugins.estimators.notes import without_covariates
 
 FEWEST_REDRAWS = 40
 
@@ -41,4 +42,4 @@ class Calibrated:
         key = request.weights.tobytes() if self.blocks else b""
         if key not in request.cache:
             request.cache[key] = estimates(request, self.degrees, self.blocks, self.redraws)
-        return request.cache[key]
+        return without_covariates(request, request.cache[key])

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wgraph.core.fits.fit import weighted_draws
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.motifs.counting.counts import counting_steps
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.networks.network import Network
 from wgraph.plugins.estimators.calibrated.excess import Locator
 from wgraph.plugins.estimators.calibrated.simulation import simulate
+from wgraph.plugins.estimators.calibrated.starts import are_sampled
 from wgraph.plugins.estimators.calibrated.verdict import Verdict, judge
 
 #: A motif that takes more steps to count in one graph is tested only if redraws are asked for.
@@ -45,7 +45,7 @@ def estimates(
         located = sorted(motifs, key=lambda motif: verdicts[motif].p_value)[:_MOST_LOCATED]
         located = [motif for motif in located if verdicts[motif].p_value < _STANDS_OUT]
         locator = Locator(request, simulated.graphs, len(located))
-        unsampled = blocks and not weighted_draws(request.fits, request.weights)
+        unsampled = blocks and not are_sampled(request)
         for motif, verdict in verdicts.items():
             notes = [_note(verdict, simulated.gaps[:, :, 0].size), _NOT_SAMPLED * unsampled]
             answers[motif] = MotifEstimate(

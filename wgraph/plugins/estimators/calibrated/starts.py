@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wgraph.core.fits.fit import Fit, weighted_draws
+from wgraph.core.fits.draws import Draws
+from wgraph.core.fits.fit import Fit, mixture_of
+from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.interfaces import MotifRequest
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated.ties import Ties
@@ -36,7 +38,7 @@ def _drawn_labels(
     If all have draws, each of the sampler's chains gives one in turn, so that their differences
     reach the Monte Carlo errors.
     """
-    if sets := weighted_draws(fits, weights):
+    if sets := _draws(fits, weights):
         rows = [labels for draws, _ in sets for labels in draws.labels]
         chains = np.concatenate([draws.chain for draws, _ in sets])
         shares = np.concatenate([np.full(len(draws), weight) for draws, weight in sets])
@@ -44,14 +46,17 @@ def _drawn_labels(
         return [rows[rng.choice(len(rows), p=own / own.sum())].astype(np.int64) for own in turns]
     points = (np.arange(size) + rng.random()) / size * weights.sum()
     chosen = np.minimum(np.searchsorted(np.cumsum(weights), points), len(fits) - 1)
-    return [_labels_of(fits[index], rng) for index in chosen]
+    return [fits[index].predictive.draw_labels(rng) for index in chosen]
 
 
-def _labels_of(fit: Fit, rng: np.random.Generator) -> Ints:
-    if fit.draws is not None:
-        return fit.draws.labels[rng.integers(len(fit.draws))].astype(np.int64)
-    points = rng.random((len(fit.memberships), 1))
-    return (np.cumsum(fit.memberships, axis=1) > points).argmax(axis=1)
+def are_sampled(request: MotifRequest) -> bool:
+    """Whether the chains start from a sampler's labels."""
+    return bool(_draws(request.fits, request.weights))
+
+
+def _draws(fits: Sequence[Fit], weights: Floats) -> list[tuple[Draws, float]]:
+    model = mixture_of(fits, weights)
+    return model.drawn if isinstance(model, SampledMixture) else []
 
 
 def split_by_degree(ties: Ties, labels: Ints) -> Ints:

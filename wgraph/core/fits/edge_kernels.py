@@ -21,7 +21,9 @@ def first_above(totals: Floats, low: int, high: int, value: float) -> int:
 
 @kernel
 def draw_edges(
+    runs: Ints,
     starts: Ints,
+    blocks: Ints,
     outgoing: Floats,
     incoming_totals: Floats,
     omega: Floats,
@@ -32,13 +34,15 @@ def draw_edges(
     """Fill `ends` with sorted edges and give their number, or −1 if `waits` are too few.
 
     The dyads' rates are laid end to end. An exponential wait along them ends in the next edge, and
-    the next wait starts after that dyad. Block k has the nodes from `starts[k]` on.
+    the next wait starts after that dyad. Cell c has the nodes from `starts[c]` on, all of block
+    `blocks[c]`. Edges stay within runs of cells, of which run r begins at cell `runs[r]`.
     """
-    n_edges, wait = 0, waits[0]
-    for block in range(len(omega)):
-        for i in range(starts[block], starts[block + 1]):
-            for other in range(0 if directed else block, len(omega)):
-                rate, stop = outgoing[i] * omega[block, other], starts[other + 1]
+    n_edges, wait, run = 0, waits[0], 0
+    for cell in range(len(blocks)):
+        run += cell == runs[run + 1]
+        for i in range(starts[cell], starts[cell + 1]):
+            for other in range(runs[run] if directed else cell, runs[run + 1]):
+                rate, stop = outgoing[i] * omega[blocks[cell], blocks[other]], starts[other + 1]
                 j = starts[other] if directed else max(starts[other], i + 1)
                 while j < stop:
                     left = rate * (incoming_totals[stop] - incoming_totals[j])

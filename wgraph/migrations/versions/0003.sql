@@ -61,7 +61,7 @@ CREATE TABLE wg_runs (
 	cleaning TEXT NOT NULL, 
 	notes TEXT NOT NULL, 
 	timings TEXT NOT NULL, 
-	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, 
+	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, turn BIGINT, 
 	CONSTRAINT fk_wg_runs_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id)
 );
 CREATE INDEX ix_wg_runs_network_id ON wg_runs (network_id);
@@ -404,12 +404,6 @@ CREATE TABLE wg_motif_excess (
  WITHOUT ROWID
 
 ;
-CREATE VIEW runs AS 
-            SELECT r.id AS run, r.name AS network, n.nodes, n.edges, n.unobserved, r.weighting, r.best_q, r.q_max, r.seed,
-                r.prior, r.prior_a, r.prior_eta, r.prior_zeta, r.effort, r.version, r.created_at,
-                r.seconds, r.timings, r.warnings, r.source, r.format, r.reader_options, r.cleaning,
-                r.command, n.fingerprint, n.directed, n.bipartite, n.counts, r.short_of_memory
-            FROM wg_runs r JOIN wg_networks n ON n.id = r.network_id;
 CREATE VIEW motif_results AS 
             SELECT r.id AS run, r.name AS network, x.motif, x.weighting, x.estimator,
                 CAST(x.observed AS NUMERIC) AS observed, x.probability, x.expected, x.sd, x.z,
@@ -484,4 +478,50 @@ CREATE VIEW draw_summaries AS
             JOIN wg_summary_values v
                 ON v.run_id = x.run_id AND v.fit = x.fit AND v.position = x.position
             JOIN wg_draws d ON d.run_id = v.run_id AND d.fit = v.fit AND d.draw = v.draw;
-INSERT INTO wg_version VALUES ('0002');
+CREATE INDEX ix_wg_runs_turn ON wg_runs (turn);
+CREATE TABLE wg_blockless_fits (
+	run_id INTEGER NOT NULL, 
+	fit INTEGER NOT NULL, 
+	fitter TEXT NOT NULL, 
+	model TEXT NOT NULL, 
+	CONSTRAINT pk_wg_blockless_fits PRIMARY KEY (run_id, fit), 
+	CONSTRAINT fk_wg_blockless_fits_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_blockless_arrays (
+	run_id INTEGER NOT NULL, 
+	fit INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	dtype TEXT NOT NULL, 
+	shape TEXT NOT NULL, 
+	data BLOB NOT NULL, 
+	CONSTRAINT pk_wg_blockless_arrays PRIMARY KEY (run_id, fit, position), 
+	CONSTRAINT fk_wg_blockless_arrays_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+);
+CREATE TABLE wg_blockless_weights (
+	run_id INTEGER NOT NULL, 
+	fit INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	weighting TEXT NOT NULL, 
+	weight DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_blockless_weights PRIMARY KEY (run_id, fit, position), 
+	CONSTRAINT fk_wg_blockless_weights_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE VIEW runs AS 
+            SELECT r.id AS run, r.name AS network, n.nodes, n.edges, n.unobserved, r.weighting,
+                NULLIF(r.best_q, 0) AS best_q, r.q_max, r.seed,
+                r.prior, r.prior_a, r.prior_eta, r.prior_zeta, r.effort, r.version, r.created_at,
+                r.seconds, r.timings, r.warnings, r.source, r.format, r.reader_options, r.cleaning,
+                r.command, n.fingerprint, n.directed, n.bipartite, n.counts, r.short_of_memory
+            FROM wg_runs r JOIN wg_networks n ON n.id = r.network_id;
+CREATE VIEW blockless_fits AS SELECT r.id AS run, r.name AS network, f.fitter, f.model FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id;
+CREATE VIEW blockless_weights AS 
+            SELECT r.id AS run, r.name AS network, f.fitter, x.weighting, x.weight FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id
+            JOIN wg_blockless_weights x ON x.run_id = f.run_id AND x.fit = f.fit;
+INSERT INTO wg_version VALUES ('0003');

@@ -1,0 +1,52 @@
+"""One estimator under each of a run's weightings, with a note on what limits its answers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from wgraph.core.fits.fit import LEAST_WEIGHT, AnyFit, among_blocks, by_kind, mixture_of
+from wgraph.core.interfaces import MotifEstimate, MotifRequest
+from wgraph.core.motifs.result import with_note
+from wgraph.core.runtime.arrays import Floats
+from wgraph.registry import Plugin
+from wgraph.registry.calls import REFUSALS, call_estimator
+
+_NO_BLOCKS = "This estimator needs blocks, and the weighting has none."
+_NOTABLE_SHARE = 0.005
+
+
+def estimates_under(
+    plugin: Plugin, fits: Sequence[AnyFit], weights: Mapping[str, Floats], given: Mapping[str, Any]
+) -> dict[str, list[MotifEstimate]]:
+    """`given` has the other fields of its requests. It fails only if it turns down all of them."""
+    with_blocks, cache = by_kind(fits)[0], dict[Any, Any]()
+    found, refusals = {}, []
+    for label, shares in weights.items():
+        own, beyond = among_blocks(fits, shares), shares[len(with_blocks) :].sum()
+        is_whole = beyond >= LEAST_WEIGHT and not plugin.needs_blocks
+        request = MotifRequest(
+            **{**given, "observed": dict(given["observed"])},
+            fits=() if own is None else with_blocks,
+            weights=np.empty(0) if own is None else own,
+            cache=cache,
+            _beyond_blocks=mixture_of(fits, shares) if is_whole else None,
+        )
+        found[label] = [MotifEstimate(None, note=_NO_BLOCKS)] * len(request.motifs)
+        if own is None and not is_whole:
+            continue
+        try:
+            found[label] = call_estimator(plugin, request)
+        except REFUSALS as refusal:
+            refusals.append(refusal)
+            note = f"It declined this weighting: {str(refusal).removeprefix(f'{plugin}: ')}"
+            found[label] = [MotifEstimate(None, note=f"{note.rstrip('.')}.")] * len(request.motifs)
+            continue
+        if beyond >= _NOTABLE_SHARE and not is_whole:
+            note = f"It uses only the fits with blocks, which have {1 - beyond:.0%} of the weight."
+            found[label] = [with_note(estimate, note) for estimate in found[label]]
+    if len(refusals) == len(weights):
+        raise refusals[0]
+    return found

@@ -1,0 +1,12 @@
+"""What several estimators have to say of their own limits."""
+
+from __future__ import annotations
+
+from wgraph.core.interfaces import MotifEstimate, MotifRequest
+from wgraph.core.motifs.result import with_note
+
+_NOTE = "The test does not allow for the covariates, which alone can make a count surprising."
+
+
+def without_covariates(request: MotifRequest, found: list[MotifEstimate]) -> list[MotifEstimate]:
+    return [with_note(each, _NOTE) for each in found] if request.network.covariates else found

@@ -1,0 +1,51 @@
+"""Fits that have no blocks as rows, and back. Their arrays are plain numbers, never code."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Table
+
+from wgraph.core.fits.blockless import BlocklessFit
+from wgraph.core.fits.predictive import class_named
+from wgraph.core.networks.network import Network
+from wgraph.results import Analysis
+from wgraph.storage import models, packing
+from wgraph.storage.database import Row
+from wgraph.storage.rows import Reader
+
+
+def blockless_parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
+    for index, fit in enumerate(analysis.blockless_fits):
+        yield models.blockless_fits, [(index, fit.fitter, fit.model)]
+        for position, (name, values) in enumerate(fit.arrays.items()):
+            dtype = values.dtype.newbyteorder("<").str
+            packed = name, dtype, list(values.shape), packing.pack(values, dtype)
+            yield models.blockless_arrays, [(index, position, *packed)]
+        for position, (label, weights) in enumerate(analysis.blockless_weights.items()):
+            yield models.blockless_weights, [(index, position, label, float(weights[index]))]
+
+
+def load_blockless(reader: Reader, run_id: int, network: Network) -> dict[str, Any]:
+    """As fields of an Analysis."""
+    fits, weights = [], defaultdict(list)
+    arrays = reader.by_fit(run_id, models.blockless_arrays)
+    for fit in reader.rows(models.blockless_fits, run_id):
+        own = {row.name: _array(row) for row in arrays[fit.fit][models.blockless_arrays]}
+        fits.append(BlocklessFit(fit.fitter, fit.model, own, network))
+    for row in reader.rows(models.blockless_weights, run_id):
+        weights[row.weighting].append(row.weight)
+    if not all(class_named(fit.model) for fit in fits):
+        from wgraph.registry import Registry
+
+        Registry()  # loads the plugins that are installed
+    return {"blockless_fits": tuple(fits), "blockless_weights": dict(weights)}
+
+
+def _array(row: Any) -> np.ndarray:
+    if np.dtype(row.dtype).kind not in "biuf":
+        raise ValueError(f"the array {row.name!r} does not hold numbers")
+    return packing.unpack(row.data, row.dtype).reshape(row.shape)
