@@ -16,6 +16,7 @@ from wgraph.results import HeldOutScore, StudyResult
 from wgraph.results.identity import as_json, reuse_key, timestamp
 from wgraph.storage import models
 from wgraph.storage.database import Database, Row
+from wgraph.storage.rows import Reader
 
 if TYPE_CHECKING:
     from wgraph.results import PluginRecord
@@ -49,7 +50,9 @@ def load_scores(connection: Connection, run: int, folds: int) -> list[HeldOutSco
 
 
 def _weightings(connection: Connection, run: int) -> list[str]:
-    return list(connection.scalar(select(models.runs.c.weightings).filter_by(id=run)) or ())
+    reader = Reader(connection)
+    rows = (*reader.rows(models.weights, run, 0), *reader.rows(models.blockless_weights, run, 0))
+    return list(dict.fromkeys(row.weighting for row in rows))
 
 
 def open_study(
