@@ -197,3 +197,40 @@ def test_a_numba_with_other_internals_gets_no_cache(toy, monkeypatch):
     monkeypatch.delattr(caching.IndexDataCacheFile, "flush")
     assert toy.run() == (1111, False)
     assert numba.__version__ in jit._announcer.message
+
+
+def test_without_numbas_runtime_module_the_cache_still_loads(toy, caplog, monkeypatch):
+    monkeypatch.delattr("numba.core.runtime.rtsys")
+    assert toy.run() == (1111, True) and not warnings_in(caplog)
+
+
+WITHOUT_PRIVATE_OPTIONS = """
+import sys, typing, numpy as np
+from numba.core.cpu import CPUTargetOptions
+for owner in CPUTargetOptions.__mro__:
+    for name in {"_nrt", "forceinline"} & set(vars(owner)):
+        delattr(owner, name)
+from wgraph.core.compiled.jit import kernel, step, subroutine
+from wgraph.core.compiled.references import by_reference
+
+Pair = typing.NamedTuple("Pair", [("left", np.ndarray), ("right", np.ndarray)])
+first = subroutine(lambda values: values[0])
+both = step(lambda pair: first(pair.left) + first(pair.right))
+
+@kernel(_nrt=False)
+def total(pair, count):
+    held, found = by_reference(pair), 0.0
+    for _ in range(count):
+        found += both(held)
+    return found
+
+pair = Pair(np.ones(3), np.full(3, 2.0))
+before = sys.getrefcount(pair.left)
+print(total(pair, 1000), total(pair, 10), sys.getrefcount(pair.left) - before)
+"""
+
+
+def test_without_numbas_private_options_kernels_still_run(tmp_path):
+    (tmp_path / "script.py").write_text(WITHOUT_PRIVATE_OPTIONS)
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)
+    assert done.stdout.split() == ["3000.0", "30.0", "0"], done.stderr

@@ -7,6 +7,7 @@ A kernel may use kernels, intrinsics and constants of other files: `kernel_cache
 from __future__ import annotations
 
 import logging
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
 
@@ -20,6 +21,14 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("wgraph")
 # No kernel is passed as a value, so none needs a C wrapper, which takes time to compile.
 _SETTINGS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+#: Options that Numba does not document. They only save time, and are left out where it lacks them.
+_UNDOCUMENTED = "_nrt", "no_cfunc_wrapper", "no_cpython_wrapper", "forceinline"
+
+
+def _usable(**options: Any) -> dict[str, Any]:
+    known = getattr(sys.modules.get("numba.core.cpu"), "CPUTargetOptions", None)
+    wanted = {**_SETTINGS, **options}
+    return {k: v for k, v in wanted.items() if k not in _UNDOCUMENTED or hasattr(known, k)}
 
 
 class _Announcer(event.Listener):
@@ -50,7 +59,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit` with this project's settings. Use it bare, or with more options."""
 
     def compiled(plain: _Function) -> _Function:
-        dispatcher = numba.njit(**{**_SETTINGS, "nogil": True, **options})(plain)
+        dispatcher = numba.njit(**_usable(nogil=True, **options))(plain)
         if is_jitted(dispatcher):  # not under NUMBA_DISABLE_JIT
             _cache(dispatcher)
         return cast(_Function, dispatcher)
@@ -63,12 +72,12 @@ def subroutine(function: _Function) -> _Function:
 
     It counts no references, so it cannot make or return an array. Python runs it uncompiled.
     """
-    return cast(_Function, register_jitable(**_SETTINGS, _nrt=False, forceinline=True)(function))
+    return cast(_Function, register_jitable(**_usable(_nrt=False, forceinline=True))(function))
 
 
 def step(function: _Function) -> _Function:
     """Like `subroutine`, for a step that is too long to copy into each of its callers."""
-    return cast(_Function, register_jitable(**_SETTINGS, _nrt=False)(function))
+    return cast(_Function, register_jitable(**_usable(_nrt=False))(function))
 
 
 def _cache(dispatcher: object) -> None:

@@ -5,7 +5,7 @@ too. It also writes the index before the data, so a failed save can leave old co
 stamp. Each entry here therefore carries a fingerprint of all that it was built from, and a
 checksum. A cache that fails never fails the run.
 
-Numba has no public hook for this. `attach` alone touches private attributes, and checks for them.
+Numba has no public hook for this. Only `attach` and `_loader` touch private names, and they check.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numba import types
@@ -42,19 +42,25 @@ def attach(dispatcher: Any) -> None:
     dispatcher.enable_caching()
     cache, dispatcher._cache = dispatcher._cache, uncached
     cache._cache_file = _CheckedEntries(cache._cache_file, dispatcher, dumps)
-    dispatcher._cache = _ForgivingCache(cache, functools.partial(_load, cache._load_overload))
+    dispatcher._cache = _ForgivingCache(cache, _loader(cache))
 
 
-def _load(
-    load_overload: Callable[[object, object], object], signature: object, context: object
-) -> object:
+def _loader(cache: Any) -> Callable[[object, object], object]:
     """Numba's own loading first imports its whole compiler, though machine code needs only its
-    runtime. That would be a tenth of a small network's run.
+    runtime. That would be a tenth of a small network's run, so it is the second choice.
     """
-    from numba.core.runtime import rtsys
+    try:
+        from numba.core.runtime import rtsys
 
-    rtsys.initialize(context)
-    return load_overload(signature, context)
+        initialize, load_overload = rtsys.initialize, cache._load_overload
+    except (ImportError, AttributeError):
+        return cast(Callable[[object, object], object], cache.load_overload)
+
+    def load(signature: object, context: object) -> object:
+        initialize(context)
+        return load_overload(signature, context)
+
+    return load
 
 
 def fingerprint(dispatcher: Any, key: object) -> bytes:

@@ -26,7 +26,7 @@ _Fields = TypeVar("_Fields")
 def by_reference(fields: _Fields) -> _Fields:
     """Something with the same attributes, which holds until the calling kernel returns.
 
-    It counts no references, so use it on an argument of a kernel that has `_nrt=False`.
+    Use it on an argument of the kernel, which its caller keeps alive.
     """
     return fields
 
@@ -59,7 +59,10 @@ class _FieldTypes(AttributeTemplate):
 @lower_getattr_generic(_Reference)
 def _field(context: Any, builder: Any, reference: _Reference, value: Any, name: str) -> Any:
     place = reference.target.fields.index(name)
-    return builder.load(cgutils.gep_inbounds(builder, value, 0, place))
+    field = builder.load(cgutils.gep_inbounds(builder, value, 0, place))
+    if getattr(context, "enable_nrt", True):  # this Numba cannot be told not to count references
+        context.nrt.incref(builder, reference.target.types[place], field)
+    return field
 
 
 @type_callable(by_reference)

@@ -9,14 +9,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.base import BaseContext
-from numba.core.datamodel import DataModelManager
-from numba.core.typing import Signature
 from numba.extending import intrinsic, models, register_model
 
 from wgraph.core.compiled.jit import subroutine
@@ -25,7 +23,7 @@ from wgraph.plugins.fitters.kernel_inputs import Singles
 
 #: An intrinsic is given Numba's types. It returns its signature and the function that emits its
 #: code, or None if it does not take those types.
-Definition = tuple[Signature, Callable[..., ir.Value]] | None
+Definition = tuple[Any, Callable[..., ir.Value]] | None
 Values = Sequence[ir.Value]
 
 VECTOR_SIZE = 8
@@ -62,7 +60,7 @@ VECTOR = _VectorType()
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: DataModelManager, kind: _VectorType) -> None:
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
         super().__init__(manager, kind, DOUBLES)
 
 
@@ -76,7 +74,7 @@ def _is_matrix(kind: types.Type) -> bool:
 
 
 def _address(
-    context: BaseContext, builder: ir.IRBuilder, kind: types.Array, args: Values
+    context: Any, builder: ir.IRBuilder, kind: types.Array, args: Values
 ) -> tuple[ir.VectorType, ir.Value]:
     """The vector type at `matrix[row, column]`, and a pointer to it."""
     matrix, row, column = args[:3]
@@ -90,7 +88,7 @@ def _address(
 def load(typing: object, matrix: types.Type, row: types.Type, column: types.Type) -> Definition:
     """`matrix[row, column:column + 8]`, in double precision."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
         vector, pointer = _address(context, builder, matrix, args)
         values = builder.load(pointer, align=matrix.dtype.bitwidth // 8)
         return values if vector == DOUBLES else builder.fpext(values, DOUBLES)
@@ -104,7 +102,7 @@ def store(
 ) -> Definition:
     """`matrix[row, column:column + 8] = values`."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
         vector, pointer = _address(context, builder, matrix, args)
         stored = args[3] if vector == DOUBLES else builder.fptrunc(args[3], vector)
         builder.store(stored, pointer, align=matrix.dtype.bitwidth // 8)
@@ -118,7 +116,7 @@ def store(
 def prefetch(typing: object, matrix: types.Type, row: types.Type, column: types.Type) -> Definition:
     """Start fetching `matrix[row, column]` from memory."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
         pointer = _address(context, builder, matrix, args)[1]
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -151,7 +149,7 @@ def broadcast(typing: object, number: types.Type) -> Definition:
 def one_hot(typing: object, index: types.Type) -> Definition:
     """1 at `index`, if that is from 0 to 7, and 0 elsewhere."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
         numbers = ir.Constant(DOUBLES, [float(k) for k in range(VECTOR_SIZE)])
         chosen = builder.fcmp_ordered("==", numbers, spread_out(builder, args[0]))
         return builder.select(chosen, constant(1.0), constant(0.0))
@@ -163,7 +161,7 @@ def one_hot(typing: object, index: types.Type) -> Definition:
 def add(typing: object, term: types.Type, factor: types.Type, values: types.Type) -> Definition:
     """`term + factor * values`, where `factor` is one number or eight."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
         factors = args[1] if factor == VECTOR else spread_out(builder, args[1])
         return multiply_add(builder, factors, args[2], args[0])
 
@@ -174,7 +172,7 @@ def add(typing: object, term: types.Type, factor: types.Type, values: types.Type
 def total(typing: object, values: types.Type) -> Definition:
     """The sum of the elements."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
         sums = args[0]
         for step in (4, 2, 1):
             partners = ir.Constant(_INDICES, [k ^ step for k in range(VECTOR_SIZE)])
@@ -188,7 +186,7 @@ def total(typing: object, values: types.Type) -> Definition:
 def exp(typing: object, values: types.Type) -> Definition:
     """exp(x) for x ≤ 0, within 1e-9. It is exactly 0 below −17.5, where exp(x) < 2⁻²⁵."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
         kept = builder.fcmp_ordered(">", args[0], constant(-17.5))
         x = builder.select(kept, args[0], constant(0.0))
         # Taylor's series of exp(x / 32), squared five times.

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.base import BaseContext
-from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, type_callable
 
 from wgraph.core.compiled.jit import step
@@ -34,7 +33,7 @@ def _define(operation: Callable[..., object], instruction: str) -> None:
     def result(first: types.Type, second: types.Type) -> types.Type | None:
         return VECTOR if VECTOR in (first, second) else None
 
-    def build(context: BaseContext, builder: ir.IRBuilder, of: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, of: Any, args: Values) -> ir.Value:
         first, second = (
             x if kind == VECTOR else spread_out(builder, context.cast(builder, x, kind, types.f8))
             for x, kind in zip(args, of.args, strict=True)
@@ -55,7 +54,7 @@ for _name, _code in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fd
 def log(typing: object, values: types.Type) -> Definition:
     """log(x) for positive, normal x, within 1e-12."""
 
-    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
+    def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
         # x = 2^power m, with m within a factor √2 of 1, and log m = 2 artanh((m − 1) / (m + 1)).
         bits, mantissa = builder.bitcast(args[0], _BITS), _BITS([52] * VECTOR_SIZE)
         power = builder.ashr(builder.sub(bits, _BITS([_ROOT_HALF] * VECTOR_SIZE)), mantissa)
