@@ -149,3 +149,44 @@ def test_a_missing_extra_is_named(cli, monkeypatch):
     outcome = cli("run", "example:karate", "--scheduler", "tcp://127.0.0.1:0")
     assert outcome.status == 1
     assert "wgraph[dask]" in outcome.err
+
+
+@pytest.fixture
+def lone_worker(tmp_path):
+    """Makes a cluster of one worker, with Dask's own settings for workers that die."""
+    distributed = pytest.importorskip("distributed")
+    return lambda **options: distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=str(tmp_path),
+        silence_logs=50,
+        **options,
+    )
+
+
+def test_a_task_that_kills_the_only_worker_is_tried_twice(lone_worker, tmp_path):
+    def work(item, threads):
+        if item == 2:
+            with (tmp_path / "deaths").open("a") as log:
+                log.write("x")
+            os._exit(1)
+        return item
+
+    with lone_worker() as cluster, open_executor(scheduler=cluster.scheduler_address) as executor:
+        results = dict(executor.map(work, range(6)))
+    assert "died" in str(results.pop(2)) and results == {item: item for item in (0, 1, 3, 4, 5)}
+    assert (tmp_path / "deaths").read_text() == "xx"
+
+
+def test_losing_the_last_worker_is_an_error_after_the_finished_results(lone_worker, monkeypatch):
+    monkeypatch.setattr("wgraph.executors.cluster._DESERTED_SECONDS", 1.0)
+    with lone_worker() as cluster, open_executor(1, cluster.scheduler_address) as executor:
+        results = executor.map(lambda item, threads: item, range(3))
+        assert next(results) == (0, 0)
+        cluster.sync(cluster.workers[0].close)
+        with pytest.raises(wgraph.WgraphError, match="lost its last worker"):
+            next(results)
