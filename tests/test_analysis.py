@@ -149,3 +149,47 @@ def test_importing_and_help_load_nothing_heavy():
     )
     finished = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert finished.stdout.splitlines()[-1] == "set()"
+
+
+def test_progress_never_goes_back():
+    shares = {}
+    wgraph.analyze(
+        "example:florentine",
+        weightings=["bma", "stacking", "sampled"],
+        q_max=4,
+        progress=lambda what, share: shares.setdefault(what, []).append(share),
+    )
+    assert len(shares["Fitter sampler"]) > 3 and len(shares["Estimator calibrated"]) > 3
+    assert all(own == sorted(own) and own[-1] <= 1 for own in shares.values())
+
+
+def test_a_two_mode_network_says_that_it_cannot_have_one_block():
+    network = wgraph.Network.from_edges([(0, 2), (1, 2), (1, 3)], sides=[0, 0, 1, 1])
+    analysis = wgraph.analyze(network, q_max=1, estimators=())
+    assert "Q is 2 and not 1: it counts a block on each side." in analysis.warnings
+
+
+def test_a_chance_too_small_to_hold_is_zero():
+    class Never(wgraph.Predictive):
+        name = "test never"
+        arrays = dict
+
+        def edge_chances(self, first, second):
+            return 0.0 * first
+
+    class Fitter:
+        name, has_blocks = "never", False
+
+        def fit(self, request):
+            return Never()
+
+    analysis = wgraph.analyze("example:karate", fitters=Fitter, estimators=())
+    assert wgraph.predict(analysis, top=1)["probability"].tolist() == [0]
+
+
+@pytest.mark.parametrize("blank", ["", "NA"])
+def test_an_attribute_with_no_values_is_named(tmp_path, blank):
+    (tmp_path / "nodes.csv").write_text(f"id,age,team,\na,{blank},x,\nb,{blank},y,\n")
+    network = wgraph.read_network([("a", "b")], attributes=tmp_path / "nodes.csv")
+    assert list(network.attributes) == ["team"]
+    assert "Dropped 1 attribute with no value for any node ('age')." in network.provenance.notes

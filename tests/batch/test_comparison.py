@@ -9,6 +9,7 @@ import pytest
 import wgraph
 from wgraph.core.graphons.graphon import midpoints
 from wgraph.core.runtime.errors import StoreError
+from wgraph.results import HeldOutScore
 from wgraph.storage import Store
 
 SETTINGS = {"q_max": 3, "effort": "quick", "motifs": "triangle"}
@@ -197,3 +198,67 @@ def test_the_command_in_every_format(cli, folder_of, tmp_path):
     assert float(rows[0]["z posterior triangle"]) == found["motifs"][0]["z"]
     assert cli("compare", *HERE, "--csv", "--summary").out.startswith("weighting,wins,mean_rank")
     assert "no run tagged x" in cli("compare", "--tag", "x").err
+
+
+SHORT = {"effort": "quick", "folds": 2, "estimators": (), "jobs": 1}
+
+
+def losses(comparison):
+    return comparison.networks.set_index("weighting")["log_loss"].to_dict()
+
+
+@pytest.mark.parametrize("asked", [["bma", "sampled"], ["bma"], ["stacking"], ["sampled"]])
+def test_a_weighting_scores_the_same_however_it_is_reached(planted, asked, tmp_path):
+    network = planted(30, 1)
+    alone = {x: losses(wgraph.compare(network, weightings=x, baseline=x, **SHORT)) for x in asked}
+    expected = losses(wgraph.compare(network, weightings="map", **SHORT))
+    expected |= {label: found[label] for label, found in alone.items()}
+    sampled = wgraph.analyze(network, weightings="sampled", effort="quick", estimators=())
+    for source in (network, sampled):
+        assert losses(wgraph.compare(source, weightings=asked, **SHORT)) == expected
+
+
+def test_scores_that_were_stored_under_the_wrong_name_are_not_reused(planted, tmp_path):
+    network, both = planted(30, 1), ["bma", "sampled"]
+    mixed_up = {"fitters": "sampler", "weightings": both, "effort": "quick", "estimators": ()}
+    with wgraph.Store(tmp_path / "old.db") as store:
+        run = store.save(wgraph.analyze(network, **mixed_up))
+        wrong = [HeldOutScore(x, 9.0, None, None, None, (9.0, 9.0), (None, None)) for x in both]
+        store.save_scores(run, wrong)
+        found = wgraph.compare(run, store=store, baseline="bma", folds=2, jobs=1)
+    assert losses(found) == losses(
+        wgraph.compare(network, weightings=both, baseline="bma", **SHORT)
+    )
+    assert found.networks["fitters"].tolist() == ["vbem", "sampler"]
+
+
+@pytest.mark.parametrize("fitter", ["sampler", "degree"])
+def test_the_table_names_a_fitter_that_is_not_the_usual(cli, fitter):
+    options = "--fitter", fitter, "--weighting", "bma", "--effort", "quick", "--folds", 2, "-j", 1
+    shown = cli("compare", "example:florentine", *options).out
+    assert f"bma ({fitter})" in shown and f"map ({fitter})" in shown
+
+
+@pytest.mark.parametrize("more", [(), ("--weighting", "bma")])
+@pytest.mark.parametrize("kind", ["node", "dyad"])
+def test_covariates_bring_the_weighting_that_has_them(cli, planted, tmp_path, kind, more):
+    network = planted(20, 2)
+    (tmp_path / "net.txt").write_text("".join(f"n{i} n{j}\n" for i, j in network.edges))
+    (tmp_path / "nodes.csv").write_text(
+        "id,team\n" + "".join(f"n{i},t{i % 2}\n" for i in range(20))
+    )
+    pairs = "".join(f"n{i},n{j},{(i + j) % 2}\n" for i, j in network.dyads())
+    (tmp_path / "pairs.csv").write_text(f"a,b,apart\n{pairs}")
+    given = {
+        "node": "--attributes nodes.csv --covariate team",
+        "dyad": "--dyad-covariates pairs.csv",
+    }
+    options = *given[kind].split(), *more, "--effort", "quick", "--folds", 2, "-j", 1, "--json"
+    rows = json.loads(cli("compare", "net.txt", *options).out)["networks"]
+    assert [(row["weighting"], row["fitters"]) for row in rows] == [
+        ("map", "vbem"),
+        ("bma", "vbem"),
+        ("sampled", "sampler"),
+    ]
+    described = wgraph.read_network("net.txt", attributes="nodes.csv", covariates="team")
+    assert "sampled" in losses(wgraph.compare(described, **SHORT))

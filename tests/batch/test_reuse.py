@@ -136,3 +136,20 @@ def test_a_worker_with_another_version_of_a_plugin_refuses_the_work(monkeypatch)
     monkeypatch.setattr(plugin, "_release", lambda distribution: "1.0")
     with pytest.raises(wgraph.PluginError, match=r"has version 1\.0 of weighting 'versioned'"):
         pickle.loads(sent)
+
+
+def test_the_latest_run_is_the_one_last_asked_for(cli):
+    wide, narrow = (("run", "example:karate", "--q-max", q, "--effort", "quick") for q in (4, 1))
+    for command in (wide, narrow, ("run", "example:florentine", *narrow[2:]), wide):
+        assert cli(*command).status == 0
+    for run in ("latest", "karate"):
+        assert cli("show", run).out.startswith("Run 1, karate")
+        for command in (["predict"], ["graphon", "--size", 2], ["report"], ["simulate", "--from"]):
+            arguments = (
+                [*command, run] if command[0] == "simulate" else [command[0], run, *command[1:]]
+            )
+            assert "run 1 (karate" in cli(*arguments).err
+    assert cli("predict", "karate").out == cli("predict", 1).out != cli("predict", 2).out
+    assert [row["run"] for row in json.loads(cli("runs", "--latest", "--json").out)] == [1, 3]
+    cli("run", "example:florentine", *narrow[1:], "-j", 1)
+    assert cli("show", "latest").out.startswith("Run 2, karate")

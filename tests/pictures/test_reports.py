@@ -136,3 +136,14 @@ def test_numbers_in_tables():
         *("3.21×10⁻⁷", "4.57×10¹⁵"),
     ]
     assert [p_value(p) for p in (1e-9, 0.0412, 0.0999)] == ["< 0.001", "0.041", "0.10"]
+
+
+@pytest.mark.parametrize("weightings", [["sampled"], ["bma"], ["bma", "sampled"]])
+def test_a_report_describes_and_credits_what_was_run(weightings, tmp_path):
+    options = {"weightings": weightings, "effort": "quick", "estimators": ()}
+    wgraph.write_report(wgraph.analyze("example:florentine", **options), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    for words in ("Beta(1, 1)", "until the bound peaked", "variational fits", "<dd>uniform"):
+        assert (words in page) == ("bma" in weightings), words
+    for words in ("sampled, up to 200", "hierarchical", "Karrer and Newman", "Vehtari"):
+        assert (words in page) == ("sampled" in weightings), words

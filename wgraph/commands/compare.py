@@ -90,6 +90,7 @@ def compare(
             lambda create: closing.enter_context(Store(db, create=create)),
             tags=tags or (),
             read=lambda source: _read(source, reading.keywords()),
+            reads_covariates=bool({"covariates", "dyad_covariates"} & reading.keywords().keys()),
             command=lambda source: command_line(context, [source]),
             jobs=jobs,
             scheduler=scheduler,

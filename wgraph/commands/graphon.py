@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wgraph.commands import options
+from wgraph.commands.choosing import load_run
 from wgraph.commands.groups import with_groups
 from wgraph.core.runtime.errors import UsageError
 from wgraph.report.output.files import check_writable, replacing
@@ -118,7 +119,7 @@ def graphon(
     if output is not None:
         check_writable(output)
     with Store(db, read_only=True) as store:
-        chosen = store.load(run).graphon(weighting, q=q, fitter=fitter)
+        chosen = load_run(store, run)[1].graphon(weighting, q=q, fitter=fitter)
 
     if output is not None and drawn:
         _draw(chosen, points, size, picture, output)

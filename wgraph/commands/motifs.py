@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wgraph.commands import options
+from wgraph.commands.choosing import load_run
 from wgraph.commands.invocation import command_line
 from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.report.output.terminal import note, print_json, showing_progress
@@ -61,8 +62,7 @@ def motifs(
 
     registry = Registry(plugin_files or ())
     with Store(db, create=False) as store:
-        source = store.resolve(run)
-        analysis = store.load(source)
+        source, analysis = load_run(store, run)
         try:
             resolved = registry.resolve_all("estimator", estimators or analysis.settings.estimators)
         except UsageError as error:
@@ -82,6 +82,7 @@ def motifs(
         kept = tuple(label for label in kept if label not in labels)
         if not force and (found := _reusable(store, analysis, plan, kept)):
             note(f"Reused run {found[0]}, which holds these results. --force computes them again.")
+            store._mark_asked([found[0]])
             _print(found[0], _only(found[1], labels), as_json)
             return
         store.check_writable()

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from wgraph.commands import options
+from wgraph.commands.choosing import load_run
 from wgraph.core.runtime.errors import UsageError
 from wgraph.report.output.spreadsheet import write_csv
 from wgraph.report.output.terminal import note, number, print_json, say, table
@@ -57,7 +58,7 @@ def predict(
     if plugin_files:
         Registry(plugin_files)
     with Store(db, read_only=True) as store:
-        analysis = store.load(run)
+        analysis = load_run(store, run)[1]
     pairs: Any = list(zip(nodes[::2], nodes[1::2], strict=True)) if nodes else pairs_file
     found = prediction.predict(
         analysis, pairs, top=top, weighting=weighting, common_neighbours=common_neighbours

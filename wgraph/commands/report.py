@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wgraph.commands import options
+from wgraph.commands.choosing import load_run
 from wgraph.commands.graphon import PICTURE_FORMATS
 from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.report.output.files import check_writable
@@ -68,8 +69,8 @@ def report(
             )
         check_writable(output)
     with Store(db, read_only=True) as store:
-        number = store.resolve(run)
-        analysis, command = store.load(number), store.command(number)
+        number, analysis = load_run(store, run)
+        command = store.command(number)
 
     if figures is not None:
         _write_figures(analysis, analysis.weighting(weighting), figures, suffixes)

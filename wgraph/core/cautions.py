@@ -54,8 +54,11 @@ def _on_range(
 ) -> Iterator[str]:
     if asked_q is not None and asked_q > network.n_nodes:
         yield f"Q stops at {network.n_nodes}, the number of nodes, and not at {asked_q}."
+    if asked_q is not None and asked_q < network.fewest_blocks and fits:
+        yield f"Q is {network.fewest_blocks} and not {asked_q}: it counts a block on each side."
     swept = list(compress(fits, is_swept))
-    limits = {False: max((fit.q for fit in swept), default=0), True: asked_q or MOST_SAMPLED_BLOCKS}
+    largest = max(asked_q or MOST_SAMPLED_BLOCKS, network.fewest_blocks)
+    limits = {False: max((fit.q for fit in swept), default=0), True: largest}
     # Stacking gives some weight to the finest bins whatever the range. Past the bound's peak,
     # that is worth a word only if it is most of the weight.
     peaked = bool(swept) and has_peaked(swept)

@@ -81,6 +81,8 @@ class Batch:
         # By fingerprint: the sources that wait for a running task, and the runs made so far.
         self._twins: dict[str, list[str]] = {}
         self._made: dict[str, tuple[str, int]] = {}
+        # Reused runs are marked as the latest many at a time, since each write waits for the disk.
+        self._unmarked: list[int] = []
         self._failed_saves = 0
         self._is_writable = False
 
@@ -110,7 +112,13 @@ class Batch:
 
     @functools.cached_property
     def _store(self) -> Store:
-        return self._closing.enter_context(self.open_store())
+        store = self._closing.enter_context(self.open_store())
+        self._closing.callback(self._mark_reused, store)
+        return store
+
+    def _mark_reused(self, store: Store) -> None:
+        store._mark_asked(self._unmarked)
+        self._unmarked.clear()
 
     def _tasks(
         self,
@@ -172,6 +180,7 @@ class Batch:
             analysis = store.load(run) if self.loads_reused else None
         except StoreError as error:
             return Outcome(task.source, error=error)
+        self._unmarked.append(run)
         return Outcome(task.source, run, analysis, None, True, twin, network, headline)
 
     def _finish(self, task: _Task, result: Analysis | Failure) -> Iterator[Outcome]:
@@ -188,6 +197,7 @@ class Batch:
         headline = Headline(network.name, analysis.weighting(), best_q, len(analysis.warnings))
         outcome = Outcome(task.source, analysis=analysis, network=network, headline=headline)
         try:
+            self._mark_reused(self._store)
             run = self._store.save(analysis, tags=self.tags, command=self.command(task.source))
         except Exception as error:
             self._failed_saves += 1

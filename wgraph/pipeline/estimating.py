@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,15 @@ def estimates_under(
     """`given` has the other fields of its requests. It fails only if it turns down all of them."""
     with_blocks, cache = by_kind(fits)[0], dict[Any, Any]()
     found, refusals = {}, []
-    for label, shares in weights.items():
+
+    def progress(done: int, fraction: float) -> None:
+        given["progress"]((done + fraction) / len(weights))
+
+    for done, (label, shares) in enumerate(weights.items()):
         own, beyond = among_blocks(fits, shares), shares[len(with_blocks) :].sum()
         is_whole = beyond >= LEAST_WEIGHT and not plugin.needs_blocks
         request = MotifRequest(
-            **{**given, "observed": dict(given["observed"])},
+            **{**given, "observed": dict(given["observed"]), "progress": partial(progress, done)},
             fits=() if own is None else with_blocks,
             weights=np.empty(0) if own is None else own,
             cache=cache,

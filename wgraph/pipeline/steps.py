@@ -100,6 +100,7 @@ class Steps:
     #: Says so if lack of memory ended the search over Q early.
     warnings: list[str] = field(default_factory=list)
     only_predicts: bool = False
+    _reported: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.network.n_nodes < 2:
@@ -247,7 +248,9 @@ class Steps:
 
     def _report(self, what: str, fraction: float) -> None:
         if self.progress is not None:
-            self.progress(what, fraction)
+            # A sampler revises how long it will run, and the share done must not go back.
+            self._reported[what] = max(fraction, self._reported.get(what, 0.0))
+            self.progress(what, self._reported[what])
 
     @contextmanager
     def _step(self, name: str) -> Iterator[None]:

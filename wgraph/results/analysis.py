@@ -137,6 +137,10 @@ class Analysis(ArrayValue, Displayed):
         own = self.fit_weights.get(label, np.zeros(len(self.fits))) * max(1 - others.sum(), 0.0)
         return (*self.fits, *self.blockless_fits), np.append(own, others)
 
+    def _fitters_under(self, label: str) -> list[str]:
+        weighed = zip(*self._weighed(label), strict=True)
+        return list(dict.fromkeys(fit.fitter for fit, weight in weighed if weight > 0))
+
     def _block_weights(self, weighting: str | None) -> Floats:
         if (label := self.weighting(weighting)) not in self.fit_weights:
             fitters = ", ".join(fit.fitter for fit in self.blockless_fits)

@@ -8,6 +8,7 @@ import numpy as np
 
 from wgraph.core.networks.covariates import EFFECT
 from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import magnitude
 from wgraph.results.sampling import Sampling
 
 
@@ -34,6 +35,7 @@ def effects_of(network: Network, sampling: Sampling | None) -> list[Effect]:
         if sampling is not None and (draws := sampling.traces.get(EFFECT + each.name)) is not None:
             # With this rule, a new draw falls inside with chance 0.95 however few the draws.
             low, high = np.quantile(draws, [0.025, 0.975], method="weibull").tolist()
-            spread = float(draws.std(ddof=min(draws.size - 1, 1)))
+            unit = magnitude(draws)
+            spread = unit * float((draws / unit).std(ddof=min(draws.size - 1, 1)))
             found.append(Effect(each.name, float(draws.mean()), spread, low, high, each.kind))
     return found

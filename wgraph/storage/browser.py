@@ -25,7 +25,7 @@ class Browser(Store):
 
     def listing(self, chosen: selection.Filter) -> list[dict[str, Any]]:
         with self._reading() as connection:
-            return selection.list_runs(connection, chosen.ids())
+            return selection.list_runs(connection, chosen.ids(connection))
 
     def entry(self, run: int | str, *, exact: bool = False) -> dict[str, Any]:
         """One run's row of the listing."""

@@ -23,7 +23,7 @@ class Reader:
 
     def rows(self, table: Table, *key: int) -> Sequence[Any]:
         """The rows whose primary key starts with `key`, in its order."""
-        if not self._has(table):
+        if not self.has(table):
             return []
         order = list(table.primary_key)
         matches = [column == value for column, value in zip(order, key, strict=False)]
@@ -37,10 +37,10 @@ class Reader:
                 grouped[row.fit][table].append(row)
         return grouped
 
-    def _has(self, part: Table | Column[Any]) -> bool:
+    def has(self, part: Table | Column[Any]) -> bool:
         return bool(part.info.get("since", "") <= self._revision)
 
     def _or_default(self, column: Column[Any]) -> ColumnElement[Any]:
-        if self._has(column):
+        if self.has(column):
             return column
         return (null() if column.nullable else literal(False)).label(column.name)

@@ -5,16 +5,17 @@ from __future__ import annotations
 import logging
 import numbers
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, func, select
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, func, select
 
 from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.results.identity import timestamp
 from wgraph.storage import models
+from wgraph.storage.rows import Reader
 
 log = logging.getLogger("wgraph")
 
@@ -26,7 +27,8 @@ LISTED = (
 )
 _NAME_PREFIX = "name:"
 _LONGEST_TAG = 200
-_LARGEST_ID = 2**31 - 1
+_IDS = 2**31
+_LARGEST_ID = _IDS - 1
 _CHOICES_SHOWN, _MOST_COMPARED = 5, 200
 _runs, _networks, _tags = models.runs.c, models.networks.c, models.tags.c
 
@@ -44,6 +46,22 @@ def next_turn(connection: Connection) -> int:
     return int(connection.scalar(select(func.max(_runs.turn))) or 0) + 1
 
 
+def mark_asked(connection: Connection, runs: Sequence[int]) -> None:
+    """Make each of these in turn the latest run."""
+    turns = [{"run": run, "now": turn} for turn, run in enumerate(runs, next_turn(connection))]
+    marking = models.runs.update().where(_runs.id == bindparam("run"))
+    connection.execute(marking.values(turn=bindparam("now")), turns)
+
+
+def _latest(connection: Connection) -> ColumnElement[int]:
+    """Among a group of runs, a number that is highest for the one last made or asked for again.
+
+    Its remainder by `_IDS` is that run's id.
+    """
+    has_turns = Reader(connection).has(_runs.turn)
+    return func.max(func.coalesce(_runs.turn, 0) * _IDS + _runs.id if has_turns else _runs.id)
+
+
 def resolve(connection: Connection, run: int | str, store: str, *, exact: bool = False) -> int:
     """The id that `run` stands for.
 
@@ -54,7 +72,7 @@ def resolve(connection: Connection, run: int | str, store: str, *, exact: bool =
         raise UsageError(f"a run is an id, a network's name or 'latest', not {run!r}")
     text = str(run)
     if text == "latest":
-        found = connection.scalar(select(func.max(_runs.id)))
+        found = connection.scalar(select(_latest(connection) % _IDS))
         if found is None:
             raise StoreError(f"{store} has no runs")
     elif not isinstance(run, str) or (text.isascii() and text.isdecimal()):
@@ -76,8 +94,8 @@ def resolve(connection: Connection, run: int | str, store: str, *, exact: bool =
 def _by_name(connection: Connection, name: str, store: str) -> int:
     """The latest run of the one network with this name or, failing that, from this file."""
     for column in (_runs.name, _runs.source):
-        latest = select(func.max(_runs.id)).where(column == name).group_by(_runs.network_id)
-        if found := sorted(connection.scalars(latest), reverse=True):
+        latest = select(_latest(connection)).where(column == name).group_by(_runs.network_id)
+        if found := [x % _IDS for x in sorted(connection.scalars(latest), reverse=True)]:
             break
     if not found:
         raise StoreError(f"{store} has no run or network {name!r}. `wgraph runs` lists them.")
@@ -119,11 +137,12 @@ class Filter:
     latest_per_network: bool = False
     limit: int | None = None
 
-    def ids(self) -> Select[Any]:
-        """Selects the ids, latest first."""
+    def ids(self, connection: Connection) -> Select[Any]:
+        """Selects the ids, highest first."""
         if self.limit is not None and self.limit < 0:
             raise UsageError(f"limit cannot be negative, and is {self.limit}")
-        run = func.max(_runs.id) if self.latest_per_network else _runs.id
+        run = _latest(connection) % _IDS if self.latest_per_network else _runs.id
+        run = run.label("run")
         chosen = select(run).where(*self._conditions()).order_by(run.desc()).correlate(None)
         if self.latest_per_network:
             chosen = chosen.group_by(_runs.network_id)

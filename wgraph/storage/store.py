@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
@@ -45,7 +45,8 @@ class Store:
     """Runs, kept in a SQLite file or a PostgreSQL database. Also a context manager.
 
     Wherever a method takes `run`, that is an id, `"latest"`, or a network's name, which stands for
-    its latest run. `"name:7"` is the network called 7. Failures raise StoreError.
+    its latest run. `"name:7"` is the network called 7. A run that `wgraph run` or `wgraph motifs`
+    reuses becomes the latest again. Failures raise StoreError.
 
     Args:
         target: A path or a SQLAlchemy URL. Default: `$WGRAPH_DB`, else `wgraph.db`.
@@ -152,6 +153,13 @@ class Store:
         with self._reading() as connection:
             return {row[0]: row[1] for row in connection.execute(latest)}
 
+    def _mark_asked(self, runs: Sequence[int]) -> None:
+        """Reusing runs must work on a store that cannot be written, so this may do nothing."""
+        with suppress(StoreError):
+            if runs and list(runs) != [self.resolve("latest")]:
+                with self._writing() as connection:
+                    selection.mark_asked(connection, runs)
+
     def _headline(self, run: int) -> Headline:
         """Far quicker than `load`."""
         with self._reading() as connection:
@@ -198,7 +206,7 @@ class Store:
         """The ids of the runs that pass these filters (see `runs`), earliest first."""
         chosen = selection.Filter(network, tags, latest_per_network=latest_per_network)
         with self._reading() as connection:
-            return sorted(connection.scalars(chosen.ids()))
+            return sorted(connection.scalars(chosen.ids(connection)))
 
     def runs(
         self,
@@ -224,7 +232,7 @@ class Store:
 
         chosen = selection.Filter(network, tags, plugin, since, latest_per_network, limit)
         with self._reading() as connection:
-            listed = selection.list_runs(connection, chosen.ids())
+            listed = selection.list_runs(connection, chosen.ids(connection))
         return pd.DataFrame(listed, columns=selection.LISTED)
 
     def query(self, sql: str, parameters: Mapping[str, Any] | None = None) -> pd.DataFrame:

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from wgraph.core.networks.covariates import EFFECT
-from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.arrays import Floats, magnitude
 
 
 class Standard(NamedTuple):
@@ -61,8 +61,10 @@ def error_of_mean(traces: Floats) -> float:
     It is the spread between the chains' means, which holds even if they have not met. A few means
     can be close by luck, so it is never less than the draws' effective number implies.
     """
+    unit = magnitude(traces)
+    traces = traces / unit
     between = traces.mean(axis=1).var(ddof=1) / len(traces) if len(traces) > 1 else 0.0
-    return math.sqrt(max(between, traces.var(ddof=1) / _effective_size(_halves(traces))))
+    return unit * math.sqrt(max(between, traces.var(ddof=1) / _effective_size(_halves(traces))))
 
 
 def _halves(traces: Floats) -> Floats:

@@ -1,26 +1,28 @@
 """A network's covariates over all its dyads, held in as little room as they allow.
 
-Nodes that share their categories form a group, and a pair of groups has one row of values. Pairs
-that differ from their groups are listed: those within a category that has very many levels, and
-every dyad once a covariate is a number.
+Nodes that share their categories and their numbers form a group, and a pair of groups has one row
+of values. Pairs that differ from their groups are listed: those within a category that has very
+many levels, and every dyad if there are dyad values or the numbers leave too many groups.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wgraph.core.networks.covariates import Covariate
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.arrays import Floats, Ints, magnitude
 from wgraph.core.runtime.errors import InputError, LimitError
 
 #: The most dyads that may be listed: all those of an undirected network of 2,000 nodes.
 MOST_PAIRS = 2_000_000
 _FEW_GROUPS = 64
+_PAIRS_PER_CELL = 8  # with fewer dyads for each pair of groups, listing them all is as quick
 _COLLINEAR = 1e-6  # the share of a covariate's variance that the others leave
 
 
@@ -40,6 +42,7 @@ class Design:
     def of(cls, network: Network) -> Design:
         if any(each.kind != "same" for each in network.covariates):
             check_pair_limit(network, "a numeric covariate")
+        if needs_every_pair(network):
             groups, grouped = np.zeros(network.n_nodes, np.int32), list[Covariate]()
             is_open, pairs = np.zeros((1, 1), np.bool_), network.dyads()
         else:
@@ -67,10 +70,50 @@ class Design:
         return self.values @ self.sizes / max(self.sizes.sum(), 1)
 
     @property
-    def covariance(self) -> Floats:
-        """(P, P) over the observed dyads."""
+    def covariance(self) -> tuple[Floats, Floats]:
+        """(P, P) over the observed dyads, in (P,) units in which no square overflows."""
         centred = self.values - self.means[:, None]
-        return (centred * self.sizes) @ centred.T / max(self.sizes.sum(), 1)
+        units = np.array([magnitude(row) for row in centred])
+        centred /= units[:, None]
+        return (centred * self.sizes) @ centred.T / max(self.sizes.sum(), 1), units
+
+
+def needs_every_pair(network: Network) -> bool:
+    kinds = {each.kind for each in network.covariates}
+    n_cells = (int(_by_number(network).max()) + 1) ** 2
+    return "dyad" in kinds or (
+        "difference" in kinds and _PAIRS_PER_CELL * n_cells > network.n_dyads
+    )
+
+
+def on_grid(network: Network, steps: Mapping[str, float]) -> Network:
+    """With these covariates cut into intervals so wide, and each number at its interval's mean."""
+
+    def rounded(each: Covariate) -> Covariate:
+        places = np.floor((each.values - np.median(each.values)) / steps[each.name])
+        levels = _codes(places)
+        return replace(
+            each, values=(np.bincount(levels, each.values) / np.bincount(levels))[levels]
+        )
+
+    covariates = (rounded(each) if each.name in steps else each for each in network.covariates)
+    return replace(network, covariates=tuple(covariates))
+
+
+@contextmanager
+def blaming_covariates(network: Network) -> Iterator[None]:
+    """Say which covariates took the memory, if it runs out."""
+    try:
+        yield
+    except MemoryError:
+        names = [repr(each.name) for each in network.covariates if each.kind != "same"]
+        if not names:
+            raise
+        raise LimitError(
+            f"{network.name}: memory ran out with the covariate {' and '.join(names)}, which can "
+            f"need all {network.n_dyads:,} pairs of nodes. Cut numbers into a few categories, use "
+            "fewer --jobs, or allow more memory."
+        ) from None
 
 
 def check_pair_limit(network: Network, what: str) -> None:
@@ -98,7 +141,7 @@ def check_covariates(network: Network) -> None:
                 f"{network.name}: the covariate {each.name!r} is constant ({why}), so it has no "
                 "effect to estimate. Leave it out."
             )
-    covariance = design.covariance
+    covariance = design.covariance[0]
     correlation = covariance / np.sqrt(np.outer(*[covariance.diagonal()] * 2))
     for last in range(1, len(names)):
         slopes = np.linalg.solve(correlation[:last, :last], correlation[:last, last])
@@ -112,11 +155,11 @@ def check_covariates(network: Network) -> None:
 
 def _by_category(network: Network) -> tuple[NDArray[np.int32], list[Covariate], Ints]:
     """The groups, the covariates that they hold, and the pairs to list: whichever is smaller."""
-    groups = np.unique(network.excluded.groups, return_inverse=True)[1]
-    grouped, listed = [], [network.mask.listed.pairs()]
-    coded = [(each, np.unique(each.values, return_inverse=True)[1]) for each in network.covariates]
+    groups, listed = _by_number(network), [network.mask.listed.pairs()]
+    grouped = [each for each in network.covariates if each.kind != "same"]
+    coded = [(x, _codes(x.values)) for x in network.covariates if x.kind == "same"]
     for each, codes in sorted(coded, key=lambda item: -_n_alike(item[1])):
-        crossed = np.unique(groups * (codes.max() + 1) + codes, return_inverse=True)[1]
+        crossed = _codes(groups * (codes.max() + 1) + codes)
         size, alike = int(crossed.max()) + 1, _n_alike(codes)
         if min(size**2, alike) > 4 * MOST_PAIRS:
             raise LimitError(
@@ -130,6 +173,19 @@ def _by_category(network: Network) -> tuple[NDArray[np.int32], list[Covariate], 
             listed += _pairs_within(codes, network.directed)
     pairs = np.unique(np.concatenate(listed), axis=0)
     return groups.astype(np.int32), grouped, pairs
+
+
+def _by_number(network: Network) -> Ints:
+    """Groups of nodes that have the same numbers, and the same unobserved groups."""
+    groups = _codes(network.excluded.groups)
+    for each in network.covariates:
+        if each.kind == "difference":
+            groups = _codes(groups * network.n_nodes + _codes(each.values))
+    return groups
+
+
+def _codes(values: Floats | Ints) -> Ints:
+    return np.unique(values, return_inverse=True)[1]
 
 
 def _n_alike(codes: Ints) -> int:

@@ -11,13 +11,13 @@ from wgraph.core.heldout import MOST_FOLDS
 from wgraph.core.motifs.counting.counts import check_countable
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import whole_number
-from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS
+from wgraph.core.runtime.defaults import COVARIATE_WEIGHTING, DEFAULT_FITTERS, DEFAULT_WEIGHTINGS
 from wgraph.core.runtime.errors import PluginError, UsageError
 from wgraph.core.runtime.version import __version__
 from wgraph.pipeline.plan import Plan, make_plan
 from wgraph.pipeline.reuse import Known, known_steps
 from wgraph.pipeline.steps import Steps
-from wgraph.registry import Registry
+from wgraph.registry import Plugin, Registry
 from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings
 
 if TYPE_CHECKING:
@@ -65,12 +65,16 @@ class ComparisonPlan:
         self.baseline = baseline
         self.weightings: tuple[str, ...] = ()
 
-    def choose_weightings(self, on_offer: Iterable[Sequence[str]]) -> None:
-        """Settle on those that were given, else on those that every network has."""
+    def choose_weightings(self, on_offer: Iterable[Sequence[str]], has_covariates: bool) -> None:
+        """Settle on those that were given, else on those that every network has.
+
+        Covariates bring the weighting that allows for them, as they do in a run.
+        """
         if "weightings" in self._given:
             labels = list(self._asked.settings.weightings)
         else:
-            offers = list(dict.fromkeys(map(tuple, on_offer)))
+            usual = self._asked.settings.weightings
+            offers = list(dict.fromkeys(tuple(offer or usual) for offer in on_offer))
             offered = list(dict.fromkeys(label for offer in offers for label in offer))
             labels = [label for label in offered if all(label in offer for offer in offers)]
             if not set(labels) - {self.baseline}:
@@ -80,6 +84,8 @@ class ComparisonPlan:
                     f"Left out {', '.join(left_out)}, which only some of the runs have. "
                     "Name weightings with --weighting to score them on every network."
                 )
+        if has_covariates and COVARIATE_WEIGHTING not in (x.partition(":")[0] for x in labels):
+            labels.append(COVARIATE_WEIGHTING)
         by_name = [label for label in labels if label.partition(":")[0] == self.baseline]
         if self.baseline not in labels:
             found = by_name if len(by_name) == 1 else None
@@ -133,13 +139,23 @@ class ComparisonPlan:
             and all(asked[name] == own[name] for name in self._given if name != "weightings")
             and set(self.weightings) <= set(analysis.settings.weightings)
             and _made_by(named, analysis)
+            and not self._borrows_fits(analysis)
         )
+
+    def _borrows_fits(self, analysis: Analysis) -> bool:
+        """Whether one of its weightings would weigh the fits that belong to another."""
+        try:
+            plan = self._plan(analysis.settings, estimators=())
+        except PluginError:  # its stored scores may be all that is needed
+            return False
+        return not set(plan.settings.fitters) <= set(analysis.settings.fitters)
 
     def _plan(self, own: Settings, weightings: Sequence[str] | None = None, **fixed: Any) -> Plan:
         resolved = {plugin.label: plugin for plugin in self._given.get("weightings", ())}
         chosen = [resolved.get(label, label) for label in weightings or self.weightings]
         arguments = {**asdict(own), **self._given, "weightings": chosen, **fixed}
         try:
+            arguments["fitters"] = self._fitters(arguments["fitters"], chosen)
             return make_plan(**arguments, registry=self._registry)
         except UsageError as error:
             raise PluginError(
@@ -147,6 +163,22 @@ class ComparisonPlan:
                 f"{error} Install it or load it with --plugin, or name others with --fitter, "
                 "--weighting or --estimator."
             ) from error
+
+    def _fitters(self, named: Sequence[Any], chosen: Sequence[Any]) -> Sequence[Plugin | str]:
+        """A weighting's name means one method, so it is not lent the fitter of another weighting.
+
+        The exception is a fitter that the user names without its own weighting.
+        """
+        fitters = self._registry.resolve_all("fitter", named)
+        weightings = self._registry.resolve_all("weighting", chosen)
+        names, has_blockless = [p.name for p in weightings], not all(p.has_blocks for p in fitters)
+        paired = [p for p in fitters if p.brings("weighting") in names]
+        is_given = "fitters" in self._given
+        free = [p for p in fitters if p not in paired and (is_given or not p.brings("weighting"))]
+        lacking = (p for p in weightings if p.needs_blocks or not has_blockless)
+        if any(p.has_blocks for p in free) or all(p.brings("fitter") for p in lacking):
+            return fitters
+        return [*DEFAULT_FITTERS, *free, *paired]
 
 
 def _made_by(records: Iterable[PluginRecord], analysis: Analysis) -> bool:

@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
 
 from wgraph.core.models.prior import Prior
-from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS
+from wgraph.core.networks.network import Network
 from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.evaluation.comparison.cases import ComparisonPlan
 from wgraph.evaluation.comparison.result import Comparison
@@ -113,6 +113,7 @@ def run_comparison(
     *,
     tags: Sequence[str] = (),
     read: Callable[[Any], Any] = read_network,
+    reads_covariates: bool = False,
     command: Callable[[str], str | None] = lambda source: None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -134,7 +135,8 @@ def run_comparison(
         sources = [_source(*named, read, store) for named in _each_network(networks)]
         if not sources:
             raise UsageError("there is no network to compare")
-    asked_for.choose_weightings(_weightings_on_offer(sources))
+    offers = list(_on_offer(sources, reads_covariates))
+    asked_for.choose_weightings([x for x, _ in offers], any(has for _, has in offers))
     with open_executor(jobs, scheduler) as executor:
         return Work(asked_for, sources, store, command, progress).run(executor)
 
@@ -180,7 +182,8 @@ def _source(
     label = str(data) if isinstance(data, str | os.PathLike) else name or f"network {at + 1}"
     if isinstance(data, Analysis):
         return Source(label, lambda: data, name=name, is_analysis=True)
-    return Source(label, functools.partial(read, data), name=name)
+    has_covariates = isinstance(data, Network) and bool(data.covariates)
+    return Source(label, functools.partial(read, data), name=name, has_covariates=has_covariates)
 
 
 def _stored_by_name(
@@ -192,15 +195,25 @@ def _stored_by_name(
     holder = None
     try:
         holder = store(False)
-        return None if holder is None else _stored(holder, holder.resolve(text), name)
+        if holder is None:
+            return None
+        if str(run := holder.resolve(text)) != text:
+            _log.info(f"Using run {run} for {text}.")
+        return _stored(holder, run, name)
     except StoreError:
         if holder is not None and holder.run_ids(network=text):  # several have that name
             raise
         return None
 
 
-def _weightings_on_offer(sources: Sequence[Source]) -> Iterator[Sequence[str]]:
+def _on_offer(
+    sources: Sequence[Source], reads_covariates: bool
+) -> Iterator[tuple[Sequence[str], bool]]:
+    """Each source's weightings, if it has been analysed, and whether it has covariates."""
     for source in sources:
         with suppress(StoreError):  # it fails again, and is reported, when its turn comes
             loaded = source.load() if source.is_analysis else None
-            yield loaded.settings.weightings if isinstance(loaded, Analysis) else DEFAULT_WEIGHTINGS
+            if isinstance(loaded, Analysis):
+                yield loaded.settings.weightings, bool(loaded.network.covariates)
+            else:
+                yield (), reads_covariates or source.has_covariates

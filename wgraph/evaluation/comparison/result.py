@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS
+from wgraph.core.runtime.defaults import DEFAULT_FITTERS, DEFAULT_WEIGHTINGS, SHOWN_WEIGHTINGS
 from wgraph.core.runtime.display import Displayed
 from wgraph.core.runtime.version import __version__
 from wgraph.evaluation.comparison.rows import MotifRow, NetworkRow, ScoredNetwork
@@ -75,6 +75,10 @@ class Comparison(Displayed):
                 "The runs differ in their priors or fitters. Choose alike ones with --tag, or "
                 "give --prior and --fitter."
             )
+        if self._names_fitters:
+            rows = [row for scored in self._scored for row in scored.rows]
+            pairs = dict.fromkeys(f"{row.weighting} on {row.fitters}" for row in rows)
+            sentences.append(f"The weight falls on these fitters: {'; '.join(pairs)}.")
         if alike := self._alike_weights():
             sentences.append(
                 f"On the whole network {alike} gives the weights of {DEFAULT_WEIGHTINGS[-1]}, yet "
@@ -98,6 +102,13 @@ class Comparison(Displayed):
             "may change with the seed there. The held-out scores come from fits of their own.",
             agreed if agreed and len(names) == 1 else "Each run's summary says what they agree on.",
         ]
+
+    @property
+    def _names_fitters(self) -> bool:
+        """Whether a weighting's name alone would mislead, because its fitter is not the usual."""
+        rows = (row for scored in self._scored for row in scored.rows)
+        others = {row.fitters for row in rows if row.weighting != SHOWN_WEIGHTINGS[0]}
+        return not others <= set(DEFAULT_FITTERS)
 
     def _alike_weights(self) -> str | None:
         """A weighting whose models are the default's on some network, while its score is not."""

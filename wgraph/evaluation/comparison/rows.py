@@ -36,6 +36,7 @@ class NetworkRow:
     loss_difference_se: float | None  #: from the differences fold by fold
     relative_difference: float  #: `loss_difference` as a share of the baseline's log loss
     converged: bool | None = None  #: of its chains on the whole network; None if it has none
+    fitters: str = ""  #: those whose fits have weight on the whole network
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ def describe_network(
                 auc=score.auc,
                 auc_se=score.auc_se,
                 graphon_distance=distances.get(weighting),
+                fitters=", ".join(analysis._fitters_under(weighting)),
                 converged=None if sampling is None else sampling.converged,
                 **_differences(score, base),
             )

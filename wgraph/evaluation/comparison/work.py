@@ -34,6 +34,7 @@ class Source:
     run: int | None = None
     name: str | None = None  #: what tables call it. Default: the network's name.
     is_analysis: bool = False
+    has_covariates: bool = False
 
 
 @dataclass(frozen=True)

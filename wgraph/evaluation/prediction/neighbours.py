@@ -46,7 +46,7 @@ class Blend:
             seed=own.seed,
             prior=own.prior,
             effort="quick",
-            fitters=list(dict.fromkeys(_fitters(analysis, weighting))),
+            fitters=analysis._fitters_under(weighting),
             weightings=weighting,
             estimators=(),
         )
@@ -86,11 +86,6 @@ def best_shared(network: Network, top: int) -> Ints:
         kept[kept] = ~network.links.contains(i[kept], j[kept])
         best.offer(found.data[kept], np.column_stack([i[kept], j[kept]]))
     return best.pairs()
-
-
-def _fitters(analysis: Analysis, weighting: str) -> list[str]:
-    weighed = zip(*analysis._weighed(weighting), strict=True)
-    return [fit.fitter for fit, weight in weighed if weight > 0]
 
 
 def _ties(network: Network) -> sparse.csr_array:

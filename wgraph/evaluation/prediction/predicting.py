@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _DEFAULT_TOP = 20
 _BYTES_PER_ROW = 400
+_AS_ZERO = 1e-300
 #: Where chances are adjusted, so many more of the model's top pairs are tried.
 _SPARE = 20_000
 
@@ -102,8 +103,10 @@ def predict(
         ["edge", "unobserved"],
         "non-edge",
     )
-    columns = {"source": names[first], "target": names[second], "probability": chances}
-    return pd.DataFrame({**columns, "status": status, **more})
+    # Chances are kept just above 0 for the sake of their logarithms.
+    numbers = {k: v * (v > _AS_ZERO) for k, v in {"probability": chances, **more}.items()}
+    columns = {"source": names[first], "target": names[second], "probability": None}
+    return pd.DataFrame({**columns, "status": status, **numbers})
 
 
 def _groups(analysis: Analysis, weighting: str, model: Predictive) -> Groups:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wgraph.core.networks.covariates import Covariate
-from wgraph.core.networks.design import check_covariates, check_pair_limit
+from wgraph.core.networks.design import blaming_covariates, check_covariates, check_pair_limit
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.core.runtime.errors import InputError, UsageError
@@ -40,7 +40,8 @@ def with_covariates(network: Network, names: Any, dyads: Any, encoding: str | No
     options |= {"covariates": [each.name for each in found]} if found else {}
     provenance = replace(network.provenance, options=options)
     network = replace(network, covariates=tuple(found), provenance=provenance)
-    check_covariates(network)
+    with blaming_covariates(network):
+        check_covariates(network)
     return network
 
 

@@ -141,7 +141,7 @@ def _from_cells(table: Table, nodes: Mapping[str, object]) -> _NodeTable:
         given = set(cells) - _BLANKS - {""}
         if any(map(has_comma, given)) and all(number(cell) is not None for cell in given):
             columns[key] = [number(cell, table.decimal_comma) for cell in cells]
-        elif at and not all(cell.isupper() and len(cell) <= 3 for cell in given):
+        elif at and not (given and all(cell.isupper() and len(cell) <= 3 for cell in given)):
             columns[key] = [cell if cell in given or cell in nodes else "" for cell in cells]
         else:
             columns[key] = cells
@@ -156,11 +156,12 @@ def _usefulness(table: _NodeTable, nodes: Mapping[str, object]) -> float:
 
 
 def _is_filler(heading: str, values: Sequence[object]) -> bool:
-    """Empty, or the row numbers that pandas and R write under no heading."""
+    """With no heading, and empty or with the row numbers that pandas and R write."""
     cells = list(map(cell_text, values))
     is_unnamed = not heading or heading == "column 1" or heading.startswith("Unnamed: ")
     numbers = list(map(str, range(len(cells) + 1)))
-    return not any(cells) or (is_unnamed and cells in (numbers[:-1], numbers[1:]))
+    is_spare = not any(cells) and (is_unnamed or re.fullmatch(r"column \d+", heading) is not None)
+    return is_spare or (is_unnamed and cells in (numbers[:-1], numbers[1:]))
 
 
 def _rows_by_node(

@@ -36,7 +36,7 @@ class PosteriorEstimator:
 class Conditional:
     """Is the count unusual for these same nodes, kept in their blocks, with edges drawn anew?
 
-    Where a model without blocks has weight, the count is set beside those of replicate networks.
+    Under draws with covariates, or a model without blocks, the graphs are replicate networks.
     """
 
     name = "conditional"
@@ -44,7 +44,7 @@ class Conditional:
     needs_blocks = False
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        if request._beyond_blocks:
+        if request._beyond_blocks or _has_effects(request):
             from wgraph.plugins.estimators.simulation import OfReplicates
 
             return OfReplicates(request, -1, with_disjoint=True, is_test=True).estimates()
@@ -83,7 +83,7 @@ def _estimate(
     )
     if isinstance(model := request.predictive, SampledMixture):
         # The same nodes keep their unobserved dyads, so nothing is supposed about those.
-        # Graphs are drawn without the covariates, so their counts say nothing of the fit.
+        # New nodes are drawn without the covariates, so their counts say nothing of the fit.
         is_test = (replacement < 0 or _hides_little(request)) and not request.network.covariates
         return OfDraws(request, replacement, with_disjoint, is_test, model).estimates()
     n_blocks = max(urn(i).n_blocks for i, w in enumerate(request.weights) if w > _SURELY_NEEDED)
@@ -92,6 +92,11 @@ def _estimate(
     if request.network.kind[0] == "undirected":
         return _summed(request, urn, n_blocks, with_disjoint)
     return OfUrns(request, replacement, with_disjoint, _hides_little(request), urn).estimates()
+
+
+def _has_effects(request: MotifRequest) -> bool:
+    model = request.predictive
+    return isinstance(model, SampledMixture) and bool(model.parts[0].draws.covariates)
 
 
 def _urn(request: MotifRequest, replacement: Replacement, index: int) -> Urn:

@@ -18,7 +18,8 @@ from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.screens.motif_summary import shows_induced
 from wgraph.report.screens.summary import mixing, swept_fits
 from wgraph.report.words.findings import doubts, findings
-from wgraph.report.words.make_up import MakeUp, associations_under, factor, unit_of
+from wgraph.report.words.make_up import MakeUp, associations_under, factor, step_of, unit_of
+from wgraph.report.words.methods import credits, search_facts
 from wgraph.report.words.motif_tests import LEVEL, motif_tests, steps
 from wgraph.results import Analysis
 from wgraph.results.effects import effects_of, error_of
@@ -56,9 +57,16 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
         still=embedded_picture(partial(plot_graphon, graphons[shown], size=GRID_SIZE)),
         summaries={(plugin.kind, plugin.label): plugin.summary for plugin in analysis.plugins},
         effects=[
-            (unit_of(effect), effect, factor(effect.mean), error_of(effect, sampling))
+            (
+                unit_of(effect),
+                effect,
+                factor(effect.mean * step_of(effect)),
+                error_of(effect, sampling),
+            )
             for effect in effects_of(analysis.network, sampling)
         ],
+        search=search_facts([analysis.settings], bool(swept_fits(analysis)), bool(sampling)),
+        credits=credits([analysis.settings]),
         command=command,
         call=python_call("analyze", "network", asdict(analysis.settings) | _covariates(analysis)),
     )

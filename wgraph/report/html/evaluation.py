@@ -6,10 +6,12 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
 from wgraph.report.html.rendering import python_call, render
 from wgraph.report.plots import plot_comparison, plot_study
 from wgraph.report.plots.comparison import MOST_ROWS
 from wgraph.report.plots.saving import embedded_picture
+from wgraph.report.words.methods import credits, search_facts
 
 if TYPE_CHECKING:
     from wgraph.evaluation.comparison import Comparison
@@ -30,6 +32,7 @@ def comparison_page(comparison: Comparison, command: str | None) -> str:
         (r for r in found["motifs"] if r["z"] is not None), key=lambda r: abs(r["z"])
     ):
         largest_z[row["network"], row["weighting"]] = row
+    converged = {row["converged"] for row in found["networks"]}
     # Stored runs with different settings keep their own when the comparison leaves them out.
     shared = asdict(comparison.settings[0]) if len(comparison.settings) == 1 else {}
     arguments = shared | {
@@ -49,6 +52,8 @@ def comparison_page(comparison: Comparison, command: str | None) -> str:
             metric: embedded_picture(partial(plot_comparison, comparison, metric=metric))
             for metric in _METRICS
         },
+        search=search_facts(comparison.settings, None in converged, converged != {None}),
+        credits=credits(comparison.settings),
         command=command,
         call=python_call("compare", "networks", arguments),
     )
@@ -58,6 +63,7 @@ def study_page(study: Study, command: str | None) -> str:
     settings, summary = study.settings, study.to_dict()["summary"]
     densities = sorted({row["rho"] for row in summary})
     motifs = [name for name in settings.motifs if name in _PAPERS_MOTIFS] or settings.motifs[:2]
+    is_sampled = {name == SHOWN_WEIGHTINGS[0] for name in settings.weightings}
 
     def pictures(kind: str, choices: list[dict[str, Any]]) -> list[str]:
         return [
@@ -73,6 +79,8 @@ def study_page(study: Study, command: str | None) -> str:
         rmse_pictures=pictures("rmse", [{}]),
         q_pictures=pictures("q", [{"weighting": name} for name in settings.weightings]),
         kl_pictures=pictures("kl", [{"motif": name} for name in motifs]),
+        search=search_facts([settings], False in is_sampled, True in is_sampled),
+        credits=credits([settings]),
         command=command,
         call=python_call("study", None, asdict(settings)),
     )

@@ -25,7 +25,7 @@ def print_comparison(comparison: Comparison, summary_only: bool = False) -> None
         warning = printable(f"Warning: {' '.join(doubts)}")
         say(*textwrap.wrap(warning, _WIDTH, break_on_hyphens=False), "")
     if not summary_only:
-        say(*_network_table(found))
+        say(*_network_table(found, comparison._names_fitters))
         legend = (
             f"Log loss is in nats per held-out dyad, over {comparison.folds} folds; lower is "
             f"better. Brackets hold standard errors. Change and distance are from {baseline}, "
@@ -51,7 +51,7 @@ def write_comparison_csv(stream: TextIO, comparison: Comparison, summary_only: b
     write_csv(stream, header, ([row.get(column) for column in header] for row in rows))
 
 
-def _network_table(found: Mapping[str, Any]) -> list[str]:
+def _network_table(found: Mapping[str, Any], with_fitters: bool) -> list[str]:
     z_cells = _z_cells(found["motifs"], found["baseline"])
     header = ["network", "weighting", "Q", "models", "log loss", "change", "AUC", "distance"]
     rows = []
@@ -62,7 +62,7 @@ def _network_table(found: Mapping[str, Any]) -> list[str]:
         rows.append(
             [
                 row["network"],
-                row["weighting"],
+                row["weighting"] + f" ({row['fitters']})" * with_fitters,
                 str(row["best_q"] or "-"),
                 f"{row['effective_models']:.1f}",
                 f"{row['log_loss']:#.4g} ({_written(row['log_loss_se'], '#.2g')})",

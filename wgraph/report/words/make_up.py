@@ -22,6 +22,7 @@ from wgraph.results.associations import Association
 from wgraph.results.effects import Effect, effects_of
 
 _MOST_PARTS = 9
+_READABLE = 1e-3, 20.0  # sizes of an effect on the log rate
 _QUARTILES = (0.25, 0.5, 0.75)
 OTHER, UNKNOWN = "(other)", "(no value)"
 
@@ -100,7 +101,9 @@ def on_covariates(analysis: Analysis, weighting: str) -> Iterator[str]:
         return
     clear = [effect for effect in effects if effect.low > 0 or effect.high < 0]
     for effect in clear:
-        low, mean, high = (factor(log) for log in (effect.low, effect.mean, effect.high))
+        low, mean, high = (
+            factor(x * step_of(effect)) for x in (effect.low, effect.mean, effect.high)
+        )
         yield f"{unit_of(effect)} multiplies a pair's rate by {mean} ({low} to {high})."
     if rest := [effect.covariate for effect in effects if effect not in clear]:
         yield f"No effect is clear for {listed(rest)}."
@@ -110,14 +113,22 @@ def on_covariates(analysis: Analysis, weighting: str) -> Iterator[str]:
     yield f"Given the covariates, blocks remain with probability {chance}."
 
 
+def step_of(effect: Effect) -> float:
+    """How much of a covariate to speak of: 1, unless that does next to nothing or far too much."""
+    size = max(abs(effect.low), abs(effect.high))
+    if effect.kind == "same" or not size or _READABLE[0] <= size <= _READABLE[1]:
+        return 1.0
+    return 10.0 ** math.floor(-math.log10(size))
+
+
 def unit_of(effect: Effect) -> str:
-    name = effect.covariate.removesuffix(f":{effect.kind}")
+    name, step = effect.covariate.removesuffix(f":{effect.kind}"), number(step_of(effect))
     units = {
-        "same": "Sharing {}",
-        "difference": "A difference of 1 in {}",
-        "dyad": "One more of {}",
+        "same": f"Sharing {name}",
+        "difference": f"A difference of {step} in {name}",
+        "dyad": f"{'One' if step == '1' else step} more of {name}",
     }
-    return units[effect.kind].format(name)
+    return units[effect.kind]
 
 
 def factor(log: float) -> str:

@@ -30,7 +30,8 @@ class Exposures:
         self.design = design = Design.of(network)
         self.names = [EFFECT + each.name for each in network.covariates]
         is_number = [each.kind != "same" for each in network.covariates]
-        spreads = np.sqrt(design.covariance.diagonal())
+        covariance, units = design.covariance
+        spreads = np.sqrt(covariance.diagonal()) * units
         self.units = np.where(is_number & (spreads > 0), spreads, 1.0)
         self.means, self.directed = design.means, network.directed
         self.values = self._scaled(design.values)

@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from wgraph.core.fits.mixing import has_mixed, worst_mixing
 from wgraph.core.interfaces import FitRequest
+from wgraph.core.networks.design import blaming_covariates
 from wgraph.core.runtime.arrays import Ints
 from wgraph.core.runtime.seeds import derive_seed
 from wgraph.core.runtime.threads import Map, threaded_map
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.chain import Chain
-from wgraph.plugins.fitters.sampler.effects import Exposures
 from wgraph.plugins.fitters.sampler.memory import remember
+from wgraph.plugins.fitters.sampler.rounding import exposures_of
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot
 from wgraph.plugins.fitters.sampler.starts import (
     coarse_and_fine,
@@ -71,7 +72,8 @@ class Sample:
 
 
 def sample(request: FitRequest, options: Sampler) -> Sample:
-    with threaded_map(min(request.threads, options.chains)) as spread:
+    threads = min(request.threads, options.chains)
+    with blaming_covariates(request.network), threaded_map(threads) as spread:
         return _Run(request, options, spread).sample()
 
 
@@ -81,7 +83,7 @@ class _Run:
         efforts = budget.PREDICTING if request.only_predicts else budget.EFFORTS
         self._effort, network = efforts[request.effort], request.network
         self._most_blocks, graph = max(request.q_values), make_graph(network, options.block_cost)
-        self._exposures = Exposures(network, graph) if network.covariates else None
+        self._exposures = exposures_of(network, graph) if network.covariates else None
         self._graph = self._exposures.graph if self._exposures else graph
         self._chains: list[Chain] = []
         self._length = 1.0  # what progress is measured against
