@@ -48,8 +48,11 @@ def pack_series(values: NDArray[np.float32]) -> bytes:
     bits = values.reshape(len(values), -1).view(np.int32)
     used = int(np.bitwise_or.reduce(bits, axis=None))
     shift = (used & -used).bit_length() - 1
-    changes = np.diff(bits >> shift, axis=0, prepend=np.int32(0))
-    return bytes([shift]) + pack((changes << 1) ^ (changes >> 31), "<i4")  # the sign goes last
+    words = np.empty(bits.shape, "<i4")
+    for index, row in enumerate(bits):  # a row at a time, to hold only one copy
+        change = (row >> shift) - (bits[index - 1] >> shift if index else 0)
+        words[index] = (change << 1) ^ (change >> 31)  # the sign goes last
+    return bytes([shift]) + pack(words, "<i4")
 
 
 def unpack_series(data: bytes, n_rows: int) -> NDArray[np.float32]:
