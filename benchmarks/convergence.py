@@ -1,6 +1,6 @@
 """How many real networks the sampler converges on, and at what cost in CPU time.
 
-    python benchmarks/convergence.py [binary] [counts] [covariates] [--seeds N] [--effort EFFORT]
+    python benchmarks/convergence.py [binary] [counts] [covariates] [collections] [--seeds N]
 
 The networks are all those of the reference folder with up to 150 nodes.
 """
@@ -57,6 +57,19 @@ def covariates():
     return networks
 
 
+def collections():
+    """Food webs and pollinator webs that played no part in designing the sampler."""
+    networks = {}
+    for index in sorted(reference_folder().glob("collections/*/index.tsv")):
+        for row in csv.DictReader(index.read_text("utf-8").splitlines(), delimiter="\t"):
+            if int(row["nodes"]) <= MOST_NODES and row["name"] not in corpus():
+                kind = {"directed" if row["kind"] == "directed" else "bipartite": True}
+                networks[row["name"]] = wgraph.read_network(
+                    index.with_name(f"{row['name']}.csv"), **kind
+                )
+    return networks
+
+
 def rows(networks, options):
     seconds, converged = [], []
     for name, network in networks.items():
@@ -76,7 +89,7 @@ def rows(networks, options):
 
 
 def main():
-    sets = {each.__name__: each for each in (binary, counts, covariates)}
+    sets = {each.__name__: each for each in (binary, counts, covariates, collections)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", default=list(sets))
     parser.add_argument("--only", nargs="+", help="names of networks")

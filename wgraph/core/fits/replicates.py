@@ -71,8 +71,11 @@ class Rates:
     ) -> Ints:
         """(m, 2) edges among the nodes of each group."""
         order = np.lexsort((self.labels, groups))
-        own = self.labels[order], self.activities[:, order], omega, groups[order]
-        return order[draw_pairs(*own, network, rng).T]
+        labels, groups = self.labels[order], groups[order]
+        starts = np.flatnonzero(np.diff(groups * len(omega) + labels, prepend=-1, append=-1))
+        runs = np.flatnonzero(np.diff(groups[starts[:-1]], prepend=-1, append=-1))
+        cells = runs, starts, labels[starts[:-1]]
+        return order[draw_pairs(cells, self.activities[:, order], omega, network, rng).T]
 
 
 def usable(omega: Floats, labels: Ints, sides: Ints, directed: bool) -> Floats:
@@ -87,20 +90,17 @@ def usable(omega: Floats, labels: Ints, sides: Ints, directed: bool) -> Floats:
 
 
 def draw_pairs(
-    labels: Ints,
+    cells: tuple[Ints, Ints, Ints],
     activities: Floats,
     omega: Floats,
-    groups: Ints,
     like: Network,
     rng: np.random.Generator,
 ) -> Ints:
-    """(2, m) sorted edges within groups, for nodes that are in order of group and then block."""
+    """(2, m) sorted edges. `cells` are the runs, the starts and the blocks of `draw_edges`."""
     from wgraph.core.fits.edge_kernels import draw_edges
 
-    starts = np.flatnonzero(np.diff(groups * len(omega) + labels, prepend=-1, append=-1))
-    runs = np.flatnonzero(np.diff(groups[starts[:-1]], prepend=-1, append=-1))
     outgoing, totals = activities[0].copy(), np.append(0.0, np.cumsum(activities[-1]))
-    model = runs, starts, labels[starts[:-1]], outgoing, totals, omega, like.directed
+    model = *cells, outgoing, totals, omega, like.directed
     waits, n_edges = np.empty(0), -1
     while n_edges < 0:
         more = max(len(waits), int(1.25 * like.n_edges) + 64)

@@ -64,8 +64,9 @@ class Population:
     def _graph(
         self, network: Network, members: Ints, omega: Floats, rng: np.random.Generator
     ) -> Simulated:
-        nodes = self.blocks[members], self.activities[:, members]
-        first, second = draw_pairs(*nodes, omega, np.zeros_like(members), network, rng)
+        bounds = np.arange(len(omega) + 1)
+        cells = bounds[[0, -1]], np.searchsorted(self.blocks[members], bounds), bounds[:-1]
+        first, second = draw_pairs(cells, self.activities.take(members, 1), omega, network, rng)
         if self.nodes is not None and network.n_unobserved:
             seen = ~network.is_unobserved(self.nodes[first], self.nodes[second])
             first, second = first[seen], second[seen]
