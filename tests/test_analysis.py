@@ -11,6 +11,7 @@ import pytest
 import wgraph
 from wgraph.pipeline import memory
 from wgraph.report.screens.summary import summary_lines
+from wgraph.report.words.findings import findings
 
 DEGENERATE = {
     "empty": nx.empty_graph(7),
@@ -193,3 +194,11 @@ def test_an_attribute_with_no_values_is_named(tmp_path, blank):
     network = wgraph.read_network([("a", "b")], attributes=tmp_path / "nodes.csv")
     assert list(network.attributes) == ["team"]
     assert "Dropped 1 attribute with no value for any node ('age')." in network.provenance.notes
+
+
+@pytest.mark.parametrize("weighting", ["bma", "sampled"])
+def test_one_block_is_said_to_win_only_if_more_were_tried(weighting):
+    network = wgraph.simulate("product", 60, rho=0.2, lam=1)
+    for q_max in (1, 3):
+        analysis = wgraph.analyze(network, weightings=weighting, q_max=q_max, estimators=())
+        assert ("no grouping does better" in findings(analysis)[0]) == (q_max > 1)

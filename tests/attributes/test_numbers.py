@@ -79,5 +79,5 @@ def test_the_conditional_test_allows_for_covariates():
     network = spaced(np.random.default_rng(3).random(80), -15, 8, KINDS[0])
     options = {"estimators": ["conditional", "posterior"], "motifs": "triangle", "effort": "quick"}
     conditional, posterior = wgraph.analyze(network, **options).motif_results
-    assert abs(conditional.z) < 1.5 and conditional.note is None
+    assert abs(conditional.z) < 1.5 and "replicates" in conditional.note
     assert posterior.ratio > 1.4 and "does not allow for the covariates" in posterior.note

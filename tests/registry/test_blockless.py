@@ -110,6 +110,7 @@ def test_what_needs_blocks_says_so(cli):
         assert "needs blocks" in cli("run", "example:karate", *LOW_RANK, *more).err
     unused = cli("run", "example:karate", *LOW_RANK, "--fitter", "vbem", "--weighting", "bma")
     assert "Add --weighting stacking" in unused.err
+    assert cli("predict", 1, "--common-neighbours", *LOW_RANK[:2]).status == 0
     assert cli("runs").status == cli("show", 1).status == 0
 
 

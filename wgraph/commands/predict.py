@@ -51,18 +51,15 @@ def predict(
     if nodes and len(nodes) % 2:
         raise UsageError(f"nodes come in pairs, and {nodes[-1]!r} has no partner")
 
-    from wgraph.evaluation import prediction
+    from wgraph.evaluation.prediction.predicting import run_prediction
     from wgraph.registry import Registry
     from wgraph.storage import Store
 
-    if plugin_files:
-        Registry(plugin_files)
+    registry = Registry(plugin_files) if plugin_files else None
     with Store(db, read_only=True) as store:
         analysis = load_run(store, run)[1]
     pairs: Any = list(zip(nodes[::2], nodes[1::2], strict=True)) if nodes else pairs_file
-    found = prediction.predict(
-        analysis, pairs, top=top, weighting=weighting, common_neighbours=common_neighbours
-    )
+    found = run_prediction(analysis, pairs, top, weighting, common_neighbours, registry)
     header, rows = list(found.columns), found.itertuples(index=False)
     if as_json:
         print_json(found.to_dict("records"))

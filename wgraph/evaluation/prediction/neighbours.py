@@ -23,6 +23,7 @@ from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.prediction.search import Best
 from wgraph.pipeline.plan import make_plan
 from wgraph.pipeline.steps import Steps
+from wgraph.registry import Registry
 from wgraph.results import Analysis
 
 #: Folds are fitted until they have held out this many edges.
@@ -37,7 +38,7 @@ class Blend:
     coefficients: Floats
 
     @classmethod
-    def fitted(cls, analysis: Analysis, weighting: str) -> Blend:
+    def fitted(cls, analysis: Analysis, weighting: str, registry: Registry | None) -> Blend:
         network, own = analysis.network, analysis.settings
         if network.sides is not None:
             raise UsageError("nodes on the two sides of a network have no common neighbours")
@@ -49,6 +50,7 @@ class Blend:
             fitters=analysis._fitters_under(weighting),
             weightings=weighting,
             estimators=(),
+            registry=registry,
         )
         rows, n_edges = [], 0
         for fold in make_folds(network, _FOLDS, derive_seed(own.seed, "neighbour folds")):

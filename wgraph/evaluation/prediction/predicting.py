@@ -20,6 +20,7 @@ from wgraph.evaluation.prediction.reciprocity import Reciprocity
 from wgraph.evaluation.prediction.search import likeliest_non_edges
 from wgraph.formats import read_pairs
 from wgraph.pipeline.memory import memory_limit
+from wgraph.registry import Registry
 from wgraph.results import Analysis
 
 if TYPE_CHECKING:
@@ -57,6 +58,18 @@ def predict(
         add `low` and `high`, the 95% interval of that chance, and counts add the `expected` count.
         In a directed network, draws also allow for the reverse arc, where that was observed.
     """
+    return run_prediction(analysis, pairs, top, weighting, common_neighbours, None)
+
+
+def run_prediction(
+    analysis: Analysis,
+    pairs: Any,
+    top: int | None,
+    weighting: str | None,
+    common_neighbours: bool,
+    registry: Registry | None,
+) -> pd.DataFrame:
+    """`predict`, with plugins from a given registry."""
     import pandas as pd
 
     if not isinstance(analysis, Analysis):
@@ -70,7 +83,7 @@ def predict(
     size = _size(network, _DEFAULT_TOP if top is None else top) if pairs is None else 0
     ends = np.empty((0, 2), np.intp) if pairs is None else _given(analysis, pairs)
     with one_blas_thread():
-        blend = Blend.fitted(analysis, weighting) if common_neighbours else None
+        blend = Blend.fitted(analysis, weighting, registry) if common_neighbours else None
         mutual = None
         if network.directed and isinstance(model, SampledMixture):
             mutual = Reciprocity.fitted(network, model)

@@ -11,6 +11,7 @@ from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.motifs.moments.rounding import representative_labels
 from wgraph.core.motifs.moments.urn import Replacement, Urn
 from wgraph.core.motifs.motif import Motif
+from wgraph.core.motifs.result import with_note
 from wgraph.core.networks.network import NETWORK_KINDS
 from wgraph.core.runtime.threads import threaded_map
 from wgraph.plugins.estimators.notes import without_covariates
@@ -21,6 +22,7 @@ _SURELY_NEEDED = 1e-10
 _HARMLESS_HIDDEN = 0.25
 # Threads pay once a motif has this many labellings. Each can hold half a gigabyte.
 _WORTH_THREADS, _MOST_THREADS = 500_000, 4
+_REPLICATED = "Its graphs are replicates, drawn from all that this weighting has fitted."
 
 
 class PosteriorEstimator:
@@ -47,7 +49,8 @@ class Conditional:
         if request._beyond_blocks or _has_effects(request):
             from wgraph.plugins.estimators.simulation import OfReplicates
 
-            return OfReplicates(request, -1, with_disjoint=True, is_test=True).estimates()
+            found = OfReplicates(request, -1, with_disjoint=True, is_test=True).estimates()
+            return [with_note(each, _REPLICATED) for each in found]
         return without_covariates(request, _estimate(request, -1, with_disjoint=True))
 
 

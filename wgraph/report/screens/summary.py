@@ -39,7 +39,8 @@ def summary_lines(
     warnings = [f"Warning: {warning}" for warning in other_warnings(analysis, label)]
     for paragraph in (*findings(analysis, label), *warnings):
         lines += wrapped(paragraph)
-    lines += ["", *_weight_lines(analysis), *_effect_lines(analysis), *motif_lines(analysis, label)]
+    lines += [""] * bool(analysis.fit_weights)
+    lines += [*_weight_lines(analysis), *_effect_lines(analysis), *motif_lines(analysis, label)]
     return lines + wrapped(OFFER) * lacks_draws(analysis)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from wgraph.core.fits.fit import Fit
 from wgraph.core.motifs.result import Excess, MotifResult
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.defaults import TRUSTED_ESTIMATORS
@@ -29,7 +30,7 @@ def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
     paragraphs = [_on_families(analysis, label)]
     if label in analysis.fit_weights:
         table = BlockTable(analysis.network, analysis.best_fit(label))
-        paragraphs += [_on_blocks(table, sampling), _on_structure(table)]
+        paragraphs += [_on_blocks(analysis, table, sampling), _on_structure(table)]
         paragraphs += [on_attributes(analysis, label), on_covariates(analysis, label)]
     paragraphs.append(_on_motifs(motif_tests(analysis, label), analysis.network, sampling))
     return list(filter(None, map(" ".join, paragraphs)))
@@ -83,7 +84,7 @@ def _on_families(analysis: Analysis, weighting: str) -> Iterator[str]:
         yield "Blocks, the graphon and the weights on Q describe the block models alone."
 
 
-def _on_blocks(table: BlockTable, sampling: Sampling | None) -> Iterator[str]:
+def _on_blocks(analysis: Analysis, table: BlockTable, sampling: Sampling | None) -> Iterator[str]:
     fit, sizes = table.fit, table.sizes[table.sizes > 0]
     details = []
     if table.sides.any():
@@ -94,7 +95,9 @@ def _on_blocks(table: BlockTable, sampling: Sampling | None) -> Iterator[str]:
     blocks = counted(fit.q, "block") + f" ({'; '.join(details)})" * bool(details)
     span = f"{sizes.min():,} to " * bool(sizes.min() < sizes.max()) + counted(sizes.max(), "node")
     is_plain = fit.q == table.network.fewest_blocks
-    ending = ": no grouping does better than none." if is_plain else f", of {span}."
+    ending = "." if is_plain else f", of {span}."
+    if is_plain and _beats_groupings(analysis, fit, sampling):
+        ending = ": no grouping does better than none."
     if sampling is None:
         yield f"The best model has {blocks}{ending}"
         return
@@ -110,6 +113,14 @@ def _on_blocks(table: BlockTable, sampling: Sampling | None) -> Iterator[str]:
             sampling.degree_correction, sampling.summaries["degree_corrected"]["mc_error"]
         )
         yield f"Degrees vary within blocks with probability {chance}."
+
+
+def _beats_groupings(analysis: Analysis, fit: Fit, sampling: Sampling | None) -> bool:
+    """Whether more blocks were tried, and are less probable than this fit's."""
+    if sampling is not None:
+        return (analysis.settings.q_max or np.inf) > fit.q and sampling.q_posterior[fit.q] > 0.5
+    rivals = [other.elbo for other in analysis.fits if other.q > fit.q]
+    return bool(rivals) and max(rivals) < fit.elbo
 
 
 def _on_structure(table: BlockTable) -> Iterator[str]:
