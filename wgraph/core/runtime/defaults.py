@@ -15,14 +15,13 @@ TRUSTED_ESTIMATORS = ("calibrated", "conditional")
 ESTIMATORS_WITH_PRIOR = ("posterior", "conditional", "predictive", "point")
 #: Whose work a report credits, for the built-in fitters and weightings that the run used.
 CREDITS = {
-    "vbem": "The variational fits follow Latouche, Birmelé and Ambroise (2012).",
-    "bma": "Their average and its graphon are the method of Latouche and Robin (2016).",
+    "vbem": "The variational fits are those of Latouche and Robin (2016), with a wider search.",
+    "bma": "The weighting bma and its graphon are the method of Latouche and Robin (2016).",
     "sampler": (
         "The draws are from a block model with optional degree correction (Karrer and Newman "
         "2011), by Markov chain Monte Carlo with collapsed and merge-split moves (Neal 2000; Jain "
         "and Neal 2004). Convergence is judged as by Vehtari and others (2021)."
     ),
-    "stacking": "Stacking is after Wolpert (1992), and Yao and others (2018).",
 }
 #: Without `q_max`, the range of Q is extended through these ends until the bound has peaked.
 Q_STAGES = (10, 20, 32, 50)
