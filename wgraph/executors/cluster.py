@@ -42,6 +42,7 @@ class Cluster:
         #: When each present worker was first seen, and when any was last seen.
         self._workers: dict[str, float] = {}
         self._last_seen: float | None = None
+        self._placeholder: Any = None
         self._empty = False
         with ExitStack() as closing:
             # Dask logs tracebacks for the same troubles that it raises, which are reported here.
@@ -93,6 +94,8 @@ class Cluster:
                         yield item, Failure(WgraphError(_DIED))
                     else:
                         suspects.append(item)
+                # An adaptive cluster starts a worker only while some task waits for one.
+                self._placeholder = self._submit(b"", b"", None)
             if not running:
                 judge = self._settled_worker() if suspects else None
                 if judge:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, bindparam, func, select
+from sqlalchemy import BigInteger, ColumnElement, Connection, Select, bindparam, func, select
 
 from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.results.identity import timestamp
@@ -58,8 +58,9 @@ def _latest(connection: Connection) -> ColumnElement[int]:
 
     Its remainder by `_IDS` is that run's id.
     """
-    has_turns = Reader(connection).has(_runs.turn)
-    return func.max(func.coalesce(_runs.turn, 0) * _IDS + _runs.id if has_turns else _runs.id)
+    if not Reader(connection).has(_runs.turn):
+        return func.max(_runs.id.cast(BigInteger))
+    return func.max(func.coalesce(_runs.turn, 0) * _IDS + _runs.id)
 
 
 def resolve(connection: Connection, run: int | str, store: str, *, exact: bool = False) -> int:
