@@ -24,8 +24,10 @@ def test_samples_follow_the_enumerated_posterior(table_size, monkeypatch):
         [make_fit(network, Partition.from_labels(z, 2), prior, "").elbo for z in labellings]
     )
     seen = Counter()
-    monkeypatch.setattr(chain.Chain, "_record", lambda self: seen.update([tuple(self.labels)]))
-    sampler = chain.Chain(network, prior, np.zeros(5, int), 2, 60_000, np.random.default_rng(0))
+    monkeypatch.setattr(chain.GibbsChain, "_record", lambda self: seen.update([tuple(self.labels)]))
+    sampler = chain.GibbsChain(
+        network, prior, np.zeros(5, int), 2, 60_000, np.random.default_rng(0)
+    )
     while sampler.advance() < 1:
         pass
     assert [seen[z] / seen.total() for z in labellings] == pytest.approx(exact, abs=0.012)

@@ -14,9 +14,14 @@ from wgraph.core.motifs.motif import parse_motifs
 from wgraph.core.motifs.significance import tabulate
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.errors import LimitError
-from wgraph.plugins.estimators.block_model import Conditional, Point, PosteriorEstimator, Predictive
+from wgraph.plugins.estimators.block_model import (
+    Conditional,
+    Point,
+    PosteriorEstimator,
+    PredictiveEstimator,
+)
 
-ESTIMATORS = [PosteriorEstimator, Conditional, Predictive, Point]
+ESTIMATORS = [PosteriorEstimator, Conditional, PredictiveEstimator, Point]
 NINE = parse_motifs()
 SIX = parse_motifs("0-1,1-2,2-3,3-4,4-5")
 EVERY_SIZE = (*NINE, *parse_motifs("0-1,1-2,2-3,3-4,4-0"), *SIX)
@@ -119,7 +124,7 @@ def test_predictive_agrees_with_graphs_from_a_mixture_of_posteriors(small):
         each.append(simulated_counts(labels, connectivity, rng))
     first = rng.random(DRAWS) < 0.6
     counts = {name: np.where(first, each[0][name], each[1][name]) for name in each[0]}
-    assert_agrees(table(Predictive, network, fits, [0.6, 0.4]), counts)
+    assert_agrees(table(PredictiveEstimator, network, fits, [0.6, 0.4]), counts)
 
 
 def test_posterior_is_predictive_less_the_covariance_of_disjoint_copies(small):

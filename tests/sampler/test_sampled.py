@@ -9,7 +9,7 @@ from kind_samples import KINDS, from_means, two_groups
 from scipy import integrate
 
 import wgraph
-from wgraph.core.fits.fit import weighted_draws
+from wgraph.core.fits.fit import mixture_of
 from wgraph.core.graphons.graphon import midpoints
 
 PLAIN = ("undirected", "binary")
@@ -43,7 +43,7 @@ def test_predictions_equal_a_simulation_from_the_draws(analysis):
     pairs = network.dyads()
     pairs = pairs[network.is_unobserved(*pairs.T[::-1])][::5]  # no reverse arc bears on these
     (i, j), rates = pairs.T, []
-    for draws, _ in weighted_draws(analysis.fits, analysis.fit_weights["sampled"]):
+    for draws, _ in mixture_of(analysis.fits, analysis.fit_weights["sampled"]).drawn:
         for s, (labels, activities) in enumerate(zip(draws.labels, draws.activities, strict=True)):
             cells = s, labels[i], labels[j]
             omega = rng.gamma(draws.shapes[cells], 1 / draws.rates[cells], (200, len(i)))
