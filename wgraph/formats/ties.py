@@ -110,7 +110,10 @@ def on_two_sets(
 
 
 def by_columns(ties: Ties, reading: Reading, sizes: tuple[int, int] | None = None) -> Ties:
-    """Give each column of a list nodes of its own. A node with no edge goes with the first."""
+    """Give each column of a list nodes of its own.
+
+    A node with no edge goes with the first, unless it stood alone in the second.
+    """
     used = [np.bincount(ends, minlength=len(ties.names)) > 0 for ends in ties.ends]
     if ties.lone_seconds:
         used[1] |= [name in ties.lone_seconds for name in ties.names]

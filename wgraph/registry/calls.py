@@ -12,7 +12,7 @@ import numpy as np
 
 from wgraph.core.fits.blockless import BlocklessFit
 from wgraph.core.fits.fit import Fit, Partition, has_fitting_draws, make_fit
-from wgraph.core.fits.predictive import Predictive, class_named
+from wgraph.core.fits.predictive import Predictive
 from wgraph.core.interfaces import FitRequest, MotifEstimate, MotifRequest, WeightRequest
 from wgraph.core.motifs.result import Excess
 from wgraph.core.networks.network import Network
@@ -58,7 +58,7 @@ def call_blockless_fitter(plugin: Plugin, request: FitRequest) -> BlocklessFit:
         if not isinstance(model, Predictive):
             raise _invalid(plugin, f"{_kind_of(model)}, not a subclass of wgraph.Predictive")
         name = vars(type(model)).get("name")
-        if not isinstance(name, str) or "/" in name or class_named(name) is None:
+        if not isinstance(name, str) or "/" in name:
             raise _invalid(plugin, "a model whose class needs a `name`: any text without /")
         arrays = {str(key): np.array(values) for key, values in model.arrays().items()}
         for key, values in arrays.items():

@@ -105,9 +105,7 @@ class Network(ArrayValue):
             n_nodes = int(ends.max(initial=-1)) + 1 if sides is None else np.size(sides)
         names = _names(node_names, n_nodes)
         count, directed = len(names), bool(directed)
-        links, totals = Dyads.from_pairs(ends, count, directed), None
-        if values is not None:
-            links, totals = _added_up(ends, _counts(values, len(ends)), count, directed)
+        links, totals = _links(ends, values, count, directed)
         nothing = Dyads.from_pairs((), count, directed)
         mask = Mask(nothing, np.zeros(count, np.int32), np.zeros((1, 1), np.bool_))
         two_modes = None if sides is None else _sides(sides, names, links)
@@ -260,10 +258,7 @@ class Network(ArrayValue):
 
     def with_edges(self, edges: ArrayLike, values: ArrayLike | None = None) -> Network:
         """A copy with these edges, given as to `from_edges`, but none at unobserved dyads."""
-        ends, counts = index_pairs(edges), None
-        links = self._dyads(ends)
-        if values is not None:
-            links, counts = _added_up(ends, _counts(values, len(ends)), self.n_nodes, self.directed)
+        links, counts = _links(index_pairs(edges), values, self.n_nodes, self.directed)
         if self.sides is not None:
             _sides(self.sides, self.node_names, links)
         made = replace(self, links=links, values=counts, provenance=Provenance())
@@ -357,11 +352,16 @@ def _summed(ends: Ints, values: ArrayLike, n_nodes: int, directed: bool) -> spar
     return matrix
 
 
-def _added_up(
-    ends: Ints, values: Floats, n_nodes: int, directed: bool
-) -> tuple[Dyads, NDArray[np.int64]]:
-    kept = (values > 0) & (ends[:, 0] != ends[:, 1])
-    matrix = _summed(ends[kept], values[kept], n_nodes, directed)
+def _links(
+    ends: Ints, values: ArrayLike | None, n_nodes: int, directed: bool
+) -> tuple[Dyads, NDArray[np.int64] | None]:
+    """The edges, and with `values` the total count of each."""
+    links = Dyads.from_pairs(ends, n_nodes, directed)  # which also checks the indices
+    if values is None:
+        return links, None
+    counts = _counts(values, len(ends))
+    kept = (counts > 0) & (ends[:, 0] != ends[:, 1])
+    matrix = _summed(ends[kept], counts[kept], n_nodes, directed)
     if matrix.data.max(initial=0) > LARGEST_COUNT:
         raise InputError(f"a pair's count is {matrix.data.max():g}, above {LARGEST_COUNT:,}")
     links = Dyads(matrix.indptr, matrix.indices, directed)

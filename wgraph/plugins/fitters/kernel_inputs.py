@@ -12,8 +12,8 @@ from wgraph.core.networks.dyads import Dyads
 from wgraph.core.networks.network import Network
 
 Singles = NDArray[np.float32]
-#: A `Adjacency` as a plain tuple. Python passes that to a kernel a microsecond sooner, which counts
-#: on small networks.
+#: An `Adjacency` as a plain tuple. Python passes that to a kernel a microsecond sooner, which
+#: counts on small networks.
 AdjacencyArrays = tuple[
     NDArray[np.int64], NDArray[np.int32], NDArray[np.int32], NDArray[np.int64], NDArray[np.int32],
     NDArray[np.int32], NDArray[np.bool_],

@@ -44,13 +44,13 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
         [id(fit) for fit in fits],
         lambda index: {"blocks": blocks[index], **_partition(analysis, labels[index])},
     )
-    explorer = explorer_data(graphons, fits, blocks, shown)
+    explorer, swept = explorer_data(graphons, fits, blocks, shown), swept_fits(analysis)
     return render(
         "analysis.html",
         analysis=analysis,
         network=analysis.network,
         shown=shown,
-        swept=swept_fits(analysis),
+        swept=swept,
         weightings=[_under(analysis, label) for label in labels],
         partitions=partitions,
         explorer=explorer,
@@ -65,7 +65,7 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
             )
             for effect in effects_of(analysis.network, sampling)
         ],
-        search=search_facts([analysis.settings], bool(swept_fits(analysis)), bool(sampling)),
+        search=search_facts([analysis.settings], bool(swept), bool(sampling)),
         credits=credits([analysis.settings]),
         command=command,
         call=python_call("analyze", "network", asdict(analysis.settings) | _covariates(analysis)),

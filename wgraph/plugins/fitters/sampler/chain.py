@@ -25,7 +25,7 @@ from wgraph.plugins.fitters.sampler.state import (
 from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
 
 _WORK_PER_TURN = 1e8  # about a tenth of a second, so that Ctrl-C is heard
-_SWEEPS_PER_EFFECT = 3
+SWEEPS_PER_EFFECT = 3
 #: The mean time of edges is a half where rates are low, and this where they are about 1.
 _SATURATED = 0.42
 
@@ -62,7 +62,7 @@ class Chain:
     @property
     def sweep_cost(self) -> float:
         cost = sweep_cost(self.graph, self.n_blocks, self.moves)
-        return cost if self.effects is None else cost + self.effects.cost / _SWEEPS_PER_EFFECT
+        return cost if self.effects is None else cost + self.effects.cost / SWEEPS_PER_EFFECT
 
     def suit_moves(self, in_full: bool, shedding: bool = False) -> None:
         """Only between rounds, since moves must not depend on the state from sweep to sweep."""
@@ -99,8 +99,8 @@ class Chain:
         if self.effects is None:
             run_sweeps(*arguments, count, self.rng)
         else:
-            for done in range(0, count, _SWEEPS_PER_EFFECT):
-                run_sweeps(*arguments, min(count - done, _SWEEPS_PER_EFFECT), self.rng)
+            for done in range(0, count, SWEEPS_PER_EFFECT):
+                run_sweeps(*arguments, min(count - done, SWEEPS_PER_EFFECT), self.rng)
                 self.work.tried[-1] += 1
                 self.work.taken[-1] += self.effects.move(self.state, self.sums, self.rng)
             run_sweeps(*arguments, 0, self.rng)  # brings the sums up to date

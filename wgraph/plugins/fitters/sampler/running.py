@@ -16,7 +16,7 @@ from wgraph.core.runtime.arrays import Ints
 from wgraph.core.runtime.seeds import derive_seed
 from wgraph.core.runtime.threads import Map, threaded_map
 from wgraph.plugins.fitters.sampler import budget
-from wgraph.plugins.fitters.sampler.chain import Chain
+from wgraph.plugins.fitters.sampler.chain import SWEEPS_PER_EFFECT, Chain
 from wgraph.plugins.fitters.sampler.memory import remember
 from wgraph.plugins.fitters.sampler.rounding import exposures_of
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot
@@ -92,7 +92,7 @@ class _Run:
         network, sweeps = self._request.network, self._options.sweeps
         usual = many_blocks(network, self._most_blocks) / 2
         cost = budget.sweep_cost(self._graph, usual, budget.moves_for(usual, in_full=True))
-        cost += self._exposures.cost / 3 if self._exposures else 0
+        cost += self._exposures.cost / SWEEPS_PER_EFFECT if self._exposures else 0
         is_long = (sweeps or self._effort.cap / cost) >= _FIRST_LENGTH
         starts = far_apart if is_long else coarse_and_fine if cost < _SMALL else starting_labels
         self._chains = self._started(starts, self._options.chains, "chain")
