@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint
 
 demo: $(VENV)/.has-wgraph
-	$(BIN)/wgraph run example:lesmis --weighting sampled --estimator calibrated:degrees=true
+	$(BIN)/wgraph run example:lesmis --weighting sampled
 	$(BIN)/wgraph report lesmis -o demo.html
 
 test: $(VENV)/.has-test

@@ -16,8 +16,10 @@ from motif_tests import MOTIFS
 
 from wgraph.core.motifs.counting.counts import count_links
 from wgraph.core.motifs.motif import Motif
-from wgraph.plugins.estimators.calibrated.redraws import swapped
+from wgraph.plugins.estimators.calibrated.odds import uniform_odds
+from wgraph.plugins.estimators.calibrated.redraws import moved
 from wgraph.plugins.estimators.calibrated.ties import Ties
+from wgraph.plugins.estimators.calibrated.tilts import Tilts
 from wgraph.plugins.estimators.calibrated.variates import new_stream
 
 ROWS = ("wedges", "powerlaw", "corrected", "directed-corrected", "two-mode-corrected")
@@ -33,10 +35,11 @@ def measure(row):
         drawn = itertools.islice(graphs, REDRAWS)
         return np.array([[*count_links(x, motifs, 1, network.sides).values()] for x in drawn])
 
-    limit = counts(swapped(ties, ties.sides, stream, 100, 20))
+    odds = uniform_odds(Tilts.of(ties, False), ties.sides)
+    limit = counts(moved(ties, odds, True, stream, 100, 20))
     for moves in MOVES:
-        firsts = counts(next(swapped(ties, ties.sides, stream, moves)) for _ in range(REDRAWS))
-        chain = counts(swapped(ties, ties.sides, stream, 100, moves))
+        firsts = counts(next(moved(ties, odds, True, stream, moves)) for _ in range(REDRAWS))
+        chain = counts(moved(ties, odds, True, stream, 100, moves))
         bias = abs(firsts.mean(axis=0) - limit.mean(axis=0)) / limit.std(axis=0)
         correlation = max(np.corrcoef(x[:-1], x[1:])[0, 1] for x in chain.T)
         yield f"{bias.max():.2f}; {correlation:.2f}"

@@ -107,7 +107,8 @@ VIEWS = {
         {
             "motif": "The motif's name.",
             "estimator": "The estimator's label.",
-            "observed": "The non-induced count. From 2^63 up, SQLite rounds it to a float.",
+            "observed": "The count: non-induced, unless the estimator has `induced=true`. "
+            "From 2^63 up, SQLite rounds it to a float.",
             "probability": "The probability that one placement of the motif is present.",
             "expected": "The expected count.",
             "sd": "The count's standard deviation.",
@@ -123,6 +124,27 @@ VIEWS = {
             "induced": "The induced count, where it is given. Rounded like `observed`.",
             "induced_exact": "The same as text.",
             "induced_expected": "The expected induced count.",
+            "expected_low": "The 2.5% point of the count under the null. Null in runs before 0.3.",
+            "expected_high": "Its 97.5% point.",
+        },
+    ),
+    "index_results": (
+        "A row per two-mode run, index, weighting and estimator. The columns are as above.",
+        {
+            "statistic": "`nodf` or `modularity`.",
+            "estimator": "The estimator's label.",
+            "observed": "The network's value.",
+            "expected": "Its mean under the null.",
+            "sd": "Its standard deviation.",
+            "expected_low": "Its 2.5% point.",
+            "expected_high": "Its 97.5% point.",
+            "ratio": "observed / expected.",
+            "z": "(observed − expected) / sd.",
+            "p_value": "Two-sided.",
+            "p_adjusted": "Holm's, across the two indices.",
+            "p_error": "The Monte Carlo error of `p_value`.",
+            "sd_error": "That of `sd`.",
+            "note": "What the estimator has to say about this result.",
         },
     ),
     "motif_excess": (

@@ -1,7 +1,8 @@
-"""The calibrated test: its nulls are uniform, and its answers are those of enumeration."""
+"""The calibrated test: its nulls have the laws that they claim, as enumeration shows."""
 
 import itertools
 from collections import Counter
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -11,9 +12,11 @@ from scipy import stats
 
 import wgraph
 from wgraph import Network
+from wgraph.core.networks.covariates import Covariate
 from wgraph.plugins.estimators.calibrated import redraws
-from wgraph.plugins.estimators.calibrated.tiers import in_tiers
+from wgraph.plugins.estimators.calibrated.odds import model_odds, uniform_odds
 from wgraph.plugins.estimators.calibrated.ties import Ties
+from wgraph.plugins.estimators.calibrated.tilts import Tilts
 from wgraph.plugins.estimators.calibrated.variates import new_stream
 from wgraph.plugins.estimators.calibrated.verdict import judge
 
@@ -38,7 +41,7 @@ def kept(network, edges, labels, degrees):
     """What a null holds fixed: ties by pair of blocks and kind, and perhaps each node's ends."""
     arcs = set(edges) if network.directed else {*edges, *((j, i) for i, j in edges)}
     marks = [(labels[i], labels[j], (j, i) in arcs) for i, j in arcs]
-    ends = [(k, pair[k], labels[pair[1 - k]], pair[::-1] in arcs) for pair in arcs for k in (0, 1)]
+    ends = [(k, pair[k], pair[::-1] in arcs) for pair in arcs for k in (0, 1)]
     return Counter(marks), Counter(ends * degrees)
 
 
@@ -56,31 +59,88 @@ def null_set(network, labels, degrees):
 def test_redraws_are_uniform_over_their_set(case, degrees):
     network, labels = CASES[case]
     every = null_set(network, labels, degrees)
-    redraw = redraws.swapped if degrees else redraws.scattered
-    graphs = redraw(Ties.of(network), np.array(labels, np.int32), new_stream(1))
-    step = 4 if degrees else 1
-    drawn = itertools.islice(graphs, 0, step * max(12 * len(every), 1000), step)
+    ties, labels = Ties.of(network), np.array(labels, np.int32)
+    graphs = redraws.scattered(ties, labels, new_stream(1))
+    if degrees:
+        graphs = redraws.moved(
+            ties, uniform_odds(Tilts.of(ties, False), labels), True, new_stream(1)
+        )
+    assert_drawn(graphs, every, np.ones(len(every)))
+
+
+def assert_drawn(graphs, every, weights):
+    drawn = itertools.islice(graphs, max(12 * len(every), 1500))
     seen = Counter(tuple(map(tuple, links.pairs().tolist())) for links in drawn)
     assert len(every) > 1 and set(seen) <= set(every)
-    assert stats.chisquare([seen[edges] for edges in every]).pvalue > 0.001
+    counts, expected = np.array([seen[x] for x in every]), weights / weights.sum() * seen.total()
+    pools = np.minimum(np.cumsum(np.sort(expected)) // 20, seen.total() // 20 - 1)
+    pools, order = np.unique(pools, return_inverse=True)[1], np.argsort(expected)
+    pooled = (np.bincount(pools, values[order]) for values in (counts, expected))
+    assert stats.chisquare(*pooled).pvalue > 0.001
 
 
-def test_tiers_cut_blocks_by_degree_and_only_where_edges_are_likely():
-    for scale, is_cut in ((2.0, True), (0.002, False)):
-        weights = np.linspace(0.1, 0.7, n := 100 if is_cut else 3000)
-        drawn = np.random.default_rng(0).random((n, n)) < scale * np.outer(weights, weights)
-        network, blocks = (
-            Network.from_edges(np.argwhere(np.triu(drawn, 1)), n_nodes=n),
-            np.arange(n) % 2,
-        )
-        tiers = in_tiers(Ties.of(network), blocks)
-        assert (
-            len(set(zip(tiers, blocks, strict=True))) == len(set(tiers))
-            and (tiers.max() > 3) == is_cut
-        )
-        assert len(set(zip(tiers, blocks, network.degrees, strict=True))) == len(
-            set(zip(blocks, network.degrees, strict=True))
-        )
+@pytest.mark.parametrize("case", CASES)
+def test_weighted_swaps_draw_from_the_model_given_degrees_and_totals(case):
+    (network, labels), rng = CASES[case], np.random.default_rng(0)
+    ties, q, every = Ties.of(network), max(labels) + 1, null_set(network, labels, True)
+    activities, rates = (
+        rng.uniform(0.2, 2.2, (len(labels), ties.n_roles)),
+        rng.uniform(0.5, 1, (3, q, q)),
+    )
+    rates = np.array([rates[0] + rates[0].T, rates[1], rates[1].T])[: ties.n_roles].copy()
+
+    def chance(edges):
+        """Of the whole graph, over every pair, as the model's own definition has it."""
+        arcs, total = set(edges) if network.directed else {*edges, *(x[::-1] for x in edges)}, 1.0
+        for i, j in itertools.combinations(range(len(labels)), 2):
+            own = [
+                activities[i, r] * activities[j, -r % 3] * rates[r, labels[i], labels[j]]
+                for r in range(ties.n_roles)
+            ]
+            role = {(1, 1): 0, (1, 0): 1, (0, 1): 2}.get(((i, j) in arcs, (j, i) in arcs))
+            rate = sum(own)
+            total *= np.exp(-rate) if role is None else own[role] / rate * -np.expm1(-rate)
+        return total
+
+    odds = model_odds(Tilts.of(ties, False), np.array(labels), activities, rates, np.empty(0), rng)
+    weights = np.array(list(map(chance, every)))
+    assert_drawn(redraws.moved(ties, odds, True, new_stream(2)), every, weights)
+
+
+@pytest.mark.parametrize("degrees", [False, True])
+@pytest.mark.parametrize("kind", ["same", "difference", "dyad"])
+def test_covariates_tilt_the_redraws_and_their_totals_are_held(kind, degrees):
+    network, rng = (
+        Network.from_edges([(0, 1), (2, 3), (3, 4), (1, 4)], n_nodes=5),
+        np.random.default_rng(0),
+    )
+    covariate = Covariate("x", kind, np.array([0.0, 0, 1, 1, 2]))
+    if kind == "dyad":
+        covariate = Covariate("x", kind, rng.normal(size=10), network.dyads())
+    network, labels = replace(network, covariates=(covariate,)), np.zeros(5, np.int32)
+    ties, every = Ties.of(network), null_set(network, labels, degrees)
+    tilts, effect = Tilts.of(ties, True), np.array([0.9])
+    odds = model_odds(tilts, labels, np.ones((5, 1)), np.full((1, 1, 1), 0.7), effect, rng)
+    centre = covariate.at(*network.edges.T).sum() - odds.strays[0, 0, 0]
+    mean_boost = np.exp(effect * covariate.at(*network.dyads().T)).mean()
+    values = np.array([covariate.at(*np.transpose(edges)) for edges in every])
+    weights = np.expm1(0.7 * np.exp(effect * values) / mean_boost).prod(axis=1)
+    weights *= stats.norm.pdf(values.sum(axis=1), centre, tilts.widths)
+    assert_drawn(redraws.moved(ties, odds, degrees, new_stream(3)), every, weights)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_triangles_that_a_covariate_causes_are_no_surprise(directed):
+    rng, teams = np.random.default_rng(3), np.arange(120) // 4
+    drawn = np.triu(rng.random((120, 120)) < np.where(teams[:, None] == teams, 0.7, 0.04), 1)
+    both = np.argwhere(drawn | (drawn & (rng.random(drawn.shape) < 0.6)).T * directed)
+    network = Network.from_edges(both, n_nodes=120, directed=directed)
+    network = replace(network, covariates=(Covariate("team", "same", teams),))
+    motif = "feedforward" if directed else "triangle"
+    every = ["calibrated", "calibrated:degrees=true", "calibrated:blocks=false,degrees=true"]
+    found = results(network, every, motifs=motif).set_index("estimator").loc[every]
+    assert (found["z"][:2].abs() < 2.5).all() and found["z"].iloc[2] > 5
+    assert ["covariates" in (note or "") for note in found["note"]] == [False, False, True]
 
 
 def results(network, estimator, **options):
@@ -161,3 +221,21 @@ def test_the_feed_forward_loop_and_the_bifan_stand_out_in_e_coli(reference):
     network = wgraph.read_network(reference / "corpus" / "ecoli_transcription.tsv", directed=True)
     options = {"motifs": ["feedforward", "bifan"], "weightings": "map", "q_max": 1}
     assert (results(network, "calibrated:degrees=true,blocks=false", **options)["z"] > 5).all()
+
+
+def test_the_stated_error_covers_the_scatter_of_p():
+    for shift, of_labels in ((1.0, 0.0), (2.9, 0.0), (1.5, 0.6), (3.0, 0.5), (4.0, 0.0)):
+        rng, found = np.random.default_rng(0), []
+        for _ in range(60):
+            means = rng.normal(-shift, of_labels, (64, 1))
+            found.append(judge(5000, np.rint(50 * rng.normal(means, 1, (64, 10)))))
+        stated = np.sqrt(np.mean([verdict.p_error**2 for verdict in found]))
+        assert np.std([verdict.p_value for verdict in found]) < 1.3 * stated
+        assert stated < 0.06
+
+
+def test_chains_that_disagree_widen_the_error():
+    rng = np.random.default_rng(0)
+    gaps = np.rint(rng.normal(-100, 50, (64, 10)))
+    apart = gaps + np.repeat([-40, 30, 0, 10], 16)[:, None]
+    assert judge(5000, apart).p_error > 3 * judge(5000, gaps).p_error

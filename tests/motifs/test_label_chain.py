@@ -4,14 +4,17 @@ Each labelling's posterior is its chance of giving the network, averaged over th
 """
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.special import gammaln
 
 from wgraph import Network
+from wgraph.core.networks.covariates import Covariate
 from wgraph.plugins.estimators.calibrated.chain import LabelChain, NullModel
 from wgraph.plugins.estimators.calibrated.ties import Ties
+from wgraph.plugins.estimators.calibrated.tilts import Tilts
 from wgraph.plugins.estimators.calibrated.variates import new_stream
 
 NODES, DRAWS, SWEEPS = 6, 100_000, 40_000
@@ -29,7 +32,7 @@ def prior_rates(typical, rng):
     return np.array([*rates, rates[1].swapaxes(0, 1)])
 
 
-def enumerated(network, model, rng):
+def enumerated(network, model, boosts, rng):
     """The posterior chance that each pair shares a block."""
     n_roles, linked = model.ties.n_roles, network.adjacency.toarray()
     rates, shapes = prior_rates(model.typical, rng), model.activity_shapes[0, :, None]
@@ -39,7 +42,8 @@ def enumerated(network, model, rng):
     factors = {}
     for (i, j), k, other in itertools.product(PAIRS, range(2), range(2)):
         own = [
-            activities[i, r] * activities[j, -r % 3] * rates[r, k, other] for r in range(n_roles)
+            activities[i, r] * activities[j, -r % 3] * rates[r, k, other] * boosts[i, j]
+            for r in range(n_roles)
         ]
         total, role = sum(own), {(1, 1): 0, (1, 0): 1, (0, 1): 2}.get((linked[i, j], linked[j, i]))
         chance = np.exp(-total) if role is None else own[role] / total * -np.expm1(-total)
@@ -60,18 +64,27 @@ def enumerated(network, model, rng):
     return np.average(together, axis=0, weights=weights)
 
 
-@pytest.mark.parametrize(("directed", "degrees"), [(False, False), (False, True), (True, False)])
-def test_the_label_chain_samples_its_posterior(directed, degrees):
+@pytest.mark.parametrize(
+    ("directed", "degrees", "effect"), [(False, False, 1.5), (False, True, 0), (True, False, 0)]
+)
+def test_the_label_chain_samples_its_posterior(directed, degrees, effect):
     edges = EDGES + [(1, 0), (2, 0), (2, 1)] * directed
     network = Network.from_edges(edges, directed=directed, unobserved=[(0, 5), (5, 0)])
-    model = NullModel(Ties.of(network), degrees)
+    effects, boosts = np.array([effect] * bool(effect), float), np.ones((NODES, NODES))
+    if effect:
+        team = np.array([0, 1, 0, 1, 0, 0])
+        network = replace(network, covariates=(Covariate("team", "same", team),))
+        boosts = np.exp(effect * (team[:, None] == team))
+        boosts /= np.mean([boosts[pair] for pair in PAIRS if pair != (0, 5)])
+    model = NullModel(Tilts.of(Ties.of(network), bool(effects.size)), degrees)
     model.activity_shapes[:] = 2.0 * degrees
-    chain = LabelChain(model, np.arange(NODES) % 2, np.array([0, 2]), new_stream(1))
+    chain = LabelChain(model, new_stream(1))
+    chain.restart(np.arange(NODES) % 2, np.array([0, 2]), effects)
     first, second = np.transpose(PAIRS)
     together = np.zeros(len(PAIRS))
     for _ in range(SWEEPS):
         chain.advance(1)
         together += chain.labels[first] == chain.labels[second]
-    expected = enumerated(network, model, np.random.default_rng(2))
+    expected = enumerated(network, model, boosts, np.random.default_rng(2))
     assert np.ptp(expected) > 0.15
     assert together / SWEEPS == pytest.approx(expected, abs=0.03)

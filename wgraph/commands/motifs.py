@@ -106,6 +106,7 @@ def _only(analysis: Analysis, estimators: tuple[str, ...]) -> Analysis:
         analysis,
         settings=replace(analysis.settings, estimators=estimators),
         motif_results=tuple(r for r in analysis.motif_results if r.estimator in estimators),
+        index_results=tuple(r for r in analysis.index_results if r.estimator in estimators),
         plugins=tuple(plugins),
     )
 
@@ -117,6 +118,7 @@ def _joined(old: Analysis, new: Analysis) -> Analysis:
             new.settings, estimators=old.settings.estimators + new.settings.estimators
         ),
         motif_results=old.motif_results + new.motif_results,
+        index_results=old.index_results + new.index_results,
         plugins=old.plugins + tuple(p for p in new.plugins if p.kind == "estimator"),
     )
 

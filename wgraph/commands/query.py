@@ -35,8 +35,8 @@ def query(
 ) -> None:
     """Run read-only SQL on the store.
 
-    The views are runs, run_weightings, tags, plugins, motif_results, motif_excess, fits,
-    fit_weights, fit_diagnostics, fit_draws, draw_summaries, block_proportions,
+    The views are runs, run_weightings, tags, plugins, motif_results, motif_excess, index_results,
+    fits, fit_weights, fit_diagnostics, fit_draws, draw_summaries, block_proportions,
     block_connectivities, node_blocks, node_memberships, node_attributes, attribute_memberships,
     effects, blockless_fits, blockless_weights, held_out_scores, studies, study_results,
     study_weights and study_motifs.

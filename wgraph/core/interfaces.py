@@ -101,6 +101,8 @@ class MotifRequest(Request):
     observed: Mapping[str, int | None]
     #: An estimator is asked once per weighting. This is kept between those calls.
     cache: dict[Any, Any] = field(default_factory=dict)
+    #: A two-mode network's `nodf` and `modularity`, for an estimator that has `estimate_indices`.
+    indices: Mapping[str, float] = field(default_factory=dict)
     #: The whole average, if some of its weight is on models without blocks.
     _beyond_blocks: Predictive | None = None
 
@@ -142,4 +144,7 @@ class Estimator(Protocol):
     name: str
 
     def estimate(self, request: MotifRequest) -> Iterable[MotifEstimate]:
-        """One estimate for each of `request.motifs`, in that order."""
+        """One estimate for each of `request.motifs`, in that order.
+
+        It may also have `estimate_indices(request)`, which maps `request.indices` to estimates.
+        """

@@ -44,10 +44,12 @@ def analyze(
         effort: `quick`, `default` or `thorough`: how hard fitters search.
         fitters: Names such as `"vbem"`, or plugin objects. Default: `vbem`.
         weightings: Likewise; options follow a colon, as in `"tempered:t=2"`. Default: `map`, `bma`.
-        estimators: Likewise. Default: `posterior`, `conditional`.
+        estimators: Likewise. Default: `posterior`, `conditional`. The weighting `sampled` adds
+            `calibrated`, and its ladder of nulls: density, degrees, and blocks with degrees.
         motifs: Names, edge spellings, adjacency matrices or networkx graphs. Default: the nine
             connected motifs on 2 to 4 nodes; the 13 triads if the network is directed; the seven
-            two-mode motifs on 2 to 4 nodes if it has two sides.
+            two-mode motifs on 2 to 4 nodes if it has two sides, and four on 5 nodes if a null keeps
+            the degrees.
         jobs: How many cores to use. Default: all. It does not change the result.
         progress: Called with the current step and the share of it that is done.
         covariates: Names of node attributes that multiply the rate of an edge: by being in the
@@ -136,12 +138,13 @@ def reestimate(
     steps = Steps(analysis.network, plan, threads, progress)
     check_countable(analysis.network, plan.motifs)
     shares = {label: analysis._weighed(label)[1] for label in analysis._weightings}
-    results = steps.estimate((*analysis.fits, *analysis.blockless_fits), shares)
+    results, indices = steps.estimate((*analysis.fits, *analysis.blockless_fits), shares)
     kept = tuple(record for record in analysis.plugins if record.kind != "estimator")
     return replace(
         analysis,
         settings=settings,
         motif_results=results,
+        index_results=indices,
         plugins=kept + plan.records,
         seconds={**analysis.seconds, **steps.seconds},
     )

@@ -13,7 +13,7 @@ from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.motifs.result import with_note
 from wgraph.core.runtime.arrays import Floats
 from wgraph.registry import Plugin
-from wgraph.registry.calls import REFUSALS, call_estimator
+from wgraph.registry.calls import REFUSALS, call_estimator, call_for_indices
 
 _NO_BLOCKS = "This estimator needs blocks, and the weighting has none."
 _NOTABLE_SHARE = 0.005
@@ -21,10 +21,13 @@ _NOTABLE_SHARE = 0.005
 
 def estimates_under(
     plugin: Plugin, fits: Sequence[AnyFit], weights: Mapping[str, Floats], given: Mapping[str, Any]
-) -> dict[str, list[MotifEstimate]]:
-    """`given` has the other fields of its requests. It fails only if it turns down all of them."""
+) -> tuple[dict[str, list[MotifEstimate]], dict[str, dict[str, MotifEstimate]]]:
+    """By weighting, its estimates of the motifs and of the indices.
+
+    `given` has the other fields of its requests. It fails only if it turns down all of them.
+    """
     with_blocks, cache = by_kind(fits)[0], dict[Any, Any]()
-    found, refusals = {}, []
+    found, indices, refusals = {}, {}, []
 
     def progress(done: int, fraction: float) -> None:
         given["progress"]((done + fraction) / len(weights))
@@ -44,6 +47,7 @@ def estimates_under(
             continue
         try:
             found[label] = call_estimator(plugin, request)
+            indices[label] = call_for_indices(plugin, request)
         except REFUSALS as refusal:
             refusals.append(refusal)
             note = f"It declined this weighting: {str(refusal).removeprefix(f'{plugin}: ')}"
@@ -54,4 +58,4 @@ def estimates_under(
             found[label] = [with_note(estimate, note) for estimate in found[label]]
     if len(refusals) == len(weights):
         raise refusals[0]
-    return found
+    return found, indices

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 from wgraph.core.interfaces import Effort
 from wgraph.core.models.prior import Prior, prior_spelling
+from wgraph.core.motifs.ladder import beyond_degrees, is_slow
 from wgraph.core.motifs.motif import Motif, motifs_for, parse_motifs
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import whole_number
@@ -16,6 +17,7 @@ from wgraph.core.runtime.defaults import (
     DEFAULT_ESTIMATORS,
     DEFAULT_FITTERS,
     DEFAULT_WEIGHTINGS,
+    Q_STAGES,
 )
 from wgraph.core.runtime.errors import UsageError
 from wgraph.registry import Plugin, Registry
@@ -39,6 +41,8 @@ class Plan:
     usual_motifs: bool = False
     usual_fitters: bool = False
     usual_weightings: bool = False
+    #: Estimators that join the usual ones: for a directed network the second set, else the first.
+    ladders: tuple[tuple[Plugin, ...], tuple[Plugin, ...]] = ((), ())
 
     def suited_to(self, network: Network) -> Plan:
         """The plan as it is carried out on this network, or an InputError if it cannot be.
@@ -48,12 +52,17 @@ class Plan:
         names = [plugin.name for plugin in self.weightings]
         if network.covariates and names and COVARIATE_WEIGHTING not in names:
             return self._with_covariates().suited_to(network)
-        motifs = motifs_for(network, None if self.usual_motifs else self.motifs)
+        ladder = self.ladders[network.directed] if self.usual_estimators else ()
         estimators = tuple(
             plugin
-            for plugin in self.estimators
+            for plugin in (*self.estimators, *(() if ladder and is_slow(network) else ladder))
             if not self.usual_estimators or set(network.kind) <= set(plugin.handles)
         )
+        motifs = motifs_for(network, None if self.usual_motifs else self.motifs)
+        # Motifs of five nodes allow fewer blocks.
+        is_free = self.usual_motifs and (self.settings.q_max or 0) <= Q_STAGES[-1]
+        if is_free and any(plugin.options.get("degrees") is True for plugin in estimators):
+            motifs += beyond_degrees(network)
         for plugin in (*self.fitters, *self.weightings, *estimators):
             plugin.check_handles(network)
         settings = replace(
@@ -158,6 +167,7 @@ def make_plan(
         usual_motifs=motifs is None,
         usual_fitters=fitters is None,
         usual_weightings=weightings is None,
+        ladders=_ladders(registry, chosen_weightings) if estimators is None else ((), ()),
     )
     shown = {label for plugin in chosen_weightings for label in plan.fitters_for(plugin)}
     for plugin in chosen_fitters:
@@ -182,6 +192,19 @@ def _fitters_and_weightings(
         named = _resolve(registry, "fitter", None, DEFAULT_FITTERS)
     missing = [name for name in _brought("fitter", chosen) if name not in (p.name for p in named)]
     return registry.resolve_all("fitter", [*named, *missing]), chosen
+
+
+def _ladders(
+    registry: Registry, weightings: Iterable[Plugin]
+) -> tuple[tuple[Plugin, ...], tuple[Plugin, ...]]:
+    """The rungs that the weightings bring, and the same for induced counts."""
+    rungs = [x for plugin in weightings for x in getattr(plugin.instance, "brings_ladder", ())]
+    plain = registry.resolve_all("estimator", list(dict.fromkeys(rungs)))
+    induced = [
+        f"{x.label}{',' if ':' in x.label else ':'}induced=true" if "induced" in x.options else x
+        for x in plain
+    ]
+    return plain, registry.resolve_all("estimator", induced)
 
 
 def _brought(kind: str, plugins: Iterable[Plugin]) -> list[str]:

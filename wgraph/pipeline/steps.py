@@ -17,8 +17,9 @@ from wgraph.core.interfaces import FitRequest, HeldOut, WeightRequest
 from wgraph.core.models.prior import resolve_prior
 from wgraph.core.motifs.counting.counts import check_countable
 from wgraph.core.motifs.counting.induced import count_with_supergraphs, with_induced
-from wgraph.core.motifs.result import MotifResult
-from wgraph.core.motifs.significance import tabulate
+from wgraph.core.motifs.indices import indices_of
+from wgraph.core.motifs.result import IndexResult, MotifResult
+from wgraph.core.motifs.significance import tabulate, tabulate_indices
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, frozen
 from wgraph.core.runtime.blas import one_blas_thread
@@ -58,7 +59,7 @@ def execute(
         check_countable(network, plan.motifs)
     every = steps.fit()
     shares = steps.weigh(every)
-    results, (fits, blockless) = steps.estimate(every, shares), by_kind(every)
+    (results, indices), (fits, blockless) = steps.estimate(every, shares), by_kind(every)
     weights = {x: own for x in shares if (own := among_blocks(every, shares[x])) is not None}
     fitters = {fit.fitter for fit in blockless}
     beyond = [x.label for x in plan.weightings if fitters.intersection(plan.fitters_for(x))]
@@ -69,6 +70,7 @@ def execute(
         fits=fits,
         fit_weights=weights,
         motif_results=results,
+        index_results=indices,
         plugins=plan.records,
         seconds={"read": read_seconds, **steps.seconds},
         warnings=(
@@ -147,20 +149,26 @@ class Steps:
 
     def estimate(
         self, fits: Sequence[AnyFit], weights: Mapping[str, Floats]
-    ) -> tuple[MotifResult, ...]:
-        motifs, results = self.plan.motifs, []
+    ) -> tuple[tuple[MotifResult, ...], tuple[IndexResult, ...]]:
+        motifs, results, of_indices = self.plan.motifs, [], []
         with self._step("motifs"):
             if not motifs or not self.plan.estimators:
-                return ()
+                return (), ()
             self._report("Counting motifs", 0.0)
             counts = count_with_supergraphs(self.network, motifs, self.threads)
             observed = {motif.name: counts[motif.name] for motif in motifs}
+            is_asked = any(hasattr(x.instance, "estimate_indices") for x in self.plan.estimators)
+            indices = indices_of(self.network) if is_asked else {}
             for plugin in self.plan.estimators:
-                given = {"motifs": motifs, "observed": observed, **self._shared(plugin)}
-                for label, estimates in estimates_under(plugin, fits, weights, given).items():
+                given = {"motifs": motifs, "observed": observed, "indices": dict(indices)}
+                found, more = estimates_under(plugin, fits, weights, given | self._shared(plugin))
+                for label, estimates in found.items():
                     rows = tabulate(self.network, motifs, observed, estimates, label, plugin.label)
                     results += with_induced(rows, motifs, counts)
-        return tuple(results)
+                    of_indices += tabulate_indices(
+                        indices, more.get(label, {}), label, plugin.label
+                    )
+        return tuple(results), tuple(of_indices)
 
     def _sweep(self, fitters: Sequence[Plugin]) -> list[Fit]:
         """A fit for every Q. Without `q_max`, the range grows until the bound has peaked."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -25,7 +25,10 @@ from wgraph.registry.plugin import Plugin
 REFUSALS = (InputError, LimitError)
 _SUM_TOLERANCE = 1e-6
 _TRIED_PAIRS = 200
-_LARGEST = {"sd": math.inf, "sd_error": math.inf, "probability": 1, "p_value": 1, "p_error": 1}
+_LARGEST = {
+    **dict.fromkeys(("sd", "sd_error", "expected_low", "expected_high", "induced"), math.inf),
+    **dict.fromkeys(("probability", "p_value", "p_error"), 1),
+}
 
 
 class InvalidResult(PluginError):
@@ -126,17 +129,34 @@ def call_estimator(plugin: Plugin, request: MotifRequest) -> list[MotifEstimate]
     if len(estimates) != len(request.motifs):
         raise _invalid(plugin, f"{len(estimates)} estimates for {len(request.motifs)} motifs")
     for motif, estimate in zip(request.motifs, estimates, strict=True):
-        if not isinstance(estimate, MotifEstimate):
-            raise _invalid(plugin, f"{_kind_of(estimate)} for {motif.name}, not a MotifEstimate")
-        if estimate.expected is not None:
-            _check_number(plugin, f"expected count of {motif.name}", estimate.expected)
-        for name, most in _LARGEST.items():
-            if (value := getattr(estimate, name)) is not None:
-                _check_number(plugin, f"{name} of {motif.name}", value, most=most)
-        if not isinstance(estimate.note, str | None):
-            raise _invalid(plugin, f"{_kind_of(estimate.note)} as {motif.name}'s note, not text")
-        _check_excess(plugin, f"excess of {motif.name}", estimate.excess)
+        _check_estimate(plugin, motif.name, estimate)
     return estimates
+
+
+def call_for_indices(plugin: Plugin, request: MotifRequest) -> dict[str, MotifEstimate]:
+    """Empty if the network has no indices, or the estimator does not estimate them."""
+    if not request.indices or not hasattr(plugin.instance, "estimate_indices"):
+        return {}
+    with _blaming(plugin):
+        found = plugin.instance.estimate_indices(request)
+    if not isinstance(found, Mapping) or not set(found) <= set(request.indices):
+        raise _invalid(plugin, f"{_kind_of(found)}, not a dict with keys from request.indices")
+    for name, estimate in found.items():
+        _check_estimate(plugin, name, estimate)
+    return dict(found)
+
+
+def _check_estimate(plugin: Plugin, of: str, estimate: Any) -> None:
+    if not isinstance(estimate, MotifEstimate):
+        raise _invalid(plugin, f"{_kind_of(estimate)} for {of}, not a MotifEstimate")
+    if estimate.expected is not None:
+        _check_number(plugin, f"expected count of {of}", estimate.expected)
+    for name, most in _LARGEST.items():
+        if (value := getattr(estimate, name)) is not None:
+            _check_number(plugin, f"{name} of {of}", value, most=most)
+    if not isinstance(estimate.note, str | None):
+        raise _invalid(plugin, f"{_kind_of(estimate.note)} as {of}'s note, not text")
+    _check_excess(plugin, f"excess of {of}", estimate.excess)
 
 
 def _check_excess(plugin: Plugin, what: str, places: Any) -> None:

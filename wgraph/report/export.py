@@ -77,6 +77,7 @@ def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
         ends, edges = [*ends, "count"], ((*pair, count) for pair, count in counted)
     tables = {
         "associations": analysis.associations if network.node_attributes else None,
+        "index_results": analysis.indices if analysis.index_results else None,
         "effects": analysis.effects if network.covariates else None,
     }
     return {

@@ -11,7 +11,7 @@ from wgraph.report.plots import plot_bound, plot_comparison, plot_graphon, plot_
 from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.screens.motif_summary import adjusted_p, marks
 from wgraph.report.words.findings import doubts, findings, other_warnings
-from wgraph.report.words.motif_tests import motif_tests
+from wgraph.report.words.motif_tests import ladder, motif_tests
 from wgraph.report.words.wording import described
 from wgraph.results import Analysis
 
@@ -34,12 +34,14 @@ def to_html(result: Displayed) -> str:
 
 def _analysis_html(analysis: Analysis) -> str:
     network, tests = analysis.network, motif_tests(analysis)
-    header = ["motif", "observed"]
+    rungs = ladder(tests)
+    tests = rungs or [test for test in tests if test.is_induced == tests[0].is_induced]
+    header = ["induced motif" if tests and tests[0].is_induced else "motif", "observed"]
     for test in tests:
-        header += [f"expected ({test.label})", "z", "adj.p"]
+        header += [f"expected ({test.rung if rungs else test.label})", "z", "adj.p"]
     rows: list[list[Any]] = []
-    for results in zip(*(test.results for test in tests), strict=True):
-        rows.append([results[0].motif, results[0].observed])
+    for results in zip(*((*test.results, *test.indices) for test in tests), strict=False):
+        rows.append([tests[0].title(results[0]), results[0].observed])
         for test, result in zip(tests, results, strict=True):
             rows[-1] += [result.expected, fixed(result.z, 1), adjusted_p(test, result)]
     return render(

@@ -15,7 +15,7 @@ from wgraph.core.fits.fit import AnyFit, Fit, mixture_of
 from wgraph.core.fits.predictive import Predictive, replicates
 from wgraph.core.interfaces import Effort
 from wgraph.core.models.prior import Prior
-from wgraph.core.motifs.result import MotifResult
+from wgraph.core.motifs.result import INDEX_COLUMNS, IndexResult, MotifResult
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import ArrayValue, Floats, frozen
 from wgraph.core.runtime.defaults import DEFAULT_FITTERS, SHOWN_WEIGHTINGS
@@ -86,6 +86,8 @@ class Analysis(ArrayValue, Displayed):
     blockless_fits: tuple[BlocklessFit, ...] = ()
     #: For each weighting that was shown those, their shares of the whole. `fits` have the rest.
     blockless_weights: Mapping[str, Floats] = field(default_factory=dict)
+    #: The rows of `indices`.
+    index_results: tuple[IndexResult, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("fit_weights", "blockless_weights"):
@@ -214,11 +216,21 @@ class Analysis(ArrayValue, Displayed):
         return motif_table(self.motif_results)
 
     @property
+    def indices(self) -> pd.DataFrame:
+        """Like `motifs`, for a two-mode network's `nodf` and `modularity`, named by `statistic`."""
+        import pandas as pd
+
+        kinds = dict.fromkeys(INDEX_COLUMNS[3:-1], float)
+        rows = [result.row() for result in self.index_results]
+        return pd.DataFrame(rows, columns=list(INDEX_COLUMNS)).astype(kinds)
+
+    @property
     def motif_excess(self) -> pd.DataFrame:
         """Where surprising counts arise: a row per motif, test, and node or pair of blocks.
 
         `observed` and `expected` are the place's share of the copies, `excess` their difference,
-        and `share` its part of the motif's whole excess. Blocks are numbered as in `blocks()`.
+        and `share` its part of the motif's whole excess, or of the listed places' if that is
+        larger. Blocks are numbered as in `blocks()`.
         """
         from wgraph.results.motif_tables import excess_table
 
@@ -310,6 +322,7 @@ class Analysis(ArrayValue, Displayed):
                 {**asdict(result), "excess": [asdict(place) for place in result.excess]}
                 for result in self.motif_results
             ],
+            "indices": [result.row() for result in self.index_results],
             "seconds": dict(self.seconds),
             "warnings": list(self.warnings),
             "version": self.version,

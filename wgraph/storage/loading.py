@@ -23,7 +23,7 @@ from wgraph.results import Analysis, PluginRecord, Settings
 from wgraph.storage import draws, models, packing
 from wgraph.storage.attributes import load_attributes, load_covariates
 from wgraph.storage.blockless import load_blockless
-from wgraph.storage.motif_results import load_motif_results
+from wgraph.storage.motif_results import load_index_results, load_motif_results
 from wgraph.storage.rows import FitRows, Reader
 
 
@@ -56,6 +56,7 @@ def _analysis(reader: Reader, run_id: int) -> Analysis:
         fits=tuple(_fits(reader, run_id, network)),
         fit_weights={label: np.array(values) for label, values in weights.items()},
         motif_results=tuple(load_motif_results(reader, run_id)),
+        index_results=tuple(load_index_results(reader, run_id)),
         plugins=tuple(
             PluginRecord(**{field.name: getattr(row, field.name) for field in fields(PluginRecord)})
             for row in plugins

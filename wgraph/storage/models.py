@@ -319,7 +319,20 @@ motif_results = _table(
     *_optional(Double, "sd_error"),
     *_since("0002", *_optional(Double, "p_error"), *_flags("fixed"), *_optional(AnyText, "note")),
     *_since("0002", *_optional(AnyText, "induced"), *_optional(Double, "induced_expected")),
+    *_since("0003", *_optional(Double, "expected_low", "expected_high")),
 )
+index_results = _table(
+    "wg_index_results",
+    "A two-mode network's nestedness or modularity, beside what one estimator expects.",
+    _key("run_id", owner=runs),
+    _key("position"),
+    *_required(AnyText, "statistic", "weighting", "estimator"),
+    *_required(Double, "observed"),
+    *_optional(Double, "expected", "sd", "expected_low", "expected_high", "ratio", "z"),
+    *_optional(Double, "p_value", "p_adjusted", "p_error", "sd_error"),
+    *_optional(AnyText, "note"),
+)
+_since("0003", index_results)
 motif_excess = _table(
     "wg_motif_excess",
     "A node or a pair of blocks that holds much of a motif result's excess.",

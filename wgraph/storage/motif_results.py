@@ -8,7 +8,13 @@ from dataclasses import fields
 
 from sqlalchemy import Table
 
-from wgraph.core.motifs.result import RESULT_COLUMNS, Excess, MotifResult
+from wgraph.core.motifs.result import (
+    INDEX_COLUMNS,
+    RESULT_COLUMNS,
+    Excess,
+    IndexResult,
+    MotifResult,
+)
 from wgraph.storage import models
 from wgraph.storage.database import Row
 from wgraph.storage.rows import Reader
@@ -34,3 +40,12 @@ def load_motif_results(reader: Reader, run_id: int) -> Iterator[MotifResult]:
         values = {name: getattr(row, name) for name in RESULT_COLUMNS}
         values |= {name: int(values[name]) for name in _EXACT if values[name] is not None}
         yield MotifResult(**values, excess=tuple(places[row.position]))
+
+
+def index_rows(results: Sequence[IndexResult]) -> list[Row]:
+    return [(position, *result.row().values()) for position, result in enumerate(results)]
+
+
+def load_index_results(reader: Reader, run_id: int) -> Iterator[IndexResult]:
+    for row in reader.rows(models.index_results, run_id):
+        yield IndexResult.of(**{name: getattr(row, name) for name in INDEX_COLUMNS})

@@ -22,7 +22,7 @@ from wgraph.storage.attributes import attribute_parts, covariate_rows
 from wgraph.storage.blockless import blockless_parts
 from wgraph.storage.database import Database, Row
 from wgraph.storage.draws import draw_parts
-from wgraph.storage.motif_results import motif_parts
+from wgraph.storage.motif_results import index_rows, motif_parts
 from wgraph.storage.selection import next_turn
 
 # Memberships that SQL can read take four bytes each and cannot be compressed, so a large run
@@ -139,6 +139,8 @@ def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
         yield models.plugins, [(*row, analysis._step_keys.get((p.kind, p.label)))]
     yield from blockless_parts(analysis)
     yield from motif_parts(analysis.motif_results)
+    if analysis.index_results:
+        yield models.index_results, index_rows(analysis.index_results)
     if analysis.network.covariates:
         effects = enumerate(effects_of(analysis.network, analysis.sampling))
         yield models.effects, [(position, *astuple(effect)) for position, effect in effects]

@@ -71,6 +71,11 @@ class Motif:
         return ",".join(f"{i}-{j}" for i, j in order if self.adjacency[i, j])
 
     @property
+    def title(self) -> str:
+        """Its name for a reader: `cycle3` for `030C`, or `zigzag` for `r0-c0,r0-c1,r1-c0`."""
+        return next((title for title in spelling.TITLES if _named(title) == self), self.name)
+
+    @property
     def code(self) -> str | None:
         """The triad-census code of a directed motif on three nodes, such as `030T`."""
         return next((code for code in spelling.TRIADS if _named(code) == self), None)
@@ -160,7 +165,7 @@ def _new_edges(edges: Edges, new: int, kind: str) -> list[list[tuple[int, int]]]
 
 @functools.cache
 def _named(name: str) -> Motif:
-    return Motif(*spelling.from_text(spelling.NAMED[name]))
+    return Motif(*spelling.from_text((spelling.NAMED | spelling.TITLES)[name]))
 
 
 @functools.cache
@@ -207,7 +212,7 @@ def _is_row(item: Any) -> bool:
 
 
 def _from_name(name: str) -> Iterable[Motif]:
-    known = {key.lower(): key for key in (*spelling.NAMED, *_GROUPS)}
+    known = {key.lower(): key for key in (*spelling.NAMED, *spelling.TITLES, *_GROUPS)}
     if key := known.get(name.lower()):
         return _GROUPS[key]() if key in _GROUPS else [_named(key)]
     near = difflib.get_close_matches(name.lower(), known, 1)

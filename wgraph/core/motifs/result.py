@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class MotifEstimate:
     note: str | None = None
     #: Where the count departs most from what is expected.
     excess: tuple[Excess, ...] = ()
+    #: The central 95% of the count. Default: that of the law with this `expected` and `sd`.
+    expected_low: float | None = None
+    expected_high: float | None = None
+    #: Under an estimator's option `induced=true`: the induced count, which all the above are of.
+    induced: int | None = None
 
 
 def with_note(estimate: MotifEstimate, note: str) -> MotifEstimate:
@@ -76,13 +82,43 @@ class MotifResult:
     induced: int | None = None  #: the copies with no further edge among their nodes
     induced_expected: float | None = None
     excess: tuple[Excess, ...] = ()  #: where the count departs most from what is expected
+    expected_low: float | None = None  #: with `expected_high`, the central 95% of the count
+    expected_high: float | None = None
 
     def share_of(self, place: Excess) -> float | None:
-        """The part of the motif's whole excess, or shortfall, that lies in this place."""
+        """The part of the motif's whole excess, or shortfall, that lies in this place.
+
+        Other places may err the other way, so that the listed ones hold more than the whole. The
+        share is then of what they hold together.
+        """
         if self.observed is None or self.expected is None or self.observed == self.expected:
             return None
-        return (place.observed - place.expected) / (self.observed - self.expected)
+        alike = (x for x in self.excess if (x.node is None) == (place.node is None))
+        listed = sum(x.observed - x.expected for x in alike)
+        return (place.observed - place.expected) / max(
+            self.observed - self.expected, listed, key=abs
+        )
+
+
+@dataclass(frozen=True)
+class IndexResult(MotifResult):
+    """The same for an index of the whole network's shape, whose name stands as `motif`."""
+
+    observed: float  # type: ignore[assignment]
+
+    def row(self) -> dict[str, Any]:
+        """The values of `INDEX_COLUMNS`."""
+        return {"statistic": self.motif} | {name: getattr(self, name) for name in INDEX_COLUMNS[1:]}
+
+    @classmethod
+    def of(cls, statistic: str, **values: Any) -> IndexResult:
+        """From those."""
+        return cls(statistic, probability=None, **values)
 
 
 #: The fields of a result that hold one value each, and so are the columns of its tables.
 RESULT_COLUMNS = tuple(field.name for field in fields(MotifResult) if field.name != "excess")
+INDEX_COLUMNS = (
+    *("statistic", "weighting", "estimator", "observed", "expected", "sd", "expected_low"),
+    *("expected_high", "ratio", "z", "p_value", "p_adjusted", "p_error", "sd_error", "note"),
+)

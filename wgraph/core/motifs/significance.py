@@ -5,11 +5,45 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from wgraph.core.motifs.motif import Motif
-from wgraph.core.motifs.result import MotifEstimate, MotifResult
-from wgraph.core.motifs.tails import two_sided_p
+from wgraph.core.motifs.result import IndexResult, MotifEstimate, MotifResult
+from wgraph.core.motifs.tails import central_range, two_sided_p
 from wgraph.core.networks.network import Network
+
+#: A count is significant when its Holm-adjusted p-value is below this.
+LEVEL = 0.05
+#: And it is called surprising if that would hold were p larger by so many Monte Carlo errors.
+_ERRORS = 2
+#: A null leaves no room if the count's sd is under this share of a Poisson count's.
+_LEAST_ROOM = 0.15
+_Row = TypeVar("_Row", bound=MotifResult)
+NO_ROOM = "The null leaves almost no room to vary, so the test cannot tell."
+
+
+def is_significant(result: MotifResult) -> bool:
+    return result.p_adjusted is not None and result.p_adjusted < LEVEL
+
+
+def cautious_p(result: MotifResult, adjusted: bool = True) -> float | None:
+    """The p-value, raised by as much as another seed might raise it."""
+    if result.p_value is None or result.p_adjusted is None:
+        return None
+    raised = result.p_value + _ERRORS * (result.p_error or 0.0)
+    factor = result.p_adjusted / result.p_value if adjusted and result.p_value else 1.0
+    return min(raised * factor, 1.0)
+
+
+def survives_error(result: MotifResult) -> bool:
+    """Whether it is significant, and by a margin that another seed would not undo."""
+    return is_significant(result) and (cautious_p(result) or 0.0) < LEVEL
+
+
+def has_no_room(observed: float, expected: float, sd: float) -> bool:
+    """Whether a count agrees with a null in which it could hardly do otherwise."""
+    least = _LEAST_ROOM * math.sqrt(max(expected, 1.0))
+    return sd < least and abs(observed - expected) <= 2 * sd + 0.5 * (observed > 0) + 1e-9
 
 
 def tabulate(
@@ -25,13 +59,40 @@ def tabulate(
         _row(
             motif.name,
             motif.placements_in(network),
-            observed[motif.name],
+            observed[motif.name] if estimate.induced is None else int(estimate.induced),
             estimate,
             weighting,
             estimator,
         )
         for motif, estimate in zip(motifs, estimates, strict=True)
     ]
+    return _adjusted(rows)
+
+
+def tabulate_indices(
+    observed: Mapping[str, float],
+    estimates: Mapping[str, MotifEstimate],
+    weighting: str,
+    estimator: str,
+) -> list[IndexResult]:
+    """Likewise for indices. They are no counts, so they have only the p-values that are given."""
+    rows = []
+    for name, given in estimates.items():
+        seen, expected, sd = observed[name], _finite(given.expected), _finite(given.sd)
+        z = (seen - expected) / sd if sd and expected is not None else None
+        named = "p_value", "p_error", "sd_error", "expected_low", "expected_high"
+        values = {each: _finite(getattr(given, each)) for each in named}
+        values |= {"expected": expected, "sd": sd, "z": z, "p_adjusted": None}
+        values |= {"observed": seen, "ratio": seen / expected if expected else None}
+        rows.append(
+            IndexResult.of(
+                name, weighting=weighting, estimator=estimator, note=given.note, **values
+            )
+        )
+    return _adjusted(rows)
+
+
+def _adjusted(rows: Sequence[_Row]) -> list[_Row]:
     adjusted = holm([row.p_value for row in rows])
     return [replace(row, p_adjusted=p) for row, p in zip(rows, adjusted, strict=True)]
 
@@ -67,7 +128,14 @@ def _row(
             z = _finite((observed - expected) / sd)
             if p_value is None:
                 p_value = two_sided_p(observed, expected, sd * sd)
+    low, high = _finite(estimate.expected_low), _finite(estimate.expected_high)
+    if None in (low, high) and expected is not None and sd is not None and sd * sd < math.inf:
+        low, high = central_range(expected, sd * sd)
     return MotifResult(
+        expected_low=low,
+        expected_high=high,
+        induced=None if estimate.induced is None else observed,
+        induced_expected=None if estimate.induced is None else expected,
         motif=name,
         weighting=weighting,
         estimator=estimator,

@@ -50,14 +50,45 @@ NAMED = {
     "bifan": "0>2,0>3,1>2,1>3",
     "butterfly": "r0-c0,r0-c1,r1-c0,r1-c1",
 }
+#: Names that a reader can picture. Summaries print them, and tables keep those above or the edges.
+TITLES = {
+    "out_star": TRIADS["021D"],
+    "in_star": TRIADS["021U"],
+    "chain": TRIADS["021C"],
+    "mutual_in": TRIADS["111D"],
+    "mutual_out": TRIADS["111U"],
+    "cycle3": TRIADS["030C"],
+    "mutual_path": TRIADS["201"],
+    "into_mutual": TRIADS["120D"],
+    "from_mutual": TRIADS["120U"],
+    "mutual_cycle": TRIADS["120C"],
+    "near_clique": TRIADS["210"],
+    "mutual_clique": TRIADS["300"],
+    "link": "r0-c0",
+    "zigzag": "r0-c0,r0-c1,r1-c0",
+    "biclique2x3": "r0-c0,r0-c1,r0-c2,r1-c0,r1-c1,r1-c2",
+    "biclique3x2": "r0-c0,r1-c0,r2-c0,r0-c1,r1-c1,r2-c1",
+    **{
+        f"{side}_{shape}": edges.translate(str.maketrans("rc", letters))
+        for side, letters in (("row", "rc"), ("column", "cr"))
+        for shape, edges in {
+            "star2": "r0-c0,r0-c1",
+            "star3": "r0-c0,r0-c1,r0-c2",
+            "star4": "r0-c0,r0-c1,r0-c2,r0-c3",
+            "path5": "r0-c0,r0-c1,r1-c0,r2-c1",
+            "fork": "r0-c0,r0-c1,r0-c2,r1-c0",
+            "kite": "r0-c0,r0-c1,r1-c0,r1-c1,r0-c2",
+        }.items()
+    },
+}
 #: How to ask for motifs of each kind.
 HOW = {
     "undirected": f"{', '.join(NINE)}, all4 (those nine), all5 (the 21 on five nodes), "
     "or edges such as 0-1,1-2,2-3,3-4,4-0",
-    "directed": "feedforward, bifan, a triad's code such as 030C, triads (all 13), directed4 "
-    "(the 199 on four nodes), or arcs in quotes such as '0>1,1>2,2>3'",
-    "bipartite": "butterfly, bipartite4 (the seven on 2 to 4 nodes), bipartite5 (the ten on five "
-    "nodes), or edges from rows to columns such as r0-c0,r0-c1,r1-c0",
+    "directed": "feedforward, cycle3, bifan, a triad's code such as 030C, triads (all 13), "
+    "directed4 (the 199 on four nodes), or arcs in quotes such as '0>1,1>2,2>3'",
+    "bipartite": "butterfly, zigzag, bipartite4 (the seven on 2 to 4 nodes), bipartite5 (the ten "
+    "on five nodes), or edges from rows to columns such as r0-c0,r0-c1,r1-c0",
 }
 _EDGE = re.compile(r"\s*(\w+)\s*([->])\s*(\w+)\s*")
 _SIDED = re.compile(r"[rc]\d+")

@@ -18,6 +18,8 @@ SMALLEST_P = 1e-300
 _FEW_CLUMPS = 200.0
 #: Past this many clumps the skewness is about 0.0001, and the law is taken to be normal.
 _MANY_CLUMPS = 1e8
+#: Below this sd, quantiles are found count by count.
+_NARROW = 20
 
 
 def two_sided_p(observed: int, mean: float, variance: float) -> float:
@@ -26,6 +28,29 @@ def two_sided_p(observed: int, mean: float, variance: float) -> float:
         return 1.0 if observed == 0 else SMALLEST_P
     at_most, at_least = tails(float(observed), mean, variance)
     return min(1.0, max(2 * min(at_most, at_least), SMALLEST_P))
+
+
+def central_range(mean: float, variance: float) -> tuple[float, float]:
+    """The counts that cut 2.5% off each end of the law with these moments.
+
+    A Gamma law with its skewness gives them, and if it is narrow they are then made exact.
+    """
+    if not (variance and mean):
+        return mean, mean
+    sd, ratio = math.sqrt(variance), variance / mean
+    third = (3 * ratio - 1 / ratio) / 2 if ratio > 1 else 2 * ratio - 1
+    shape = min(4 * variance / max(third, 1e-3) ** 2, 1e8)
+    ends = []
+    for level in (0.025, 0.975):
+        end = mean + sd * (special.gammaincinv(shape, level) - shape) / math.sqrt(shape)
+        end = float(max(round(end), 0)) if math.isfinite(end) else mean
+        if sd < _NARROW and 1e-6 < mean < 1e12 and variance > 1e-6:
+            while end > 0 and matching_tails(end - 1, mean, variance)[0] >= level:
+                end -= 1
+            while matching_tails(end, mean, variance)[0] < level:
+                end += 1
+        ends.append(end)
+    return ends[0], ends[1]
 
 
 def tails(count: float, mean: float, variance: float) -> tuple[float, float]:

@@ -103,7 +103,7 @@ CREATE TABLE wg_motif_results (
 	p_value DOUBLE, 
 	p_adjusted DOUBLE, 
 	ratio DOUBLE, 
-	sd_error DOUBLE, p_error DOUBLE, fixed BOOLEAN DEFAULT 0 NOT NULL, note TEXT, induced TEXT, induced_expected DOUBLE, 
+	sd_error DOUBLE, p_error DOUBLE, fixed BOOLEAN DEFAULT 0 NOT NULL, note TEXT, induced TEXT, induced_expected DOUBLE, expected_low DOUBLE, expected_high DOUBLE, 
 	CONSTRAINT pk_wg_motif_results PRIMARY KEY (run_id, position), 
 	CONSTRAINT fk_wg_motif_results_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 )
@@ -404,13 +404,6 @@ CREATE TABLE wg_motif_excess (
  WITHOUT ROWID
 
 ;
-CREATE VIEW motif_results AS 
-            SELECT r.id AS run, r.name AS network, x.motif, x.weighting, x.estimator,
-                CAST(x.observed AS NUMERIC) AS observed, x.probability, x.expected, x.sd, x.z,
-                x.p_value, x.p_adjusted, x.ratio, x.sd_error, x.observed AS observed_exact,
-                x.p_error, x.fixed, x.note, CAST(x.induced AS NUMERIC) AS induced,
-                x.induced AS induced_exact, x.induced_expected
-            FROM wg_runs r JOIN wg_motif_results x ON x.run_id = r.id;
 CREATE VIEW block_proportions AS 
             SELECT r.id AS run, r.name AS network, f.fitter, f.q, x.block, x.proportion, x.sd, x.a, x.nodes, x.side
             FROM wg_runs r JOIN wg_fits f ON f.run_id = r.id
@@ -479,6 +472,30 @@ CREATE VIEW draw_summaries AS
                 ON v.run_id = x.run_id AND v.fit = x.fit AND v.position = x.position
             JOIN wg_draws d ON d.run_id = v.run_id AND d.fit = v.fit AND d.draw = v.draw;
 CREATE INDEX ix_wg_runs_turn ON wg_runs (turn);
+CREATE TABLE wg_index_results (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	statistic TEXT NOT NULL, 
+	weighting TEXT NOT NULL, 
+	estimator TEXT NOT NULL, 
+	observed DOUBLE NOT NULL, 
+	expected DOUBLE, 
+	sd DOUBLE, 
+	expected_low DOUBLE, 
+	expected_high DOUBLE, 
+	ratio DOUBLE, 
+	z DOUBLE, 
+	p_value DOUBLE, 
+	p_adjusted DOUBLE, 
+	p_error DOUBLE, 
+	sd_error DOUBLE, 
+	note TEXT, 
+	CONSTRAINT pk_wg_index_results PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_wg_index_results_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE wg_blockless_fits (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -520,6 +537,18 @@ CREATE VIEW runs AS
                 r.seconds, r.timings, r.warnings, r.source, r.format, r.reader_options, r.cleaning,
                 r.command, n.fingerprint, n.directed, n.bipartite, n.counts, r.short_of_memory
             FROM wg_runs r JOIN wg_networks n ON n.id = r.network_id;
+CREATE VIEW motif_results AS 
+            SELECT r.id AS run, r.name AS network, x.motif, x.weighting, x.estimator,
+                CAST(x.observed AS NUMERIC) AS observed, x.probability, x.expected, x.sd, x.z,
+                x.p_value, x.p_adjusted, x.ratio, x.sd_error, x.observed AS observed_exact,
+                x.p_error, x.fixed, x.note, CAST(x.induced AS NUMERIC) AS induced,
+                x.induced AS induced_exact, x.induced_expected, x.expected_low, x.expected_high
+            FROM wg_runs r JOIN wg_motif_results x ON x.run_id = r.id;
+CREATE VIEW index_results AS 
+            SELECT r.id AS run, r.name AS network, x.statistic, x.weighting, x.estimator, x.observed, x.expected, x.sd,
+                x.expected_low, x.expected_high, x.ratio, x.z, x.p_value, x.p_adjusted, x.p_error,
+                x.sd_error, x.note
+            FROM wg_runs r JOIN wg_index_results x ON x.run_id = r.id;
 CREATE VIEW blockless_fits AS SELECT r.id AS run, r.name AS network, f.fitter, f.model FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id;
 CREATE VIEW blockless_weights AS 
             SELECT r.id AS run, r.name AS network, f.fitter, x.weighting, x.weight FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id

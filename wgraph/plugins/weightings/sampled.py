@@ -19,6 +19,11 @@ class Sampled:
     name = "sampled"
     brings_fitter = "sampler"
     brings_estimator = "calibrated"
+    brings_ladder = (
+        "calibrated:blocks=false",
+        "calibrated:blocks=false,degrees=true",
+        "calibrated:degrees=true",
+    )
     network_kinds = NETWORK_KINDS
 
     def weigh(self, request: WeightRequest) -> Floats:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from wgraph.core.motifs.significance import LEVEL
 from wgraph.report.html.blocks import describe_blocks
 from wgraph.report.html.explorer import GRID_SIZE, explorer_data
 from wgraph.report.html.rendering import python_call, render
@@ -20,7 +21,7 @@ from wgraph.report.screens.summary import mixing, swept_fits
 from wgraph.report.words.findings import doubts, findings
 from wgraph.report.words.make_up import MakeUp, associations_under, factor, step_of, unit_of
 from wgraph.report.words.methods import credits, search_facts
-from wgraph.report.words.motif_tests import LEVEL, motif_tests, steps
+from wgraph.report.words.motif_tests import ladder, ladder_rows, motif_tests
 from wgraph.results import Analysis
 from wgraph.results.effects import effects_of, error_of
 
@@ -121,7 +122,8 @@ def _under(analysis: Analysis, weighting: str) -> dict[str, Any]:
         "mixing": sampling and mixing(sampling),
         "tests": tests,
         "induced": tests and shows_induced(analysis.network, tests[0]),
-        "steps": steps(tests),
+        "rungs": ladder(tests),
+        "ladder": ladder_rows(ladder(tests)),
         "located": tests and [row for row in tests[0].surprising if row.excess],
         "bound_picture": embedded_picture(partial(plot_bound, analysis, weighting=weighting)),
         "motif_picture": tests

@@ -9,7 +9,7 @@ import numpy as np
 from wgraph.core.fits.fit import Fit
 from wgraph.core.networks.network import Network
 from wgraph.report.plots.style import shortened
-from wgraph.report.words.structure import BlockTable
+from wgraph.report.words.block_table import BlockTable
 
 #: The most nodes that a report names for one fit.
 MOST_MEMBERS = 3000

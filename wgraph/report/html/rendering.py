@@ -11,12 +11,15 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from wgraph.core.motifs.indices import INDICES
+from wgraph.core.motifs.significance import LEVEL
 from wgraph.core.runtime.version import __version__
 from wgraph.report.output import terminal
 from wgraph.report.plots.glyphs import glyph
 from wgraph.report.plots.style import tick_text
-from wgraph.report.words.findings import place_named
-from wgraph.report.words.motif_tests import LEVEL, motif_title
+from wgraph.report.screens.motif_summary import adjusted_p, usual_range
+from wgraph.report.words.motif_findings import place_named, ratio_text
+from wgraph.report.words.motif_tests import motif_title
 
 _MISSING = "–"
 
@@ -94,7 +97,11 @@ def _environment() -> jinja2.Environment:
         number=number, fixed=fixed, percent=percent, p_value=p_value, setting=setting
     )
     environment.globals.update(
+        adjusted_p=adjusted_p,
         glyph=glyph,
+        indices=INDICES,
+        ratio_text=ratio_text,
+        usual_range=usual_range,
         place_named=place_named,
         motif_title=motif_title,
         level=LEVEL,

@@ -11,7 +11,8 @@ from matplotlib.patches import Circle, FancyArrowPatch, Rectangle
 
 from wgraph.core.runtime.arrays import Floats
 from wgraph.report.plots import style
-from wgraph.report.words.structure import BlockTable, merged
+from wgraph.report.words.block_table import BlockTable
+from wgraph.report.words.structure import merged
 from wgraph.results import Analysis
 
 _LINES_PER_BLOCK = 3

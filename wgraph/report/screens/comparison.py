@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 from wgraph.evaluation.comparison.summary import percent
 from wgraph.report.output.spreadsheet import write_csv
 from wgraph.report.output.terminal import number, printable, say, table
+from wgraph.report.words.motif_tests import motif_title
 
 if TYPE_CHECKING:
     from wgraph.evaluation.comparison import Comparison
@@ -84,7 +85,7 @@ def _z_cells(motifs: Iterable[Row], baseline: str) -> dict[tuple[str, str], str]
         worst = max(own, key=lambda row: abs(row["z"]), default=None)
         for row in rows:
             if worst and (row["motif"], row["estimator"]) == (worst["motif"], worst["estimator"]):
-                cells[network, row["weighting"]] = f"{row['z']:+z.1f} {row['motif']}"
+                cells[network, row["weighting"]] = f"{row['z']:+z.1f} {motif_title(row['motif'])}"
     return cells
 
 

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 
-from wgraph.core.motifs.result import MotifResult
+from wgraph.core.motifs.result import IndexResult, MotifResult
+from wgraph.core.motifs.significance import NO_ROOM, cautious_p
 from wgraph.core.networks.network import Network
 from wgraph.report.output.terminal import line_width, number, printable, table, wrapped
-from wgraph.report.words.motif_tests import LEVEL, MotifTest, Step, motif_tests, motif_title, steps
+from wgraph.report.words.motif_findings import ratio_text
+from wgraph.report.words.motif_tests import MARKS, MotifTest, ladder, ladder_rows, motif_tests
 from wgraph.report.words.wording import listed
 from wgraph.results import Analysis
 
@@ -15,20 +19,22 @@ Columns = dict[str, Callable[[MotifResult], str]]
 
 
 def motif_lines(analysis: Analysis, weighting: str) -> Iterator[str]:
-    """The best test first, as many side by side as fit, and then what the marks mean."""
+    """The ladder, then the tests from the best, as many side by side as fit, and then a legend."""
     tests = motif_tests(analysis, weighting)
+    rungs, under = ladder(tests), f"Under {printable(weighting)}"
     induced = bool(tests) and shows_induced(analysis.network, tests[0])
-    waiting = list(tests)
+    if rungs:
+        yield from ("", *_ladder_table(rungs, under))
+    waiting = [test for test in tests if test is tests[0] or not any(test is x for x in rungs)]
     while waiting:
+        alike = itertools.takewhile(lambda x: x.is_induced == waiting[0].is_induced, waiting)
         tables = [
-            _table(waiting[:size], weighting, induced and waiting[0] is tests[0])
-            for size in range(1, len(waiting) + 1)
+            _table(waiting[:size], under, induced and waiting[0] is tests[0])
+            for size in range(1, len(list(alike)) + 1)
         ]
         size = max(sum(max(map(len, lines)) <= line_width() for lines in tables), 1)
         yield from ("", *tables[size - 1])
         del waiting[:size]
-    if parts := steps(tests):
-        yield from ("", *_step_table(parts, tests))
     for sentence in _legend(tests, analysis.network, induced):
         yield from wrapped(sentence, indent=2)
 
@@ -36,21 +42,30 @@ def motif_lines(analysis: Analysis, weighting: str) -> Iterator[str]:
 def shows_induced(network: Network, test: MotifTest) -> bool:
     """Those who study directed and two-mode networks report induced counts."""
     is_plain = not network.directed and network.sides is None
-    return not is_plain and any(result.induced is not None for result in test.results)
+    has_them = any(result.induced is not None for result in test.results)
+    return not is_plain and has_them and not test.is_induced
 
 
 def adjusted_p(test: MotifTest, result: MotifResult) -> str:
     """With its mark, or a space in place of one."""
-    return ("fixed" if result.fixed else _p_text(result.p_adjusted)) + (test.mark(result) or " ")
+    text = "fixed" if result.fixed else _bound(result, True) or _p_text(result.p_adjusted)
+    return text + (test.mark(result) or " ")
+
+
+def usual_range(result: MotifResult) -> str:
+    """The central 95% of the count under the null, in whole numbers unless it is an index."""
+    ends = result.expected_low, result.expected_high
+    if ends[0] is None or ends[1] is None:
+        return "-"
+    is_index = isinstance(result, IndexResult)
+    return "-".join(dict.fromkeys(number(x if is_index else round(x or 0)) for x in ends))
 
 
 def marks(tests: Sequence[MotifTest]) -> Iterator[str]:
     """What the column of adjusted p-values holds."""
     yield "adj.p allows for the number of motifs."
-    if any(test.surprising for test in tests):
-        yield f"* Surprising at the {LEVEL:.0%} level."
-    if any(test.by_prior for test in tests):
-        yield "~ Largely the prior's doing."
+    used = {test.mark(row) for test in tests for row in (*test.results, *test.indices)}
+    yield from (f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in used)
     if any(result.fixed for test in tests for result in test.results):
         yield "A fixed count is the same in every redraw."
 
@@ -61,10 +76,20 @@ def _p_text(value: float | None) -> str:
     return "<.001" if value < 0.001 else f"{value:.{3 if value < 0.095 else 2}f}"
 
 
+def _bound(result: MotifResult, adjusted: bool) -> str:
+    """An upper bound, in place of a small p-value whose error is not small beside it."""
+    bound, error = cautious_p(result, adjusted), result.p_error or 0
+    if bound is None or not (
+        0.001 <= bound < 1 + (not adjusted) and error > (result.p_value or 0) / 2
+    ):
+        return ""
+    return f"<{math.ceil(1000 * bound) / 1000:.3f}"
+
+
 def _simulated_p(result: MotifResult) -> str:
-    if result.p_value is None or result.p_error is None or result.p_value < 0.001:
-        return _p_text(result.p_value)
-    return f"{result.p_value:.3f}+-{result.p_error:.3f}"
+    if result.p_value is None or not result.p_error or not 0.002 <= result.p_value < 1:
+        return _bound(result, False) or _p_text(result.p_value)
+    return _bound(result, False) or f"{result.p_value:.3f}+-{result.p_error:.3f}"
 
 
 def _columns(test: MotifTest, induced: bool) -> Columns:
@@ -83,50 +108,68 @@ def _columns(test: MotifTest, induced: bool) -> Columns:
     return columns
 
 
-def _table(tests: Sequence[MotifTest], weighting: str, induced: bool) -> list[str]:
-    """Tests side by side, each named above its columns."""
-    groups = [_columns(test, induced and test is tests[0]) for test in tests]
-    rows = [[motif_title(row.motif), number(row.observed)] for row in tests[0].results]
-    for test, columns in zip(tests, groups, strict=True):
-        for cells, result in zip(rows, test.results, strict=True):
+def _table(tests: Sequence[MotifTest], under: str, induced: bool) -> list[str]:
+    groups = {test.label: _columns(test, induced and test is tests[0]) for test in tests}
+    results = zip(*((*test.results, *test.indices) for test in tests), strict=False)
+    return _side_by_side(tests[0], under, groups, list(results))
+
+
+def _ladder_table(rungs: Sequence[MotifTest], under: str) -> list[str]:
+    """With adjusted p-values if they fit, and else with their marks alone."""
+
+    def columns(rung: MotifTest, with_p: bool) -> Columns:
+        def ratio(row: MotifResult) -> str:
+            text = "fixed" if row.fixed else "-" if row.ratio is None else ratio_text(row.ratio)
+            return text + ("" if with_p else rung.mark(row) or " ")
+
+        found: Columns = {"95% range": usual_range, "ratio" + " " * (not with_p): ratio}
+        return found | ({"adj.p ": lambda row: adjusted_p(rung, row)} if with_p else {})
+
+    for with_p in (True, False):
+        groups = {rung.rung: columns(rung, with_p) for rung in rungs}
+        lines = _side_by_side(rungs[0], under, groups, ladder_rows(rungs))
+        if max(map(len, lines)) <= line_width():
+            break
+    return lines
+
+
+def _side_by_side(
+    first: MotifTest,
+    under: str,
+    groups: dict[str, Columns],
+    results: Sequence[Sequence[MotifResult]],
+) -> list[str]:
+    """Each group of columns is named above them. A row of `results` has one for each group."""
+    rows = [[first.title(own[0]), number(own[0].observed)] for own in results]
+    for cells, own in zip(rows, results, strict=True):
+        for columns, result in zip(groups.values(), own, strict=True):
             cells += [cell(result) for cell in columns.values()]
-    heading, rule, *body = table(["motif", "observed", *(x for own in groups for x in own)], rows)
+    header = ["induced motif" if first.is_induced else "motif", "observed"]
+    heading, rule, *body = table([*header, *itertools.chain(*groups.values())], rows)
     starts = [0, *(i for i in range(1, len(rule)) if rule[i - 1 : i + 1] == " -")]
-    above, first = f"Under {printable(weighting)}", 2
-    for test, columns in zip(tests, groups, strict=True):
-        above = f"{above}  ".ljust(starts[first]) + printable(test.label)
-        first += len(columns)
+    above, place = under, 2
+    for name, columns in groups.items():
+        above = f"{above}  ".ljust(starts[place]) + printable(name)
+        place += len(columns)
     return [above, heading, *body]
-
-
-def _step_table(parts: Sequence[Step], tests: Sequence[MotifTest]) -> list[str]:
-    test = next(test for test in tests if test.keeps_degrees and test.keeps_blocks)
-    rows = [
-        [
-            motif_title(step.result.motif),
-            *map(number, (step.result.observed, step.by_degrees, step.by_blocks, step.left)),
-            adjusted_p(test, step.result),
-        ]
-        for step in parts
-    ]
-    header = ["motif", "observed", "degrees explain", "blocks add", "left", "adj.p "]
-    heading, _, *body = table(header, rows)
-    return [heading, *body]
 
 
 def _legend(tests: Sequence[MotifTest], network: Network, induced: bool) -> Iterator[str]:
     if any(test.tested for test in tests):
         yield " ".join(marks(tests))
-    if induced:
-        yield "An induced copy has no further edge among its nodes. The test is of all copies."
+    rungs = ladder(tests)
+    if rungs:
+        yield "A range is what that null gives, and a ratio is the count over the null's mean."
+    if induced or any(test.is_induced for test in tests):
+        yield "An induced copy has no further edge among its nodes. Other counts are of all copies."
     if tests and network.values is not None:
         yield "Motifs are those of the pairs whose count is not 0."
-    for test in tests:
+    for test in (*rungs, *(test for test in tests if not any(test is x for x in rungs))):
         if test.summary:
-            yield f"{test.label}: {test.summary}"
+            yield f"{f'{test.rung}, ' * bool(rungs and test.rung)}{test.label}: {test.summary}"
+        is_brief = test is not tests[0] and any(test is x for x in rungs)  # it shows no p-value
         for sentence, motifs in test.notes.items():
-            yield (
-                f"  {listed(motifs)}: {sentence}"
-                if len(motifs) < len(test.tested)
-                else f"  {sentence}"
-            )
+            if sentence == NO_ROOM or (is_brief and "p-value" in sentence):
+                continue
+            is_of_all = len(motifs) >= len(test.tested)
+            yield f"  {sentence}" if is_of_all else f"  {listed(motifs)}: {sentence}"

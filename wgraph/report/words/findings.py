@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from wgraph.core.fits.fit import Fit
-from wgraph.core.motifs.result import Excess, MotifResult
-from wgraph.core.networks.network import Network
-from wgraph.core.runtime.defaults import TRUSTED_ESTIMATORS
+from wgraph.core.runtime.arrays import Ints
 from wgraph.report.output.terminal import number
 from wgraph.report.words import structure
+from wgraph.report.words.block_table import BlockTable
 from wgraph.report.words.make_up import on_attributes, on_covariates
-from wgraph.report.words.motif_tests import LEVEL, MotifTest, motif_tests
-from wgraph.report.words.structure import BlockTable
+from wgraph.report.words.motif_findings import on_indices, on_motifs
+from wgraph.report.words.motif_tests import motif_tests
 from wgraph.report.words.wording import blocks_named, counted, listed, percentage, probability
 from wgraph.results import Analysis, Sampling, convergence
+from wgraph.results.sampling import draws_by_fitter
 
 #: A node is surely placed when its block has this probability.
 SURE = 0.9
-_NAMED_MOTIFS = 3  # in one sentence
+_JUDGED_DRAWS = 40
 _NAMED_COMMUNITIES = 3
 
 
@@ -30,9 +30,10 @@ def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
     paragraphs = [_on_families(analysis, label)]
     if label in analysis.fit_weights:
         table = BlockTable(analysis.network, analysis.best_fit(label))
-        paragraphs += [_on_blocks(analysis, table, sampling), _on_structure(table)]
+        paragraphs += [_on_blocks(analysis, table, sampling), _on_structure(analysis, label, table)]
         paragraphs += [on_attributes(analysis, label), on_covariates(analysis, label)]
-    paragraphs.append(_on_motifs(motif_tests(analysis, label), analysis.network, sampling))
+    tests = motif_tests(analysis, label)
+    paragraphs += [on_motifs(analysis, label, tests), on_indices(tests)]
     return list(filter(None, map(" ".join, paragraphs)))
 
 
@@ -57,16 +58,6 @@ def likely_q(sampling: Sampling) -> tuple[int, int]:
     values, weights = np.array(sorted(sampling.q_posterior.items())).T
     low, high = values[np.searchsorted(np.cumsum(weights), [0.025, 0.975])]
     return int(low), int(high)
-
-
-def place_named(place: Excess, directed: bool) -> str:
-    """A node's name, or where a pair of blocks' edges lie."""
-    if place.node is not None:
-        return place.node
-    if place.block == place.other_block:
-        return f"within block {place.block}"
-    pair = "from block {} to {}" if directed else "between blocks {} and {}"
-    return pair.format(place.block, place.other_block)
 
 
 def _on_families(analysis: Analysis, weighting: str) -> Iterator[str]:
@@ -123,36 +114,53 @@ def _beats_groupings(analysis: Analysis, fit: Fit, sampling: Sampling | None) ->
     return bool(rivals) and max(rivals) < fit.elbo
 
 
-def _on_structure(table: BlockTable) -> Iterator[str]:
+def _on_structure(analysis: Analysis, weighting: str, table: BlockTable) -> Iterator[str]:
     if np.count_nonzero(table.sizes) <= table.network.fewest_blocks:
         return
-    grouping, core, hubs = (
-        structure.communities(table),
-        structure.core(table),
-        structure.hubs(table),
-    )
-    said = []
+    shown = structure.Structure(table, _some_draws(analysis, weighting))
+    close, inner, hubs, said = shown.close_groups(), shown.dense_part(), shown.hubs(), []
+    grouping = close if close and shown.are_communities(close) else None
+    is_core = not grouping and inner is not None and shown.is_core(inner)
     if grouping:
         said.append(_communities(table, grouping))
-    elif core is not None:
-        said.append(_core(table, core))
-    elif grouping := structure.opposed(table):
+    elif inner is not None and is_core:
+        said.append(_dense_part(table, inner, is_core))
+    elif grouping := shown.opposed():
         said.append(
             f"Blocks link to each other more than within: they hold {_held(table, grouping)}."
         )
-    if hubs is not None and (grouping or core is None or (hubs != core).any()):
-        said.append(_hubs(table, hubs))
-    if share := structure.one_way_share(table):
+    if shares := shown.one_way_shares():
         said.append(
-            f"Flow between two blocks is one-way: {percentage(share)} runs the commoner way."
+            "Flow between two blocks is one-way: {} runs the commoner way, against {} from "
+            "degrees alone.".format(*map(percentage, shares))
         )
-    yield from said or ["The blocks show no clear communities, hubs or core."]
+    if close and not said:
+        said.append(
+            f"The blocks fall into {len(close.groups)} groups with {_held(table, close)}. That is "
+            "too little evidence to rule out a chance find."
+        )
+    elif not said and not shown.is_beyond_degrees:
+        said.append("The blocks show no clear pattern beyond what degrees alone give.")
+    elif not said:
+        said.append("The blocks hold more than differences in degree, but in no simple pattern.")
+    if inner is not None and not (grouping or is_core):
+        said.append(_dense_part(table, inner, is_core))
+    if hubs is not None and (grouping or inner is None or (hubs != inner).any()):
+        said.append(_hubs(table, hubs))
+    yield from said
+
+
+def _some_draws(analysis: Analysis, weighting: str) -> list[Ints]:
+    """The labels of evenly spread draws, if the weighting's heaviest fit is a sampler's."""
+    sets = draws_by_fitter(analysis.fits).get(analysis.best_fit(weighting).fitter, ())
+    every = [labels for draws in sets for labels in draws.labels]
+    return [labels.astype(np.int64) for labels in every[:: len(every) // _JUDGED_DRAWS + 1]]
 
 
 def _held(table: BlockTable, grouping: structure.Grouping) -> str:
     whole = "edges" if table.network.values is None else "total count"
-    within, by_chance = percentage(grouping.within), percentage(grouping.by_chance)
-    return f"{within} of the {whole}, against {by_chance} by chance"
+    within, usual = percentage(grouping.within), percentage(grouping.by_degrees)
+    return f"{within} of the {whole}, against {usual} from degrees alone"
 
 
 def _communities(table: BlockTable, grouping: structure.Grouping) -> str:
@@ -163,16 +171,22 @@ def _communities(table: BlockTable, grouping: structure.Grouping) -> str:
     return f"The blocks form {len(groups)} communities{members}, which hold {held}."
 
 
-def _core(table: BlockTable, core: np.ndarray) -> str:
+def _dense_part(table: BlockTable, core: np.ndarray, is_core: bool) -> str:
     densities = [table.density(*sets) for sets in ((core, core), (core, ~core), (~core, ~core))]
     if table.network.values is None:
         measure, texts = "share of pairs linked", list(map(percentage, densities))
     else:
         measure, texts = "mean count", [number(density, 2) for density in densities]
+    blocks = blocks_named(np.flatnonzero(core).tolist())
+    nodes = f"{counted(table.sizes[core].sum(), 'node')} ({blocks})"
+    if is_core:
+        return (
+            f"There is a core of {nodes} and a periphery, beyond what degrees alone give: the "
+            f"{measure} is " + "{} in the core, {} across and {} in the periphery.".format(*texts)
+        )
     return (
-        f"There is a core of {counted(table.sizes[core].sum(), 'node')} "
-        f"({blocks_named(np.flatnonzero(core).tolist())}) and a periphery: the {measure} is "
-        "{} in the core, {} across and {} in the periphery.".format(*texts)
+        f"Edges gather on {nodes} of high degree: the {measure} is "
+        "{} among them, {} across and {} among the rest.".format(*texts)
     )
 
 
@@ -186,72 +200,3 @@ def _hubs(table: BlockTable, hubs: np.ndarray) -> str:
         f"There {'is' if sizes.sum() == 1 else 'are'} {counted(sizes.sum(), 'hub')} "
         f"({blocks_named(np.flatnonzero(hubs).tolist())}), of mean degree {own} against {usual}."
     )
-
-
-def _on_motifs(
-    tests: Sequence[MotifTest], network: Network, sampling: Sampling | None
-) -> Iterator[str]:
-    """One verdict, from the best test, and then whatever qualifies it."""
-    if not tests or not tests[0].tested:
-        return
-    best, missed = tests[0], tests[0].surprising
-    test = f"By the {best.label} test" + ", the best in this run" * (len(tests) > 1)
-    if missed:
-        yield f"{test}, these counts are surprising: {_with_effects(missed)}."
-        yield from _where(missed[0], network)
-    else:
-        nearest = min(best.tested, key=lambda result: result.p_value or 0)
-        # It would be surprising, had it been the only one tested.
-        is_close = (nearest.p_value or 0) < LEVEL and not best.by_prior
-        close = f", though {_with_effects([nearest])} comes close" * is_close
-        yield f"{test}, no motif count is surprising{close}."
-    if doubted := [result.motif for result in best.results if result.motif in best.by_prior]:
-        yield (
-            f"The {'gaps' if doubted[1:] else 'gap'} in {listed(doubted, _NAMED_MOTIFS)} "
-            f"{'come' if doubted[1:] else 'comes'} largely from the prior, not from the network: "
-            "rerun with --prior empirical."
-        )
-    if missed and any("covariates" in note for note in best.notes):
-        yield "The test does not allow for the covariates."
-    yield from _on_degrees(tests, sampling)
-
-
-def _on_degrees(tests: Sequence[MotifTest], sampling: Sampling | None) -> Iterator[str]:
-    best = tests[0]
-    varied = sampling is not None and (sampling.degree_correction or 0) > 0.5
-    if best.surprising and best.keeps_degrees is False and varied:
-        yield (
-            "Uneven degrees alone can cause that: to allow for them, use "
-            f"--estimator {TRUSTED_ESTIMATORS[0]}:degrees=true."
-        )
-    alone = next((test for test in tests if test.keeps_degrees and not test.keeps_blocks), None)
-    if alone is not None and best.keeps_blocks and best.keeps_degrees:
-        left = {result.motif for result in best.surprising}
-        if explained := [row.motif for row in alone.surprising if row.motif not in left]:
-            names = listed(explained, _NAMED_MOTIFS)
-            yield f"Against degrees alone {names} would be surprising, and blocks account for that."
-
-
-def _where(result: MotifResult, network: Network) -> Iterator[str]:
-    pair = next((place for place in result.excess if place.node is None), None)
-    nodes = [place.node for place in result.excess if place.node is not None][:3]
-    if pair is not None and nodes:
-        gap = "excess" if pair.observed > pair.expected else "shortfall"
-        place = place_named(pair, network.directed)
-        yield f"The {gap} of {result.motif} is largest {place}, and at {_nodes(nodes)}."
-
-
-def _nodes(names: Sequence[str]) -> str:
-    return f"node{'s' * (len(names) > 1)} {listed(names)}"
-
-
-def _with_effects(results: Sequence[MotifResult]) -> str:
-    return listed([f"{row.motif}{_effect(row.ratio)}" for row in results], _NAMED_MOTIFS)
-
-
-def _effect(ratio: float | None) -> str:
-    if ratio is None:
-        return ""
-    if ratio >= 2:
-        return f" ({number(ratio, 2)} times as many as expected)"
-    return f" ({number(abs(ratio - 1) * 100, 2)}% {'more' if ratio > 1 else 'fewer'} than expected)"

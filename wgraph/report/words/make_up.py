@@ -10,12 +10,12 @@ import numpy as np
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.fits.mixing import SHORTEST_JUDGED, error_of_mean
+from wgraph.core.motifs.significance import LEVEL
 from wgraph.core.networks.attributes import Attribute
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import UsageError
 from wgraph.report.output.terminal import number
-from wgraph.report.words.motif_tests import LEVEL
 from wgraph.report.words.wording import listed, probability
 from wgraph.results import Analysis
 from wgraph.results.associations import Association

@@ -13,20 +13,30 @@ import numpy as np
 from wgraph.core.fits.fit import Fit
 from wgraph.core.models.posterior import update_posterior
 from wgraph.core.models.prior import Prior
+from wgraph.core.motifs.indices import INDICES
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.result import MotifResult
+from wgraph.core.motifs.significance import LEVEL, NO_ROOM, is_significant, survives_error
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.defaults import ESTIMATORS_WITH_PRIOR, TRUSTED_ESTIMATORS
+from wgraph.report.words.wording import listed
 from wgraph.results import Analysis
 
-#: A count is significant when its Holm-adjusted p-value is below this.
-LEVEL = 0.05
 # A significant count is put down to the prior if the prior moves its z by the first of these, and
 # without the prior z would halve, or be under the second.
 _LEAST_SHIFT, _CLEAR_Z = 0.3, 2.5
 _NO_PRIOR = Prior(1e-6, 1e-6, 1e-6)
 _MOST_LABELLINGS = 1e7
+_COVARIATES = "the covariates' totals"
+MARKS = {
+    "*": f"Surprising at the {LEVEL:.0%} level.",
+    "?": "Too close to call, given the Monte Carlo error.",
+    "=": "The test cannot tell.",
+    "~": "Largely the prior's doing.",
+}
+#: The rungs of the ladder from the lowest, by whether their nulls keep blocks, and degrees.
+_RUNGS = {(False, False): "density", (False, True): "degrees", (True, True): "blocks and degrees"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,10 @@ class MotifTest:
     keeps_blocks: bool = True
     #: The significant motifs whose gap is largely the prior's doing, and so no finding.
     by_prior: frozenset[str] = frozenset()
+    is_induced: bool = False
+    indices: Sequence[MotifResult] = ()
+    #: What explains the counts under its null, if that is a rung of the ladder.
+    rung: str = ""
 
     @property
     def tested(self) -> list[MotifResult]:
@@ -52,33 +66,38 @@ class MotifTest:
         return sorted(filter(self.is_surprising, self.results), key=lambda row: -abs(row.z or 0))
 
     @property
+    def undecided(self) -> list[MotifResult]:
+        """Significant, but not by more than another seed could change."""
+        return [row for row in self.results if self.mark(row) == "?"]
+
+    @property
+    def cramped(self) -> list[MotifResult]:
+        """Those of which the test cannot tell."""
+        return [row for row in self.results if self.mark(row) == "="]
+
+    @property
     def notes(self) -> dict[str, list[str]]:
         """Each sentence of the results' notes, with the motifs that it is about."""
         motifs: dict[str, list[str]] = {}
         for result in self.results:
             for sentence in filter(None, (result.note or "").replace(". ", ".\n").split("\n")):
-                motifs.setdefault(sentence, []).append(result.motif)
+                motifs.setdefault(sentence, []).append(motif_title(result.motif))
         return motifs
 
     def is_surprising(self, result: MotifResult) -> bool:
-        return is_significant(result) and result.motif not in self.by_prior
+        return survives_error(result) and result.motif not in self.by_prior
 
     def mark(self, result: MotifResult) -> str:
-        return "~" if result.motif in self.by_prior else "*" * is_significant(result)
+        """One of `MARKS`, or nothing."""
+        if is_significant(result):
+            return "~" if result.motif in self.by_prior else "*" if survives_error(result) else "?"
+        return "=" * (NO_ROOM in (result.note or ""))
 
+    def title(self, result: MotifResult) -> str:
+        return motif_title(result.motif, self.is_induced)
 
-@dataclass(frozen=True)
-class Step:
-    """A motif's count in three parts that add up to it."""
-
-    result: MotifResult  #: of the test that keeps both degrees and blocks
-    by_degrees: float
-    by_blocks: float
-    left: float
-
-
-def is_significant(result: MotifResult) -> bool:
-    return result.p_adjusted is not None and result.p_adjusted < LEVEL
+    def row(self, name: str) -> MotifResult | None:
+        return next((row for row in (*self.results, *self.indices) if row.motif == name), None)
 
 
 def motif_tests(analysis: Analysis, weighting: str | None = None) -> list[MotifTest]:
@@ -97,54 +116,85 @@ def motif_tests(analysis: Analysis, weighting: str | None = None) -> list[MotifT
         doubted = (
             filter(is_significant, results) if is_blocks and name in ESTIMATORS_WITH_PRIOR else ()
         )
+        is_induced = bool(record and record.options.get("induced") is True)
+        kept = _kept(options, analysis.network, results)
         tests.append(
             MotifTest(
                 estimator,
-                _holding(options) or (record.summary if record else ""),
+                _question(kept, is_induced) or (record.summary if record else ""),
                 results,
                 options.get("degrees"),
                 options.get("blocks", True),
                 frozenset(row.motif for row in doubted if _is_by_prior(row, pull())),
+                is_induced and all(row.observed == row.induced for row in results),
+                [
+                    x
+                    for x in analysis.index_results
+                    if (x.weighting, x.estimator) == (label, estimator)
+                ],
+                _rung(options, kept),
             )
         )
-    return sorted(tests, key=_distrust)
+    return sorted(tests, key=lambda test: _distrust(test, analysis.network.directed))
 
 
-def steps(tests: Sequence[MotifTest]) -> list[Step]:
-    """What degrees explain, what blocks add and what is left. Empty without both such tests."""
-    kept = {test.keeps_blocks: test for test in reversed(tests) if test.keeps_degrees}
-    if len(kept) < 2:
-        return []
-    return [
-        Step(both, alone.expected, both.expected - alone.expected, both.observed - both.expected)
-        for alone, both in zip(kept[False].results, kept[True].results, strict=True)
-        if alone.expected is not None and both.expected is not None and both.observed is not None
-    ]
+def ladder(tests: Sequence[MotifTest]) -> list[MotifTest]:
+    """The rungs from the lowest, if the best test is one of several."""
+    rungs = {
+        (test.keeps_blocks, bool(test.keeps_degrees)): test
+        for test in reversed(tests)
+        if test.rung and test.is_induced == tests[0].is_induced
+    }
+    return [rungs[key] for key in sorted(rungs)] if len(rungs) > 1 and tests[0].rung else []
 
 
-def motif_title(name: str) -> str:
-    """A motif's name, with its triad-census code if it goes by another."""
-    code = Motif.parse(name).code
-    return name if code in (None, name) else f"{name} ({code})"
+def ladder_rows(rungs: Sequence[MotifTest]) -> list[list[MotifResult]]:
+    """For each motif that some rung tests, and then each index, its result on every rung."""
+    rows = zip(*((*rung.results, *rung.indices) for rung in rungs), strict=False)
+    return [list(row) for row in rows if not all(result.fixed for result in row)]
 
 
-def _holding(options: Mapping[str, Any]) -> str:
-    """The question that a test asks, where its options change that."""
+def motif_title(name: str, is_induced: bool = False) -> str:
+    """A motif's or an index's name for a reader. Only an induced triad has its census code."""
+    if name in INDICES:
+        return INDICES[name]
+    motif = Motif.parse(name)
+    return f"{motif.title} ({motif.code})" if is_induced and motif.code else motif.title
+
+
+def _kept(
+    options: Mapping[str, Any], network: Network, results: Sequence[MotifResult]
+) -> list[str]:
+    """What a test's redraws keep, where its options say."""
     if "degrees" not in options or "blocks" not in options:
-        return ""
+        return []
     kept = ["every degree"] * options["degrees"] + ["each block pair's edge count"] * options[
         "blocks"
     ]
-    return f"Is the count unusual among redraws that keep {' and '.join(kept) or 'the density'}?"
+    ignores = any("covariates" in (row.note or "") for row in results)
+    kept = (kept or ["the density"]) + ["the mutual pairs"] * network.directed
+    return kept + [_COVARIATES] * bool(network.covariates and options["blocks"] and not ignores)
 
 
-def _distrust(test: MotifTest) -> tuple[float, ...]:
+def _question(kept: Sequence[str], is_induced: bool) -> str:
+    count = "induced count" if is_induced else "count"
+    return f"Is the {count} unusual among redraws that keep {listed(kept)}?" if kept else ""
+
+
+def _rung(options: Mapping[str, Any], kept: Sequence[str]) -> str:
+    if not kept or (key := (options["blocks"], options["degrees"])) not in _RUNGS:
+        return ""
+    return "blocks, degrees and covariates" if _COVARIATES in kept else _RUNGS[key]
+
+
+def _distrust(test: MotifTest, directed: bool) -> tuple[float, ...]:
     """Tests that answer come first, then the trusted ones by how much they keep, then the sharp."""
     name = test.label.partition(":")[0]
     rank = (*TRUSTED_ESTIMATORS, name).index(name)
     spreads = [row.sd / row.expected for row in test.tested if row.sd and row.expected]
     bluntness = float(np.median(spreads)) if spreads else 0.0
-    return not test.tested, rank, not test.keeps_blocks, not test.keeps_degrees, bluntness
+    keeps = not test.keeps_blocks, not test.keeps_degrees
+    return not test.tested, rank, *keeps, test.is_induced != directed, bluntness
 
 
 def _is_by_prior(result: MotifResult, pull: Callable[[Motif], float]) -> bool:

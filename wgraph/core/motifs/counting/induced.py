@@ -30,7 +30,7 @@ def count_with_supergraphs(
     """Like `count`, with the further counts that `induced` needs wherever those are cheap."""
     chosen, allowed = list(motifs), None
     for size in sorted({motif.n_nodes for motif in motifs if is_counted(motif)}):
-        needed = (other for m in motifs if m.n_nodes == size for other in _supergraphs(m))
+        needed = (other for m in motifs if m.n_nodes == size for other in supergraphs(m))
         more = list(dict.fromkeys([*chosen, *needed]))
         if len(more) > len(chosen):
             steps = functools.partial(counting_steps, network.links, sides=network.sides)
@@ -43,6 +43,8 @@ def with_induced(
     rows: Sequence[MotifResult], motifs: Sequence[Motif], counts: Mapping[str, int | None]
 ) -> list[MotifResult]:
     """One estimator's rows, with the induced counts and expectations that can be told."""
+    if any(row.induced is not None for row in rows):  # the estimator gave induced counts
+        return [replace(row, observed=row.induced) for row in rows]
     expected, filled = {row.motif: row.expected for row in rows}, []
     for row, motif in zip(rows, motifs, strict=True):
         mean = induced(motif, expected)
@@ -56,7 +58,7 @@ def induced(motif: Motif, counts: Mapping[str, _Number | None]) -> _Number | Non
     if not is_counted(motif):
         return None
     terms = []
-    for other, times in _supergraphs(motif).items():
+    for other, times in supergraphs(motif).items():
         if (value := counts.get(other.name)) is None:
             return None
         terms.append(times * value)
@@ -64,7 +66,7 @@ def induced(motif: Motif, counts: Mapping[str, _Number | None]) -> _Number | Non
 
 
 @functools.cache
-def _supergraphs(motif: Motif) -> dict[Motif, int]:
+def supergraphs(motif: Motif) -> dict[Motif, int]:
     """The motifs on the same nodes that hold this one, each with its signed number of copies."""
     absent = [
         pair for pair in numbering.dyads(motif.edges, motif.kind) if not motif.adjacency[pair]

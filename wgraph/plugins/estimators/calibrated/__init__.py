@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.networks.network import NETWORK_KINDS
-from wgraph.plugins.estimators.notes import without_covariates
+
+if TYPE_CHECKING:
+    from wgraph.plugins.estimators.calibrated.estimating import Answers
 
 FEWEST_REDRAWS = 40
 
@@ -16,8 +19,8 @@ class Calibrated:
     """A simulated test: edges are redrawn within pairs of blocks, over sampled labels.
 
     Each redraw keeps the number of edges between every two blocks, and of mutual pairs if edges
-    are directed. With degrees=true it keeps every node's degree towards each block too. With
-    blocks=false as well, it is the configuration-model test.
+    are directed. It allows for covariates. With degrees=true it keeps every node's degree too.
+    With blocks=false as well, it is the configuration-model test.
     """
 
     name = "calibrated"
@@ -31,15 +34,24 @@ class Calibrated:
         default=None,
         metadata={"help": "The least number of graphs to draw. Default: by --effort and size."},
     )
+    induced: bool = field(
+        default=False, metadata={"help": "Test the copies with no further edge among their nodes."}
+    )
 
     def __post_init__(self) -> None:
         if self.redraws is not None and not FEWEST_REDRAWS <= self.redraws <= 10**7:
             raise ValueError(f"redraws must be from {FEWEST_REDRAWS} to 10,000,000")
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
+        return self._answers(request).motifs
+
+    def estimate_indices(self, request: MotifRequest) -> dict[str, MotifEstimate]:
+        return self._answers(request).indices
+
+    def _answers(self, request: MotifRequest) -> Answers:
         from wgraph.plugins.estimators.calibrated.estimating import estimates
 
         key = request.weights.tobytes() if self.blocks else b""
         if key not in request.cache:
-            request.cache[key] = estimates(request, self.degrees, self.blocks, self.redraws)
-        return without_covariates(request, request.cache[key])
+            request.cache[key] = estimates(request, self)
+        return request.cache[key]

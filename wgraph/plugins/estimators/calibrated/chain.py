@@ -13,6 +13,7 @@ import numpy as np
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated import label_kernels as kernels
 from wgraph.plugins.estimators.calibrated.ties import Ties
+from wgraph.plugins.estimators.calibrated.tilts import Tilts
 from wgraph.plugins.estimators.calibrated.variates import Stream
 
 #: Kernels return after about this much work, so that Ctrl-C is heard.
@@ -21,24 +22,24 @@ _WORK_PER_CALL = 3e7
 _ACTIVITY_SHAPES = (0.2, 20.0)
 
 
-def sweep_work(ties: Ties, n_blocks: int) -> float:
+def sweep_work(tilts: Tilts, n_blocks: int) -> float:
     """About the nanoseconds that a sweep takes, reckoned from sizes."""
-    per_node = 60 + n_blocks * (12 + n_blocks / 3)
-    pairs = len(ties) + len(ties.closed)
-    return 2e4 + ties.n_roles * (ties.network.n_nodes * per_node + 30 * pairs + 100 * n_blocks**2)
+    ties, n_groups = tilts.ties, len(tilts.open)
+    per_node = 60 + n_blocks * (12 + n_blocks / 3 + n_groups / 2)
+    of_pairs = 30 * len(ties) + 10 * len(tilts.others) + (100 + n_groups) * n_blocks**2
+    return 3e4 + ties.n_roles * (ties.network.n_nodes * per_node + of_pairs)
 
 
 class NullModel:
     """What all the chains on one network share."""
 
-    def __init__(self, ties: Ties, degrees: bool) -> None:
-        self.ties, network = ties, ties.network
-        ends = np.concatenate([ties.ends, ties.closed]).ravel()
-        roles = np.concatenate([ties.roles.ravel(), np.full(ties.closed.size, -1, np.int32)])
+    def __init__(self, tilts: Tilts, degrees: bool) -> None:
+        self.tilts, self.ties = tilts, (ties := tilts.ties)
+        network, ends = ties.network, np.concatenate([ties.ends, tilts.others]).ravel()
+        roles = np.concatenate([ties.roles.ravel(), np.full(tilts.others.size, -1, np.int32)])
         order = np.argsort(ends, kind="stable")
         indptr = np.concatenate([[0], np.cumsum(np.bincount(ends, minlength=network.n_nodes))])
-        mask = network.excluded
-        self.graph = indptr, ends[order ^ 1], roles[order], order >> 1, mask.groups, mask.hidden
+        self.rows = indptr, ends[order ^ 1], roles[order], order >> 1, tilts.groups
         counts = np.array([ties.n_mutual, len(ties) - ties.n_mutual])
         self.typical = (counts + 0.5) / max(network.n_observed, 1) * [1 + network.directed, 1]
         self.activity_shapes = np.zeros((network.fewest_blocks, ties.n_roles))
@@ -50,42 +51,46 @@ class NullModel:
 class LabelChain:
     """Side s has the blocks from `bounds[s]` up to `bounds[s + 1]`, of which any may be empty."""
 
-    def __init__(self, model: NullModel, labels: Ints, bounds: Ints, stream: Stream) -> None:
-        ties, n_blocks = model.ties, int(bounds[-1])
-        self._model, self._bounds, self._stream = model, bounds, stream
+    def __init__(self, model: NullModel, stream: Stream) -> None:
+        self._model, self._stream = model, stream
+        self._weights: Floats = np.ones(model.ties.network.fewest_blocks)
+        self._laws = np.zeros((2, 2, 2))
+
+    def restart(self, labels: Ints, bounds: Ints, effects: Floats) -> None:
+        """From these labels, under these effects. What the priors have learnt carries over."""
+        model, ties, n_blocks = self._model, self._model.ties, int(bounds[-1])
+        visible, boosts = model.tilts.exposures(effects)
+        self._graph, self._bounds = (*model.rows, visible, boosts), bounds
         self.labels = labels.astype(np.int32)
         self._sizes: Ints = np.bincount(labels, minlength=n_blocks)
-        self._weights: Floats = np.ones(len(bounds) - 1)
-        self._laws = np.zeros((2, 2, 2))
-        self._activities = _first_activities(ties, labels, model.activity_shapes[ties.sides])
-        self._censored = np.empty(len(ties) + len(ties.closed))
-        self._rates, self._log_rates = np.zeros((2, ties.n_roles, n_blocks, n_blocks))
-        self._totals = np.empty((len(model.graph[-1]), ties.n_roles, n_blocks))
-        calls = int(sweep_work(ties, n_blocks) // _WORK_PER_CALL) + 1
-        cuts = np.linspace(0, len(labels), calls + 1).astype(int).tolist()
-        self._ranges = list(itertools.pairwise(cuts))
-        for _ in range(3):  # so that the first labels are drawn under rates that suit the start
-            self._redraw_parameters()
+        self.activities = _first_activities(ties, labels, model.activity_shapes[ties.sides])
+        self._censored = np.empty(len(boosts))
+        self.rates, self._log_rates = np.zeros((2, ties.n_roles, n_blocks, n_blocks))
+        self._totals = np.empty((len(visible), ties.n_roles, n_blocks))
+        calls = int(sweep_work(model.tilts, n_blocks) // _WORK_PER_CALL) + 1
+        self._ranges = list(itertools.pairwise(len(labels) * k // calls for k in range(calls + 1)))
+        self._redraw_parameters()
 
-    def advance(self, sweeps: int) -> None:
-        nodes = self._model.graph, self.labels, self._activities
-        rates = self._rates, self._log_rates, self._censored, self._totals
+    def advance(self, sweeps: int, holds_labels: bool = False) -> None:
+        nodes = self._graph, self.labels, self.activities
+        rates = self.rates, self._log_rates, self._censored, self._totals
         priors = self._sizes, self._bounds, self._weights, self._model.activity_shapes
-        state = (*nodes, *rates, *priors)
+        state = (*nodes, *rates, *priors, holds_labels)
         for _ in range(sweeps):
             for start, stop in self._ranges:
                 kernels.relabel(*state, self._stream, start, stop)
             self._redraw_parameters()
 
     def _redraw_parameters(self) -> None:
-        model, stream = self._model, self._stream
-        self._totals.fill(0)
-        sums = self._totals, np.zeros(self._rates.shape), np.zeros(self._rates.shape)
-        state = model.graph, self.labels, self._activities, self._rates, self._censored
+        totals, stream = self._totals, self._stream
+        totals.fill(0)
+        sums = totals, np.zeros(self.rates.shape), np.zeros(self.rates.shape)
+        state = self._graph, self.labels, self.activities, self.rates, self._censored
         for start, stop in self._ranges:
             kernels.tally(*state, *sums, stream, start, stop)
-        rates = self._laws, self._rates, self._log_rates
-        kernels.redraw_rates(model.graph[-1], *sums, model.typical, *rates, stream)
+        seen = (self._graph[-2] @ totals.reshape(len(totals), -1)).reshape(totals.shape)
+        rates = self._laws, self.rates, self._log_rates
+        kernels.redraw_rates(seen, *sums, self._model.typical, *rates, stream)
         for side, weight in enumerate(self._weights):
             sizes = self._sizes[self._bounds[side] : self._bounds[side + 1]]
             self._weights[side] = kernels.redraw_concentration(weight, sizes, stream)

@@ -31,16 +31,18 @@ Rows = tuple[Ints, Ints]
 class Locator:
     """Compares each place's share of the copies in the network with its share in some redraws."""
 
-    def __init__(self, request: MotifRequest, redraws: Sequence[Dyads], n_motifs: int) -> None:
+    def __init__(
+        self, request: MotifRequest, redraws: Sequence[Dyads], n_motifs: int, induced: bool
+    ) -> None:
+        self._induced = induced
         self._request, self._network, self._redraws = request, request.network, redraws
         fit = request.fits[int(np.argmax(request.weights))]
         self._blocks, self._n_blocks = fit.labels.astype(np.int64), fit.q
         self._steps = _STEPS * _EFFORTS[request.effort] * max(6 / max(n_motifs, 1), 1)
         self._stream = new_stream(derive_seed(request.seed, "excess"))
 
-    def places(self, motif: Motif, expected: float) -> tuple[Excess, ...]:
+    def places(self, motif: Motif, observed: int, expected: float) -> tuple[Excess, ...]:
         """Pairs of blocks and then nodes, most telling first. There are none if it cannot tell."""
-        observed = self._request.observed[motif.name] or 0
         seen = self.shares(motif, self._rows[:1], observed)
         usual = self.shares(motif, self._rows[1:], expected)
         if seen is None or usual is None:
@@ -75,7 +77,7 @@ class Locator:
         self, motif: Motif, graphs: Sequence[Rows], exact: bool = False
     ) -> tuple[Floats, ...]:
         """Placements by node and by pair of blocks; nothing if `exact` takes too many steps."""
-        network, (arcs, side) = self._network, _in_order(motif)
+        network, (arcs, side) = self._network, _in_order(motif, self._induced)
         firsts = np.arange(network.n_nodes)
         if network.sides is not None:
             firsts = firsts[network.sides == side]
@@ -100,12 +102,13 @@ def both_ways(links: Dyads) -> Rows:
     return indptr, np.concatenate([links.indices, back.indices], dtype=np.int32)
 
 
-def _in_order(motif: Motif) -> tuple[Ints, int]:
+def _in_order(motif: Motif, induced: bool) -> tuple[Ints, int]:
     """The motif's arcs, with each node well tied to those before it, and the first node's side."""
     ties, order = motif.adjacency + motif.adjacency.T, list[int]()
     while left := [node for node in range(motif.n_nodes) if node not in order]:
         order.append(max(left, key=lambda node: (ties[node, order].sum(), ties[node].sum())))
     arcs = motif.adjacency[np.ix_(order, order)]
+    arcs = np.where(arcs, 1, -induced)
     return arcs if motif.directed else np.triu(arcs), motif.sides[order[0]] if motif.sides else 0
 
 

@@ -2,8 +2,8 @@
 
 `rows` is a graph in CSR form with sorted rows. Of n nodes, i has its targets in row i and its
 sources in row n + i. `arcs[a, b]` says whether the motif's node a points at b. An undirected edge
-points one way there, and both ways in the graph. Every node of the motif but the first is tied to
-an earlier one.
+points one way there, and both ways in the graph. −1 is an arc that must be absent.
+Every node of the motif but the first is tied to an earlier one.
 """
 
 from __future__ import annotations
@@ -59,7 +59,7 @@ def share_copies(
                     a, way = earlier >> 1, earlier & 1
                     row = nodes[a] + way * n_nodes
                     tied = arcs[depth, a] if way else arcs[a, depth]
-                    if tied and indptr[row + 1] - indptr[row] < length:
+                    if tied > 0 and indptr[row + 1] - indptr[row] < length:
                         sources[depth], length = row, indptr[row + 1] - indptr[row]
                 stride[depth] = length / width if depth > 1 and length > width else 1.0
                 at[depth] = indptr[sources[depth]] + uniform(stream) * stride[depth]
@@ -76,8 +76,11 @@ def share_copies(
             for earlier in range(2 * depth):
                 a, way = earlier >> 1, earlier & 1
                 row = nodes[a] + way * n_nodes
-                tied = (arcs[depth, a] if way else arcs[a, depth]) and row != sources[depth]
-                if node == nodes[a] or (tied and not _holds(indptr, indices, row, node)):
+                tied = arcs[depth, a] if way else arcs[a, depth]
+                is_open = tied != 0 and (tied < 0 or row != sources[depth])
+                if node == nodes[a] or (
+                    is_open and _holds(indptr, indices, row, node) != (tied > 0)
+                ):
                     fits = False
                     break
             if fits and depth < size - 1:
@@ -86,6 +89,6 @@ def share_copies(
                 for a in range(size):
                     by_node[nodes[a]] += weight[depth]
                     for b in range(size):
-                        if arcs[a, b]:
+                        if arcs[a, b] > 0:
                             by_pair[blocks[nodes[a]], blocks[nodes[b]]] += weight[depth]
     return True

@@ -5,9 +5,11 @@ Between nodes i and j, in blocks k and l, a tie in which i has the role r arrive
 is the pair's. Given the arrival times, rates and activities have Gamma posteriors, and no update
 visits a non-edge.
 
-`graph` is in CSR form over the ties and the closed pairs: pointers, neighbours, the role of the
-row's node or −1 if the pair is closed, and the pair's number. Each node's group and the hidden
-pairs of groups follow. `censored` is the time for which each pair was not waiting for a tie.
+`graph` is in CSR form over the ties and the other pairs that differ from their groups: pointers,
+neighbours, the role of the row's node or −1 if the pair is no tie, and the pair's number. Then come
+each node's group, the exposure of each pair of groups, and that of each numbered pair. An exposure
+is the covariates' boost, or 0 if unobserved. `censored` is what a pair's lacks of its groups', now
+that a tie has ended its wait.
 """
 
 from __future__ import annotations
@@ -20,7 +22,7 @@ from wgraph.core.compiled.jit import kernel
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated.variates import Stream, gamma, normal, uniform
 
-TieRows = tuple[Ints, Ints, Ints, Ints, Ints, np.ndarray]
+TieRows = tuple[Ints, Ints, Ints, Ints, Ints, Floats, Floats]
 
 #: Normal priors on logarithms, as a mean and an sd: the shape of the rates' Gamma law, its mean
 #: as a multiple of the network's, and the Dirichlet concentration of a block.
@@ -47,35 +49,35 @@ def tally(
     `totals` is the activity by group, role and block. `counts` gains each tie, and `waits` loses
     the time that each pair was not at risk, both in one of the pair's two directions.
     """
-    indptr, neighbours, roles, numbers, groups, hidden = graph
+    indptr, neighbours, roles, numbers, groups, visible, boosts = graph
     n_roles = len(rates)
     for i in range(start, stop):
         k = labels[i]
         for role in range(n_roles):
             totals[groups[i], role, k] += activities[i, role]
-            if not hidden[groups[i], groups[i]]:
-                waits[role, k, k] -= activities[i, role] * activities[i, -role % 3] / 2
+            own = activities[i, role] * activities[i, -role % 3] * visible[groups[i], groups[i]]
+            waits[role, k, k] -= own / 2
         for position in range(indptr[i], indptr[i + 1]):
             j = neighbours[position]
             if j < i:
                 continue
-            other, time = labels[j], 0.0
+            other, boost, time = labels[j], boosts[numbers[position]], 1.0
             if roles[position] >= 0:
                 counts[roles[position], k, other] += 1
                 rate = _LEAST
                 for role in range(n_roles):
                     rate += activities[i, role] * activities[j, -role % 3] * rates[role, k, other]
-                time = uniform(stream)
+                rate, time = rate * boost, uniform(stream)
                 if rate > 1e-3:  # below that, the time is as good as uniform
                     time = -math.log(1 - time * (1 - math.exp(-rate))) / rate
-            censored[numbers[position]] = 1 - time
+            lacking = censored[numbers[position]] = visible[groups[i], groups[j]] - boost * time
             for role in range(n_roles):
-                waits[role, k, other] -= (1 - time) * activities[i, role] * activities[j, -role % 3]
+                waits[role, k, other] -= lacking * activities[i, role] * activities[j, -role % 3]
 
 
 @kernel
 def redraw_rates(
-    hidden: np.ndarray,
+    seen: Floats,
     totals: Floats,
     counts: Floats,
     waits: Floats,
@@ -88,7 +90,8 @@ def redraw_rates(
     """Finish the statistics that `tally` began, and redraw the rates and their laws.
 
     Mutual ties and lone arcs, between blocks and within them, have a Gamma law each. `laws` holds
-    the logarithms of its shape, and of its mean as a multiple of the `typical` rate.
+    the logarithms of its shape, and of its mean as a multiple of the `typical` rate. `seen` is
+    like `totals`, with the activity to which each group is exposed.
     """
     n_roles, n_blocks = len(rates), rates.shape[1]
     cells = np.empty((2, n_blocks * n_blocks))
@@ -101,10 +104,8 @@ def redraw_rates(
                     if (k == other) != within:
                         continue
                     wait = waits[role, k, other] + waits[back, other, k]
-                    for g in range(len(hidden)):
-                        for h in range(len(hidden)):
-                            if not hidden[g, h]:
-                                wait += totals[g, role, k] * totals[h, back, other]
+                    for g in range(len(seen)):
+                        wait += totals[g, role, k] * seen[g, back, other]
                     share = 0.5 if within and role == 0 else 1.0
                     cells[0, size] = share * (counts[role, k, other] + counts[back, other, k])
                     cells[1, size] = share * max(wait, 0.0) * typical[role]
@@ -176,17 +177,18 @@ def relabel(
     bounds: Ints,
     weights: Floats,
     activity_shapes: Floats,
+    holds_labels: bool,
     stream: Stream,
     start: int,
     stop: int,
 ) -> None:
-    """Redraw each of these nodes' block, and then its activities.
+    """Redraw each of these nodes' block, unless labels are held, and then its activities.
 
     Side s has the blocks from `bounds[s]` up to `bounds[s + 1]`, and the Dirichlet concentration
     `weights[s]`. Its activities in role r are Gamma with shape and rate `activity_shapes[s, r]`,
     or stay at 1 if that is 0. They are integrated out while the block is chosen.
     """
-    indptr, neighbours, roles, numbers, groups, hidden = graph
+    indptr, neighbours, roles, numbers, groups, visible, _ = graph
     n_roles, n_blocks = len(rates), rates.shape[1]
     waits, counts, loads = (
         np.empty(rates.shape[:2]),
@@ -197,18 +199,20 @@ def relabel(
     for i in range(start, stop):
         old, group = labels[i], groups[i]
         side = 0 if old < bounds[1] else 1
-        first, last = bounds[side], bounds[side + 1]
+        first = np.int64(old) if holds_labels else bounds[side]
+        last = first + 1 if holds_labels else bounds[side + 1]
         sizes[old] -= 1
         for role in range(n_roles):
             totals[group, role, old] -= activities[i, role]
             degrees[role] = 0
             for other in range(n_blocks):
                 waits[role, other] = counts[role, other] = scores[other] = 0
-        for h in range(len(hidden)):
-            if not hidden[group, h]:
+        for h in range(len(visible)):
+            exposure = visible[group, h]
+            if exposure > 0:
                 for role in range(n_roles):
                     for other in range(n_blocks):
-                        waits[role, other] += totals[h, -role % 3, other]
+                        waits[role, other] += exposure * totals[h, -role % 3, other]
         for position in range(indptr[i], indptr[i + 1]):
             j = neighbours[position]
             if roles[position] >= 0:

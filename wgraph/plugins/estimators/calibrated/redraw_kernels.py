@@ -10,7 +10,9 @@ from __future__ import annotations
 import numpy as np
 
 from wgraph.core.compiled.jit import kernel, subroutine
+from wgraph.core.compiled.references import by_reference
 from wgraph.core.runtime.arrays import Ints
+from wgraph.plugins.estimators.calibrated.odds import Odds, gain, is_taken
 from wgraph.plugins.estimators.calibrated.variates import Stream, between, uniform
 
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
@@ -91,7 +93,7 @@ def scatter(
         ends[end], ends[end + 1] = i, j
 
 
-@kernel
+@kernel(_nrt=False)
 def swap(
     ends: Ints,
     table: Ints,
@@ -100,6 +102,7 @@ def swap(
     classes: Ints,
     starts: Ints,
     members: Ints,
+    odds: Odds,
     stream: Stream,
     attempts: int,
 ) -> int:
@@ -107,9 +110,9 @@ def swap(
 
     A class is the ends that may trade their nodes, and class c's ends are
     `members[starts[c]:starts[c + 1]]`. A move is as likely as its reverse, and a refused move
-    counts as a step, so the uniform law is stationary.
+    counts as a step, so the law that the odds give is stationary.
     """
-    moved = 0
+    odds, moved = by_reference(odds), 0
     for _ in range(attempts):
         a = between(stream, 0, len(ends))
         first, stop = starts[classes[a]], starts[classes[a] + 1]
@@ -124,29 +127,65 @@ def swap(
         if v == x or w == y or hidden[groups[v], groups[x]] or hidden[groups[w], groups[y]]:
             continue
         at_a, at_b, at_c = _key(v, x), _key(w, y), _key(u, z)
+        old = _key(u, x), _key(v, y), _key(w, z)
         if not rotates:
             if table[_slot(table, at_a)] or table[_slot(table, at_b)]:
                 continue
-            _release(table, _key(u, x))
-            _release(table, _key(v, y))
-        else:
-            if u == z or hidden[groups[u], groups[z]]:
+        elif (
+            u == z
+            or hidden[groups[u], groups[z]]
+            or at_a == at_b
+            or at_b == at_c
+            or at_c == at_a
+            or _clashes(table, at_a, old)
+            or _clashes(table, at_b, old)
+            or _clashes(table, at_c, old)
+        ):
+            continue
+        if len(odds.activities):
+            gained = gain(odds, a, u, v, x) + gain(odds, b, v, w, y)
+            gained += gain(odds, c, w, u, z) if rotates else 0.0
+            if not is_taken(odds, gained, uniform(stream)):
                 continue
-            if at_a == at_b or at_b == at_c or at_c == at_a:
-                continue
-            old = _key(u, x), _key(v, y), _key(w, z)
-            if _clashes(table, at_a, old) or _clashes(table, at_b, old):
-                continue
-            if _clashes(table, at_c, old):
-                continue
-            for key in old:
-                _release(table, key)
+        _release(table, old[0])
+        _release(table, old[1])
+        if rotates:
+            _release(table, old[2])
             _take(table, at_c)
             ends[c] = u
         _take(table, at_a)
         _take(table, at_b)
         ends[a], ends[b] = v, w
         moved += u != v and v != w and x != y
+    return moved
+
+
+@kernel(_nrt=False)
+def shift(
+    ends: Ints,
+    table: Ints,
+    groups: Ints,
+    hidden: np.ndarray,
+    classes: Ints,
+    starts: Ints,
+    members: Ints,
+    odds: Odds,
+    stream: Stream,
+    attempts: int,
+) -> int:
+    """Like `swap`, but an end moves alone to another node of its block. `members` are nodes."""
+    odds, moved = by_reference(odds), 0
+    for _ in range(attempts):
+        a = between(stream, 0, len(ends))
+        u, x = ends[a], ends[a ^ 1]
+        v = members[between(stream, starts[classes[a]], starts[classes[a] + 1])]
+        if v == x or hidden[groups[v], groups[x]] or table[_slot(table, _key(v, x))]:
+            continue
+        if is_taken(odds, gain(odds, a, u, v, x), uniform(stream)):
+            _release(table, _key(u, x))
+            _take(table, _key(v, x))
+            ends[a] = v
+            moved += 1
     return moved
 
 

@@ -1,6 +1,6 @@
-"""Graphs drawn uniformly from those that share some statistics with the network.
+"""Graphs drawn from those that share some statistics with the network.
 
-Both nulls keep, for every pair of blocks, the number of mutual ties and of lone arcs each way.
+Every null keeps, for every pair of blocks, the number of mutual ties and of lone arcs each way.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import numpy as np
 from wgraph.core.networks.network import Dyads
 from wgraph.core.runtime.arrays import Ints
 from wgraph.plugins.estimators.calibrated import redraw_kernels as kernels
+from wgraph.plugins.estimators.calibrated.odds import Odds
 from wgraph.plugins.estimators.calibrated.ties import Ties
 from wgraph.plugins.estimators.calibrated.variates import Stream
 
@@ -20,12 +21,14 @@ from wgraph.plugins.estimators.calibrated.variates import Stream
 FIRST_MOVES, LATER_MOVES = 10.0, 2.0
 #: However rarely moves succeed, no more than this many are tried for each that is wanted.
 _MOST_TRIES = 10.0
+#: A small network gets this many tries between redraws, which cost less than counting its motifs.
+_FEWEST_TRIES = 2000
 #: Kernels return after this many ties or moves, so that Ctrl-C is heard.
 _PER_CALL = 1 << 19
 
 
 def scattered(ties: Ties, labels: Ints, stream: Stream) -> Iterator[Dyads]:
-    """Independent redraws, each with the ties placed anew within their pairs of blocks."""
+    """Independent and uniform redraws, with the ties placed anew within their pairs of blocks."""
     graph = _Graph(ties)
     blocks, membership = labels[graph.ends].astype(np.int32), _grouped(labels)
     while True:
@@ -36,37 +39,35 @@ def scattered(ties: Ties, labels: Ints, stream: Stream) -> Iterator[Dyads]:
         yield graph.links()
 
 
-def swapped(
+def moved(
     ties: Ties,
-    labels: Ints,
+    odds: Odds,
+    degrees: bool,
     stream: Stream,
     first: float = FIRST_MOVES,
     later: float = LATER_MOVES,
-    tiers: Ints | None = None,
 ) -> Iterator[Dyads]:
-    """A Markov chain of redraws that keep every node's degree in each role, towards each block.
-
-    An end moves only between nodes of one of the `tiers`, which cut up the blocks.
-    """
+    """A Markov chain of redraws. With `degrees`, it keeps every node's degree in each role."""
     graph = _Graph(ties)
     graph.clear()
     kernels.take_all(graph.table, graph.ends)
-    own = (labels if tiers is None else tiers)[ties.ends].astype(
-        np.int64
-    ) * ties.n_roles + ties.roles
-    kinds = own * (int(labels.max()) + 1) + labels[ties.ends[:, ::-1]]
-    classes = np.unique(kinds.ravel(), return_inverse=True)[1].astype(np.int32)
-    state = (graph.ends, *graph.taken, classes, *_grouped(classes), stream)
+    classes = odds.labels[graph.ends]
+    if degrees:
+        classes = classes * np.int32(ties.n_roles) + ties.roles.ravel()
+    move, pools = (kernels.swap, classes) if degrees else (kernels.shift, odds.labels)
+    state = (graph.ends, *graph.taken, classes, *_grouped(pools), odds, stream)
 
     def attempt(moves: float) -> int:
         total = math.ceil(moves)
         calls = (min(_PER_CALL, total - done) for done in range(0, total, _PER_CALL))
-        return sum(kernels.swap(*state, attempts) for attempts in calls)
+        return sum(move(*state, attempts) for attempts in calls)
 
     # Stopping after so many successes would favour graphs in which moves succeed. So a trial
     # run sets the number of attempts, which then stays fixed.
     trial = len(ties) and max(len(ties), 256)
     per_tie = len(ties) * min(_MOST_TRIES, trial / max(attempt(trial), 1))
+    per_tie *= 1 if degrees else 2  # a swap moves two ties
+    per_tie = len(ties) and max(per_tie, _FEWEST_TRIES / LATER_MOVES)
     attempt(first * per_tie)
     while True:
         yield graph.links()

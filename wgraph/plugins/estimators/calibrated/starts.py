@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from typing import NamedTuple
 
 import numpy as np
 
 from wgraph.core.fits.draws import Draws
-from wgraph.core.fits.fit import Fit, mixture_of
+from wgraph.core.fits.fit import mixture_of
 from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.interfaces import MotifRequest
+from wgraph.core.networks.covariates import EFFECT
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated.ties import Ties
 
@@ -20,43 +22,46 @@ _OVERDISPERSED = 3.5
 _MOST_SPLITS = 12
 
 
-def first_labels(
-    request: MotifRequest, ties: Ties, degrees: bool, size: int
-) -> list[tuple[Ints, Ints]]:
-    """For each of `size` chains, its labels and where each side's blocks begin and end."""
-    drawn = _drawn_labels(request.fits, request.weights, size, request.rng)
-    return [
-        with_room(ties, labels if degrees else split_by_degree(ties, labels)) for labels in drawn
-    ]
+class Starts:
+    """Labels and effects from the weighting's fits: from draws, or else from memberships."""
+
+    def __init__(self, request: MotifRequest, n_chains: int) -> None:
+        self._request, model = request, mixture_of(request.fits, request.weights)
+        sets = model.drawn if isinstance(model, SampledMixture) else []
+        self.are_sampled = bool(sets)
+        self.have_effects = bool(sets) and all(draws.covariates for draws, _ in sets)
+        every = [
+            _Draw(int(draws.chain[k]), int(draws.sweep[k]), weight, draws, k)
+            for draws, weight in sets
+            for k in range(len(draws))
+        ]
+        every.sort(key=lambda draw: draw[:2])
+        chains = [list(own) for _, own in itertools.groupby(every, lambda draw: draw.chain)]
+        # Each of the test's chains has draws of its own, so that the sampler's errors reach its.
+        parts = np.array_split(np.arange(len(every)), n_chains)
+        is_cut = len(chains) != n_chains
+        self._pools = [[every[k] for k in part] or every for part in parts] if is_cut else chains
+
+    def pick(self, chain: int, point: float, rng: np.random.Generator) -> tuple[Ints, Floats]:
+        """`point` is how far along its chain the draw lies, from 0 to 1."""
+        if not self.are_sampled:
+            fits, weights = self._request.fits, self._request.weights
+            return fits[rng.choice(len(fits), p=weights)].predictive.draw_labels(rng), np.empty(0)
+        pool = self._pools[chain]
+        totals = np.cumsum([draw.weight for draw in pool])
+        *_, draws, k = pool[int(np.searchsorted(totals, point * totals[-1]))]
+        effects = [
+            draws.summaries[EFFECT + x.name][k] for x in draws.covariates * self.have_effects
+        ]
+        return draws.labels[k].astype(np.int64), np.array(effects, np.float64)
 
 
-def _drawn_labels(
-    fits: Sequence[Fit], weights: Floats, size: int, rng: np.random.Generator
-) -> list[Ints]:
-    """Labels from fits that are spread evenly over the weights: a draw, or one from memberships.
-
-    If all have draws, each of the sampler's chains gives one in turn, so that their differences
-    reach the Monte Carlo errors.
-    """
-    if sets := _draws(fits, weights):
-        rows = [labels for draws, _ in sets for labels in draws.labels]
-        chains = np.concatenate([draws.chain for draws, _ in sets])
-        shares = np.concatenate([np.full(len(draws), weight) for draws, weight in sets])
-        turns = (shares * (chains == chain) for chain in np.resize(np.unique(chains), size))
-        return [rows[rng.choice(len(rows), p=own / own.sum())].astype(np.int64) for own in turns]
-    points = (np.arange(size) + rng.random()) / size * weights.sum()
-    chosen = np.minimum(np.searchsorted(np.cumsum(weights), points), len(fits) - 1)
-    return [fits[index].predictive.draw_labels(rng) for index in chosen]
-
-
-def are_sampled(request: MotifRequest) -> bool:
-    """Whether the chains start from a sampler's labels."""
-    return bool(_draws(request.fits, request.weights))
-
-
-def _draws(fits: Sequence[Fit], weights: Floats) -> list[tuple[Draws, float]]:
-    model = mixture_of(fits, weights)
-    return model.drawn if isinstance(model, SampledMixture) else []
+class _Draw(NamedTuple):
+    chain: int
+    sweep: int
+    weight: float
+    draws: Draws
+    place: int
 
 
 def split_by_degree(ties: Ties, labels: Ints) -> Ints:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Ties:
         roles[self.n_mutual :] = OUT, IN
         return roles
 
-    @property
+    @cached_property
     def degrees(self) -> Ints:
         """(n, roles) each node's ends of each role."""
         shape = self.network.n_nodes, self.n_roles
