@@ -69,6 +69,14 @@ class ReaderOptions:
     counts: Annotated[
         bool, typer.Option("--counts", help="Keep the weights as counts. Repeated rows add up.")
     ] = False
+    transpose: Annotated[
+        bool,
+        typer.Option("--transpose", help="Senders, or the first side, are the columns."),
+    ] = False
+    missing: Annotated[
+        list[str] | None,
+        _option("--missing", "CODE", "A number that marks an unobserved pair. Repeatable."),
+    ] = None
     nodes: Annotated[
         str | None,
         _option("--nodes", "FILE", "A list of all the nodes, so that isolated ones are kept."),

@@ -20,12 +20,18 @@ _INTEGER_AS_FLOAT = re.compile(r"(0|[1-9][0-9]{0,15})\.0+|[0-9](\.[0-9]{1,30})?[
 _SERIAL = re.compile(r"[nv]?-?[0-9]+")
 _MISSING_WORDS = ("NA", "NaN", "nan", "null", "NULL", "None", "N/A", "#N/A", "-")
 _STRAY_SHARE = 0.1
+#: No-break, thin and other spaces look like plain ones, and those of no width like none.
+_SPACES = {
+    **dict.fromkeys((0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F), " "),
+    **dict.fromkeys((0x200B, 0x2060, 0xFEFF), ""),
+}
 
 
 def tidy(name: str) -> str:
-    """A name without outer spaces, with each accented letter in its composed form."""
-    name = name.strip()
-    return name if name.isascii() else unicodedata.normalize("NFC", name)
+    """A name without outer spaces, with plain inner ones and with its accents composed."""
+    if name.isascii():
+        return name.strip()
+    return unicodedata.normalize("NFC", name.translate(_SPACES).strip())
 
 
 def in_order(ties: Ties, reading: Reading) -> Ties:

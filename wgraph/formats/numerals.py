@@ -36,7 +36,7 @@ _ANSWERS = dict.fromkeys([*_YES, *_TICKS, "tie"], 1.0) | dict.fromkeys(
     [*_NO, *"o○✗✘❌", "no tie"], 0.0
 )
 _ANSWERS |= dict.fromkeys(("dk", "don't know", "unknown", "unsure", "not sure"), math.nan)
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?[iI]nf(inity)?")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?[iI]nf(inity)?|[+-]INF")
 _WITH_COMMA = re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?")
 _COMMA_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _POINT_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+")

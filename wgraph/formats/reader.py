@@ -47,6 +47,8 @@ def read_network(
     attributes: Any = None,
     covariates: Any = None,
     dyad_covariates: Any = None,
+    transpose: bool = False,
+    missing: Any = None,
 ) -> Network:
     """Read a file or another library's object as a simple graph, by default undirected.
 
@@ -55,7 +57,8 @@ def read_network(
 
     Args:
         data: A path, an open file, `-` for standard input, `example:karate`, a networkx or igraph
-            graph, a SciPy, NumPy or pandas matrix or edge list, a list of pairs, or a Network.
+            graph, a SciPy or NumPy matrix or edge list, a pandas, polars or Arrow table, a list of
+            pairs, or a Network.
         name: What results call the network. Default: the file's name without its suffixes.
         format: `edgelist`, `bipartite`, `matrix`, `biadjacency`, `adjlist`, `sif`, `mtx`, `pajek`,
             `dl`, `gml`, `graphml`, `gexf`, `json`, `jsonl`, `dot`, `tgf`, `graph6` or `sparse6`.
@@ -79,14 +82,17 @@ def read_network(
             of dicts. Its columns join the attributes that the input has itself.
         covariates: Names of attributes to put in the model. See `analyze`.
         dyad_covariates: Values of pairs to put in the model. See `analyze`.
+        transpose: Senders, or the first side, are the columns. In a list they are the second node.
+        missing: A number or several, such as `[9, 10]`, that mark a pair as unobserved.
 
     Raises:
         InputError: The input is damaged, or is ambiguous and needs one of these options.
+        UsageError: An option cannot apply to this input.
         LimitError: It is past the limits on nodes, edges or unpacked size, or does not fit in
             memory.
     """
     layout = (format, delimiter, header, source, target, weight, threshold, encoding, sheet)
-    options = Options(*layout, directed, bipartite, counts)
+    options = Options(*layout, directed, bipartite, counts, transpose, missing)
     if name is not None and not str(name).strip():
         raise UsageError("A network's name cannot be empty.")
     if isinstance(data, Network):
@@ -98,6 +104,10 @@ def read_network(
         network = data if name in (None, data.name) else replace(data, name=str(name))
         network = network if attributes is None else _with_attributes(network, attributes)
     else:
+        inputs = (data, nodes, attributes, unobserved)
+        is_text = any(isinstance(x, str | os.PathLike) or _is_stream(x) for x in inputs)
+        if not is_text and dyad_covariates is None:
+            Reading(f"the {type(data).__name__}", options).refuse("encoding")
         network = _from_input(data, name, options, nodes, attributes)
     if unobserved is not None:
         network = _hide(network, unobserved, encoding)
@@ -128,6 +138,7 @@ def _from_input(
 def _with_attributes(network: Network, table: object) -> Network:
     before, no_ends = network.provenance, np.empty(0, np.int32)
     reading = Reading(network.name, detected=dict(before.detected), notes=list(before.notes))
+    reading.format = before.format
     ties = with_table(Ties(network.node_names, no_ends, no_ends), table, reading)
     added = kept_attributes(ties, network.node_names, reading)
     by_name = {each.name: each for each in (*network.node_attributes, *added)}

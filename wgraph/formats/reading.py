@@ -42,9 +42,12 @@ class Options:
     directed: bool = False
     bipartite: bool = False
     counts: bool = False
+    transpose: bool = False
+    missing: Any = None
 
     def __post_init__(self) -> None:
         self._check_kind()
+        self.missing = _codes(self.missing)
         if self.format is not None:
             self.format = str(self.format).lower()
             if self.format not in FORMATS:
@@ -73,7 +76,7 @@ class Options:
                 ) from None
 
     def _check_kind(self) -> None:
-        for key in KINDS:
+        for key in (*KINDS, "transpose"):
             if getattr(self, key) not in (None, True, False):
                 raise UsageError(f"{key} is True or False, not {getattr(self, key)!r}.")
             setattr(self, key, bool(getattr(self, key)))
@@ -90,6 +93,11 @@ class Options:
         return {each.name: value for each, value in values if value is not each.default}
 
     @property
+    def two_sets(self) -> bool:
+        """Whether the user says that a list's two columns hold different nodes."""
+        return self.bipartite or self.format == "bipartite"
+
+    @property
     def unweighted(self) -> bool:
         """Whether the user asked for weights to be ignored."""
         return str(self.weight).lower() == "none" and self.weight is not None
@@ -98,6 +106,24 @@ class Options:
     def weight_name(self) -> str | None:
         """The column, attribute or relation that the user named."""
         return None if self.weight is None or self.unweighted else str(self.weight)
+
+
+def _codes(given: Any) -> list[float] | None:
+    """One code for an unobserved pair, or several."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    codes = []
+    for code in given if is_several else [] if given is None else [given]:
+        for part in code.split(",") if isinstance(code, str) else [code]:
+            try:
+                codes.append(float(part))
+            except (TypeError, ValueError):
+                codes.append(math.nan)
+            if not math.isfinite(codes[-1]) or not codes[-1]:
+                raise UsageError(
+                    f"--missing is a number other than 0, not {part!r}. Cells that are NA or ? "
+                    "need no option."
+                )
+    return sorted(set(codes)) or None
 
 
 @dataclass
@@ -134,6 +160,13 @@ class Reading:
         """For an input that turns out to be no workbook."""
         if self.options.sheet is not None:
             raise self.error("it is not a workbook, so it has no sheets. Leave out --sheet.")
+
+    def refuse(self, *options: str) -> None:
+        """For options that cannot apply to this input."""
+        given = self.options.given
+        if named := [key for key in options if key in given]:
+            spelt = " and ".join(f"{key}={given[key]!r}" for key in named)
+            raise UsageError(f"{spelt} cannot apply to {self.label}. Leave that out.")
 
     def check_size(self, *, nodes: int = 0, edges: int = 0, size: int = 0) -> None:
         for found, limit, what in (

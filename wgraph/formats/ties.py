@@ -49,6 +49,8 @@ class Ties:
     attributes: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     #: Those of them that the input declares to be categories.
     categories: frozenset[str] = frozenset()
+    #: And those that it declares to be quantities, however few their values.
+    quantities: frozenset[str] = frozenset()
     #: By name, the caller's own objects, for the nodes that are not text.
     objects: Mapping[str, Hashable] = field(default_factory=dict)
 

@@ -31,7 +31,7 @@ _EXACT = 2**53
 _NUMERAL = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 #: Among numbers these mean that there is none. Among words, "NA" may be North America.
-_NO_NUMBER = {"na", "n/a", "#n/a", "nan", "null", "none", "-", ".", "?", "inf", "-inf"}
+_NO_NUMBER = {"na", "n/a", "#n/a", "nan", "null", "none", "-", ".", "?", "inf", "+inf", "-inf"}
 
 Cell = str | float | None
 
@@ -71,7 +71,8 @@ class Attribute(ArrayValue):
         words = [cell for cell, number in found.items() if number is None]
         if categorical is False and words:
             raise InputError(f"attribute {name!r} cannot be numeric: it holds {words[0]!r}")
-        if words or (categorical is not False and np.isnan([*found.values()]).all()):  # type: ignore[arg-type]
+        is_text = bool(words) or bool(categorical and _are_respelt(found))
+        if is_text or (categorical is not False and np.isnan([*found.values()]).all()):  # type: ignore[arg-type]
             labels = {cell: _label(cell) for cell in found if cell is not None}
             levels = sorted(set(labels.values()), key=lambda level: (level.casefold(), level))
             index = {level: code for code, level in enumerate(levels)}
@@ -139,7 +140,7 @@ def attribute_table(attributes: Sequence[Attribute], node_names: Sequence[str]) 
 
 def _cell(name: str, value: Any) -> Cell:
     if isinstance(value, str):
-        return str(value).strip() or None
+        return value.strip().encode(errors="backslashreplace").decode() or None
     if isinstance(value, bool | np.bool_):
         return str(bool(value))
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
@@ -169,6 +170,14 @@ def _number(cell: Cell) -> float | None:
 
 def _label(cell: str | float) -> str:
     return cell if isinstance(cell, str) else repr(cell + 0.0).removesuffix(".0")
+
+
+def _are_respelt(found: dict[Cell, float | None]) -> bool:
+    """Whether text would lose something as numbers, as 1.10 does beside 1.1."""
+    texts = {x: n for x, n in found.items() if isinstance(x, str) and n is not None}
+    texts = {x: n for x, n in texts.items() if not math.isnan(n)}
+    is_merged = len(set(texts.values())) < len(texts)
+    return is_merged or any(x != _label(n) and not n.is_integer() for x, n in texts.items())
 
 
 def _are_whole(values: NDArray[np.float64]) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wgraph.core.networks.network import Dyads, Mask, Network, merge_arcs
-from wgraph.formats.cleaning import counts, directions, sides, weights
+from wgraph.formats.cleaning import codes, counts, directions, sides, weights
 from wgraph.formats.cleaning.attributes import kept_attributes
 from wgraph.formats.reading import Reading, counted
 from wgraph.formats.ties import Ties, how_many
@@ -19,11 +19,14 @@ def simplify(ties: Ties, name: str, reading: Reading) -> Network:
     reading.check_size(nodes=len(ties.names), edges=len(ties.first))
     if not len(ties.names):
         raise reading.error("it holds no nodes.")
+    ties, coded = codes.blank_out(ties, reading)
     ties, side = sides.find(ties, reading) if options.bipartite else (ties, None)
+    if options.transpose:
+        ties, side = _transposed(ties, side)
     n_nodes, loops = len(ties.names), ties.first == ties.second
     if options.counts:
         counts.check(ties, reading)
-    present, missing = weights.weigh(ties, loops, reading)
+    present, missing = weights.weigh(ties, loops, coded, reading)
     n_loops = how_many(present & loops)
     reading.count("loops", n_loops, f"Dropped {counted(n_loops, 'self-loop')}.")
 
@@ -49,6 +52,19 @@ def simplify(ties: Ties, name: str, reading: Reading) -> Network:
         weights.count_dropped(kept, network, reading)
     sides.describe(kept, side, reading)
     return network
+
+
+def _transposed(ties: Ties, side: sides.Sides | None) -> tuple[Ties, sides.Sides | None]:
+    """With each entry's ends exchanged, and of two sets of nodes the second first."""
+    side = None if side is None else (1 - side).astype(np.int8)
+    if ties.first_set is None:
+        return ties.reversed(), side
+    start, stop = ties.first_set, len(ties.names) - ties.n_added
+    order = np.r_[start:stop, :start, stop : len(ties.names)]
+    first, second = (np.argsort(order)[ends] for ends in ties.ends)
+    names = [ties.names[at] for at in order.tolist()]
+    ties = replace(ties, names=names, first=second, second=first, first_set=stop - start)
+    return ties, None if side is None else side[order]
 
 
 def _count_merging(ties: Ties, n_edges: int, n_arcs: int, reading: Reading) -> None:

@@ -22,8 +22,8 @@ def _n_dyads(ties: Ties) -> int:
     return ties.first_set * (n_nodes - ties.first_set)
 
 
-def weigh(ties: Ties, loops: Flags, reading: Reading) -> tuple[Flags, Flags]:
-    """Which entries are ties, and which have no value to go by."""
+def weigh(ties: Ties, loops: Flags, coded: Flags, reading: Reading) -> tuple[Flags, Flags]:
+    """Which entries are ties, and which have no value to go by. The `coded` ones have none."""
     weights, as_counts = ties.weights, reading.options.counts
     threshold = reading.options.threshold
     if as_counts:  # the threshold waits for each pair's total, but for negative weights
@@ -31,7 +31,7 @@ def weigh(ties: Ties, loops: Flags, reading: Reading) -> tuple[Flags, Flags]:
     if weights is None and threshold is not None and len(ties.first):
         raise reading.error("--threshold needs weights, and none were found. --weight names them.")
     if weights is None or (reading.options.unweighted and not ties.cells):
-        return np.ones(len(loops), np.bool_), np.zeros(len(loops), np.bool_)
+        return ~coded, coded
 
     missing, zero = np.isnan(weights), weights == 0
     n_zero = how_many(zero)
@@ -55,19 +55,21 @@ def weigh(ties: Ties, loops: Flags, reading: Reading) -> tuple[Flags, Flags]:
         )
         present &= ~weak
     if ties.cells:
-        return present, _unknown_cells(ties, weights, missing & ~loops, reading)
+        unknown = _unknown_cells(ties, weights, missing & ~loops & ~coded, reading) | coded
+        is_one_way = reading.options.directed or ties.first_set is not None
+        return present, unknown if is_one_way or not unknown.any() else _both_ways(ties, unknown)
 
     # A list that spells out non-edges, or every pair, does not make a pair a tie by naming it.
     every_pair = len(ties.names) >= _TINY and len(weights) >= _n_dyads(ties) > 0
     unobserved = as_counts or threshold is not None or (n_zero > 0 and every_pair)
-    n_missing = how_many(missing & ~loops)
+    n_missing = how_many(missing & ~loops & ~coded)
     fate = "as unobserved" if unobserved else "as an edge"
     reading.count(
         "missing_weights",
         n_missing,
         f"Found {counted(n_missing, 'entry', 'entries')} with no weight, and took each {fate}.",
     )
-    unknown = missing & unobserved
+    unknown = (missing & unobserved) | coded
     return present | (missing & ~unknown), unknown
 
 
@@ -86,7 +88,8 @@ def _check_cells(ties: Ties, weights: Floats, loops: Flags, reading: Reading) ->
         raise reading.error(
             f"the matrix is signed (its values run from {np.nanmin(values):g} to "
             f"{np.nanmax(values):g}), so it does not say which pairs are edges. Give "
-            "--threshold X to keep values of at least X, or --weight none to keep all but 0."
+            "--threshold X to keep values of at least X, --weight none to keep all but 0, or "
+            "--missing X if a value marks pairs that were not observed."
         )
 
 
@@ -112,6 +115,12 @@ def _unknown_cells(ties: Ties, weights: Floats, missing: Flags, reading: Reading
         n_missing,
         f"{found}. None is a tie: a pair goes by its other cell, or is unobserved if it has none.",
     )
+    return missing
+
+
+def _both_ways(ties: Ties, missing: Flags) -> Flags:
+    """Those of the missing cells whose opposite is missing too."""
+    n_nodes = len(ties.names)
     pairs, unknown = np.column_stack(ties.only(missing).ends).astype(np.int64), missing.copy()
     unknown[missing] = np.isin(pairs @ [n_nodes, 1], pairs @ [1, n_nodes])
     return unknown

@@ -15,16 +15,19 @@ from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.core.runtime.errors import InputError, UsageError
 from wgraph.formats.companions.side_tables import (
+    by_column,
     distinct_headings,
+    has_order,
     header_and_body,
     open_file,
     tables_in,
 )
 from wgraph.formats.files.paths import default_name
+from wgraph.formats.graphs.objects import as_frame
 from wgraph.formats.naming import tidy
 from wgraph.formats.numerals import number
 from wgraph.formats.reading import Reading, counted, quoted, some
-from wgraph.formats.tables.table import Table, cell_text
+from wgraph.formats.tables.table import Table, cell_text, widest
 
 
 def with_covariates(network: Network, names: Any, dyads: Any, encoding: str | None) -> Network:
@@ -85,18 +88,40 @@ def _of_dyads(
     if isinstance(given, str | os.PathLike):
         data, reading = open_file(given, encoding)
         table, default = tables_in(data, reading)[0], default_name(reading.label)
-    elif hasattr(given, "itertuples"):
+        if (matrix := _unlabelled(table, network, reading)) is not None:
+            return [_of_matrix(network, matrix, name or default, reading)]
+    elif (frame := as_frame(given)) is not None:
         reading, default = Reading("the table of dyad values"), "dyad"
-        table = _frame_table(given, network)
+        table = _frame_table(frame, network)
     else:
-        return [_of_matrix(network, given, name or "dyad")]
+        name = name or "dyad"
+        return [_of_matrix(network, given, name, Reading(f"the matrix {quoted(name)}"))]
     pairs, columns = _read_table(table, network, reading, default)
     if name is not None and len(columns) == 1:
         columns = {name: next(iter(columns.values()))}
     return [_checked(network, key, pairs, values, reading) for key, values in columns.items()]
 
 
-def _of_matrix(network: Network, given: Any, name: str) -> Covariate:
+def _unlabelled(table: Table, network: Network, reading: Reading) -> Floats | None:
+    """A table's numbers, if it is nothing but a cell for each pair of nodes."""
+    shape = [network.n_nodes] * 2 if network.sides is None else np.bincount(network.sides).tolist()
+    provenance = network.provenance
+    is_turned = provenance.options.get("transpose", False)
+    n_rows, width = shape[::-1] if is_turned else shape
+    if width < 4 or not table.sample or widest(table.cells()) > width or len(table.heads) != n_rows:
+        return None
+    rows = [[number(x, table.decimal_comma) for x in row[:width]] for _, row in table.rows()]
+    if any(len(row) < width or None in row for row in rows):
+        return None
+    if not has_order(network.node_names[: shape[0]], provenance.format, provenance.detected):
+        raise reading.error(
+            "the matrix needs the nodes' names on its margins, since a list of edges does not put "
+            "the nodes in an order."
+        )
+    return np.transpose(rows) if is_turned else np.array(rows)  # type: ignore[arg-type]
+
+
+def _of_matrix(network: Network, given: Any, name: str, reading: Reading) -> Covariate:
     """Rows and columns are in the order of the nodes, or of each side's nodes."""
     rows = columns = np.arange(network.n_nodes)
     try:
@@ -111,11 +136,11 @@ def _of_matrix(network: Network, given: Any, name: str) -> Covariate:
             f"each covariate, or a dict of {len(rows)} × {len(columns)} matrices."
         )
     pairs = np.column_stack([np.repeat(rows, len(columns)), np.tile(columns, len(rows))])
-    return _checked(network, name, pairs, matrix.ravel(), Reading(f"the matrix {quoted(name)}"))
+    return _checked(network, name, pairs, matrix.ravel(), reading)
 
 
 def _frame_table(frame: Any, network: Network) -> Table:
-    names = set(network.node_names)
+    names = {name for own in by_column(network) for name in own}
     if frame.index.nlevels > 1:
         frame = frame.reset_index()
     is_matrix = 2 * len(names.intersection(map(cell_text, frame.columns))) > frame.shape[1] > 3
@@ -129,13 +154,14 @@ def _read_table(
     table: Table, network: Network, reading: Reading, default: str
 ) -> tuple[Ints, dict[str, Floats]]:
     """A row for each pair, or a matrix with names on both margins. Other nodes are passed over."""
-    position = {tidy(name): at for at, name in enumerate(network.node_names)}
-    headings, start = header_and_body(table, position)
-    across = [position.get(tidy(name), -1) for name in headings[1:]]
+    positions = by_column(network)
+    headings, start = header_and_body(table, positions[0])
+    across = [positions[1].get(tidy(name), -1) for name in headings[1:]]
     is_matrix = 2 * sum(at >= 0 for at in across) > len(across)
     width = max(map(len, table.cells(start)), default=0)
     # Row numbers, as pandas and R write them, come under no heading.
     first = int(not is_matrix and width > 3 and headings[:1] == [""])
+    positions = by_column(network, () if is_matrix else headings[first : first + 2])
     keys = [default] if is_matrix else distinct_headings(headings, width)[first + 2 :]
     keys = [default] if len(keys) == 1 and not headings else keys
     if not keys:
@@ -149,11 +175,13 @@ def _read_table(
                 )
             yield value
 
-    pairs, found = list[tuple[int, int]](), list[float]()
+    way = -1 if network.provenance.options.get("transpose") else 1
+    pairs, found = list[tuple[int, ...]](), list[float]()
     for line, cells in table.rows(start):
-        ends = [position.get(tidy(cell), -1) for cell in [*cells, "", ""][first : first + 2]]
+        named = zip([*cells, "", ""][first : first + 2], positions, strict=True)
+        ends = [position.get(tidy(cell), -1) for cell, position in named]
         if is_matrix and ends[0] >= 0:
-            pairs += [(ends[0], other) for other in across]
+            pairs += [(ends[0], other)[::way] for other in across]
             found += values(cells[1:], len(across), line)
         elif not is_matrix and min(ends) >= 0:
             pairs.append((ends[0], ends[1]))

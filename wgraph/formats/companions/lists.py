@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,8 @@ import numpy as np
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Ints
 from wgraph.core.runtime.errors import UsageError
-from wgraph.formats.companions.side_tables import open_file, tables_in
+from wgraph.formats.companions.side_tables import by_column, open_file, tables_in
+from wgraph.formats.graphs.objects import as_frame
 from wgraph.formats.naming import tidy
 from wgraph.formats.reading import Reading, counted, quoted, some
 from wgraph.formats.tables.edge_layout import find_edge_layout
@@ -82,15 +83,13 @@ def read_pairs(data: Any, network: Network, *, encoding: str | None = None) -> I
     """(m, 2) node indices of the pairs of node names in a file, a list or a DataFrame, in order."""
     if isinstance(data, str | os.PathLike):
         content, reading = open_file(data, encoding)
-        pairs = _pairs_in_table(tables_in(content, reading)[0], network, reading)
+        headings, pairs = _pairs_in_table(tables_in(content, reading)[0], network, reading)
     else:
         reading = Reading("the list of pairs")
-        pairs = _pairs_in_object(data, reading)
-    position = {tidy(name): at for at, name in enumerate(network.node_names)}
-    position |= {name: at for at, name in enumerate(network.node_names)}
-    indices = []
+        headings, pairs = _pairs_in_object(data, reading)
+    columns, indices = by_column(network, headings), []
     for line, pair in pairs:
-        for name in pair:
+        for name, position in zip(pair, columns, strict=True):
             at = position.get(name, position.get(tidy(name)))
             if at is None:
                 raise reading.error(
@@ -104,26 +103,30 @@ def read_pairs(data: Any, network: Network, *, encoding: str | None = None) -> I
     return np.array(indices, dtype=np.int64).reshape(-1, 2)
 
 
-Pairs = Iterator[tuple[int | None, Sequence[str]]]
+#: The headings of the two columns, if there are any, and each pair with its line.
+Pairs = tuple[Sequence[str], Sequence[tuple[int | None, Sequence[str]]]]
 
 
 def _pairs_in_table(table: Table, network: Network, reading: Reading) -> Pairs:
     if not table.sample:
-        return
+        return (), ()
     if set(table.sample[0][1][:2]) <= set(network.node_names):
         reading.options = replace(reading.options, header=False)
-    layout = find_edge_layout(table, count_titles(table), reading)
+    layout, pairs = find_edge_layout(table, count_titles(table), reading), []
+    ends = layout.source, layout.target
     for line, cells in table.rows(layout.start):
-        if len(cells) <= max(layout.source, layout.target):
+        if len(cells) <= max(ends):
             raise reading.error("a pair needs two nodes.", line)
-        yield line, (cells[layout.source], cells[layout.target])
+        pairs.append((line, (cells[layout.source], cells[layout.target])))
+    return [name for at in ends for name in (layout.header or [])[at : at + 1]], pairs
 
 
 def _pairs_in_object(data: Any, reading: Reading) -> Pairs:
-    if hasattr(data, "itertuples"):
-        ends = twin_columns([str(label) for label in data.columns]) or slice(2)
-        data = data.iloc[:, list(ends) if isinstance(ends, tuple) else ends]
-        data = data.itertuples(index=False)
+    headings, pairs = list[str](), []
+    if (frame := as_frame(data)) is not None:
+        ends = twin_columns([str(label) for label in frame.columns]) or slice(2)
+        frame = frame.iloc[:, list(ends) if isinstance(ends, tuple) else ends]
+        headings, data = list(map(str, frame.columns)), frame.itertuples(index=False)
     if not isinstance(data, Iterable):
         raise UsageError("pairs are a list such as [('a', 'b')], or the path of a file.")
     for pair in data:
@@ -133,4 +136,5 @@ def _pairs_in_object(data: Any, reading: Reading) -> Pairs:
         )
         if len(names) != 2:
             raise reading.error(f"{quoted(pair)} is not a pair of nodes.")
-        yield None, names
+        pairs.append((None, names))
+    return headings, pairs

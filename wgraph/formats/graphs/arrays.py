@@ -15,6 +15,7 @@ from scipy import sparse
 from wgraph.formats.files.unpacking import decoding_errors, open_zip
 from wgraph.formats.reading import Reading, some
 from wgraph.formats.tables.bulk import from_columns
+from wgraph.formats.tables.edge_columns import named_ends, weight_column
 from wgraph.formats.ties import (
     Cells,
     Ties,
@@ -95,6 +96,7 @@ def _from_archive(
 
 def _named(ties: Ties, shape: tuple[int, ...], reading: Reading) -> Ties:
     """A matrix's cells among nodes counted from 0: on two sets, unless it is square."""
+    reading.refuse("source", "target", *["weight"] * (not reading.options.unweighted))
     square = shape[0] == shape[1]
     two_sets = is_biadjacency(ties, square, reading)
     if not square and not two_sets and reading.options.format == "matrix":
@@ -141,9 +143,14 @@ def from_array(array: NDArray[Any], reading: Reading) -> Ties:
         if len(columns) < 2:
             raise reading.error("a list of edges needs two columns.")
         reading.detected["layout"] = "edgelist"
-        weighted = len(columns) > 2 and not reading.options.unweighted
-        ties = from_columns(columns[0], columns[1], columns[2] if weighted else None, reading)
-        return by_columns(ties, reading) if reading.options.bipartite else ties
+        options, size = reading.options, len(columns)
+        ends = named_ends([], [], size, reading) or (0, 1)
+        weight = next((at for at in range(size) if at not in ends), None)
+        if options.weight is not None:
+            weight = weight_column([], [], ends, size, reading)
+        weights = None if weight is None else columns[weight]
+        ties = from_columns(columns[ends[0]], columns[ends[1]], weights, reading)
+        return by_columns(ties, reading) if options.two_sets else ties
     _check_numeric(array, reading)
     cells = Cells(reading)
     for row in array:
@@ -153,7 +160,9 @@ def from_array(array: NDArray[Any], reading: Reading) -> Ties:
 
 def _lists_edges(array: NDArray[Any], reading: Reading) -> bool:
     if reading.options.format is not None:
-        return reading.options.format == "edgelist"
+        return reading.options.format in ("edgelist", "bipartite")
+    if reading.options.source is not None and array.shape[0] != array.shape[1]:
+        return True
     n_rows, n_columns = array.shape
     if array.dtype.kind not in "biuf":
         return array.dtype.kind in "OUS" and n_columns in (2, 3)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from wgraph.formats.naming import display_names, tidy
 from wgraph.formats.numerals import is_word, weight_of
@@ -14,13 +15,42 @@ _WEIGHT_ATTRIBUTES = ("weight", "value")
 LABEL_ATTRIBUTES = ("name", "label", "shared name")
 
 
+class Fields(dict[str, Any]):
+    """A record whose keys keep their case. One that is absent is looked for in any other case."""
+
+    def spelling(self, key: str) -> str:
+        if key in self.keys():
+            return key
+        lowered = key.lower()
+        return next((own for own in self if own.lower() == lowered), key)
+
+    def __contains__(self, key: object) -> bool:
+        return self.spelling(str(key)) in self.keys()
+
+    def __missing__(self, key: str) -> Any:
+        return self.get(self.spelling(key))
+
+    def take(self, key: str) -> Any:
+        return self.pop(self.spelling(key), None)
+
+
+def all_text(attributes: Mapping[str, Mapping[str, object]]) -> frozenset[str]:
+    """Of an input whose values have types, the attributes that hold nothing but text."""
+    return frozenset(
+        key
+        for key, values in attributes.items()
+        if all(value is None or isinstance(value, str) for value in values.values())
+    )
+
+
 def weight_attribute(attributes: Collection[str], reading: Reading) -> str | None:
     """Which of the edges' attributes holds the weights, if any."""
     options = reading.options
     if options.unweighted:
         return None
-    by_name = {str(key).casefold(): key for key in attributes}
     wanted = options.weight_name
+    exact = [key for key in attributes if key in ((wanted,) if wanted else _WEIGHT_ATTRIBUTES)]
+    by_name = {str(key).casefold(): key for key in (*attributes, *exact)}
     if wanted is not None and wanted.casefold() not in by_name:
         known = f"They have {some(attributes, 12)}." if attributes else "They have none."
         raise reading.error(f"the edges have no attribute {quoted(wanted)}. {known}")
@@ -87,7 +117,7 @@ class Declared:
         for key, value in attributes.items():
             self._attributes[key] = None
             if key.casefold() in self._kept:
-                self._values.setdefault(key.casefold(), {})[len(self._directed)] = value
+                self._values.setdefault(key, {})[len(self._directed)] = value
         self._ends += (str(source), str(target))
         self._directed.append(directed)
         if line is not None:
@@ -96,7 +126,7 @@ class Declared:
     def ties(self, default_weight: float | None = None) -> Ties:
         reading, labels = self._reading, self._labels
         by_spelling = {tidy(id_): id_ for id_ in labels}
-        self._ends = [e if e in labels else by_spelling.get(tidy(e), e) for e in self._ends]
+        self._ends = [e if e in labels else by_spelling.setdefault(tidy(e), e) for e in self._ends]
         strangers = [end for end in dict.fromkeys(self._ends) if end not in labels]
         if strangers and labels:
             reading.note(
@@ -108,7 +138,7 @@ class Declared:
         ends = [position[end] for end in self._ends]
         weights = None
         if (key := weight_attribute(self._attributes, reading)) is not None:
-            values = self._values[key.casefold()]
+            values = self._values[key]
             found = (values.get(at, default_weight) for at in range(len(self._directed)))
             weights = weights_from(found, reading)
         names = display_names(list(labels), list(labels.values()), reading)
@@ -122,6 +152,6 @@ class Declared:
 
 def label_in(attributes: Mapping[str, object], order: Iterable[str] = LABEL_ATTRIBUTES) -> object:
     """The attribute that names a node for people."""
-    lowered = {key.casefold(): value for key, value in attributes.items()}
-    found = (lowered.get(key) for key in order)
+    fields = Fields(attributes)
+    found = (fields[key] for key in order)
     return next((v for v in found if isinstance(v, str | int | float) and v != ""), None)

@@ -69,6 +69,8 @@ class _Parser:
         self._graph, self._n_edges = Declared(reading), 0
         self._labels: dict[str, str | None] = {}
         self._subgraphs: dict[str, dict[str, None]] = {}
+        #: In a strict graph, each pair's one edge. Naming it again only changes its attributes.
+        self._strict: dict[object, tuple[str, str, dict[str, str], bool, int]] | None = None
 
     def _accept(self, *kinds: str) -> _Token | None:
         token = self._next
@@ -89,7 +91,7 @@ class _Parser:
         )
 
     def graph(self) -> Ties:
-        self._accept("strict")
+        self._strict = {} if self._accept("strict") else None
         self._expect("graph", "digraph")
         self._accept(_NAME)
         self._block({}, 0)
@@ -100,6 +102,8 @@ class _Parser:
             self._expect(_END)
         for name, label in self._labels.items():
             self._graph.node(name, None if label == r"\N" else label)
+        for edge in (self._strict or {}).values():
+            self._graph.edge(*edge)
         return self._graph.ties()
 
     def _block(self, defaults: dict[str, str], depth: int) -> dict[str, None]:
@@ -129,7 +133,12 @@ class _Parser:
             self._n_edges += len(tails) * len(heads)
             self._reading.check_size(edges=self._n_edges)
             for tail, head in product(tails, heads):
-                self._graph.edge(tail, head, defaults | attributes, arrow.kind == "->", arrow.line)
+                edge = tail, head, defaults | attributes, arrow.kind == "->", arrow.line
+                if self._strict is None:
+                    self._graph.edge(*edge)
+                else:
+                    pair = edge[:2] if edge[3] else frozenset(edge[:2])
+                    self._strict.setdefault(pair, edge)[2].update(attributes)
         return [name for group in groups for name in group]
 
     def _group(self, defaults: dict[str, str], depth: int) -> list[str]:

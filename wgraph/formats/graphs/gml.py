@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import html
 import re
+from dataclasses import replace
 
-from wgraph.formats.graphs.declared import Declared, label_in
+from wgraph.formats.graphs.declared import Declared, Fields, label_in
 from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Ties
 
@@ -21,9 +22,9 @@ def _unescaped(string: str) -> str:
 def read(data: bytes, reading: Reading) -> Ties:
     text = data.decode()
     graph, n_graphs, directed = Declared(reading), 0, False
-    edges: list[tuple[dict[str, str], int]] = []
+    edges: list[tuple[Fields, int]] = []
     path: list[str] = []
-    lists: list[dict[str, str]] = [{}]
+    lists, numeric = [Fields()], set[str]()
     key, line, counted_to = None, 1, 0
     for token in _TOKEN.finditer(text):
         string, comment, bare = token.groups()
@@ -34,22 +35,25 @@ def read(data: bytes, reading: Reading) -> Ties:
             closed = lists.pop()
             if not n_graphs and path == ["graph", "node"]:
                 label = label_in(closed, ("label", "name"))
-                graph.node(closed.pop("id", label), label, line, closed)
+                id_ = closed.take("id")
+                graph.node(label if id_ is None else id_, label, line, closed)
             elif not n_graphs and path == ["graph", "edge"]:
                 edges.append((closed, line))
             elif path == ["graph"]:
-                directed |= not n_graphs and closed.get("directed") == "1"
+                directed |= not n_graphs and closed["directed"] == "1"
                 n_graphs += 1
             path.pop()
         elif bare in ("]", '"') or (key is None and bare in (None, "[")):
             raise reading.error(f"{quoted(token[0])} is out of place in GML.", line)
         elif key is None:
-            key = bare.lower()
+            key = bare
         elif bare == "[":
-            path.append(key)
-            lists.append({})
+            path.append(key.lower())
+            lists.append(Fields())
             key = None
         else:
+            if bare and path[-1:] == ["node"]:
+                numeric.add(key)
             lists[-1][key], key = bare or _unescaped(string), None
     if path or key:
         raise reading.error("the GML is cut short: a bracket is never closed.", line)
@@ -58,6 +62,8 @@ def read(data: bytes, reading: Reading) -> Ties:
     if n_graphs > 1:
         reading.note(f"The file holds {n_graphs} graphs, and only the first was read.")
     for edge, line in edges:
-        source, target = edge.pop("source", None), edge.pop("target", None)
-        graph.edge(source, target, edge, edge.pop("directed", str(int(directed))) == "1", line)
-    return graph.ties()
+        source, target = edge.take("source"), edge.take("target")
+        own = edge.pop("directed", None)
+        graph.edge(source, target, edge, directed if own is None else own == "1", line)
+    ties = graph.ties()
+    return replace(ties, categories=frozenset(ties.attributes.keys() - numeric))

@@ -6,10 +6,11 @@ streamed through expat, and a document that declares an entity is refused.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
-from wgraph.formats.graphs.declared import Declared, label_in
+from wgraph.formats.graphs.declared import Declared, Fields, label_in
+from wgraph.formats.numerals import number
 from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Ties
 
@@ -18,6 +19,7 @@ _DIRECTED: dict[str | None, bool] = {
     **dict.fromkeys(("true", "1", "directed"), True),
     **dict.fromkeys(("false", "0", "undirected", "mutual"), False),
 }
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
 @dataclass
@@ -36,7 +38,9 @@ class _Handler:
         self._parser, self._reading = parser, reading
         self._tags: list[str] = []
         self._open: list[_Element] = []
-        self._directed: bool | None = None
+        self._directed: list[bool | None] = [None]  # for each graph that is open
+        #: The declared type of each node attribute.
+        self.types: dict[str, str] = {}
         self._key_names: dict[tuple[str, str], str] = {}
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._key = ("", "")  # the declaration being read: what it is for, and its name
@@ -51,10 +55,11 @@ class _Handler:
             self._store("label", "".join(self._text))
         self._tags.append(tag)
         self._text.clear()
-        if tag == "graph" and self._tags.count("graph") == 1:
-            self.n_graphs += 1
+        if tag == "graph":
+            self.n_graphs += self._tags.count("graph") == 1
             default = attributes.get("edgedefault") or attributes.get("defaultedgetype")
-            self._directed = _DIRECTED.get(default or attributes.get("directed"))
+            usual = False if self._reading.format == "gexf" else self._directed[-1]
+            self._directed.append(_DIRECTED.get(default or attributes.get("directed"), usual))
         elif tag in ("node", "edge"):
             self._open.append(_Element(line, attributes))
         elif tag == "hyperedge":
@@ -65,12 +70,16 @@ class _Handler:
             owner = attributes.get("for", "all") if tag == "key" else self._key[0]
             title = attributes.get("attr.name") or attributes.get("title")
             self._key = (owner, title or attributes.get("id", ""))
+            if owner in ("node", "all"):
+                self.types[self._key[1]] = attributes.get("attr.type") or attributes.get("type", "")
             for kind in ("node", "edge") if owner == "all" else (owner,):
                 self._key_names[kind, attributes.get("id", "")] = self._key[1]
         elif tag == "data":
             self._datum = attributes.get("key", "")
         elif tag in ("attvalue", "att"):
             key = attributes.get("for") or attributes.get("id") or attributes.get("name", "")
+            if tag == "att" and self._tags[-2:-1] == ["node"]:
+                self.types[key] = attributes.get("type", "")
             self._store(key, attributes.get("value", ""))
 
     def _begin(self, root: str) -> None:
@@ -88,7 +97,11 @@ class _Handler:
     def _store(self, key: str, value: str) -> None:
         if self._open and value.strip():
             kind = next(tag for tag in reversed(self._tags) if tag in ("node", "edge"))
-            self._open[-1].data.setdefault(self._key_names.get((kind, key), key), value)
+            name, data = self._key_names.get((kind, key), key), self._open[-1].data
+            if kind == "edge" and self._reading.format == "gexf" and name in data:
+                self._reading.note("Where an edge's value changes in time, took the largest.")
+                data[name] = max(data[name], value, key=lambda text: number(text) or 0)
+            data.setdefault(name, value)
 
     def end(self, _name: str) -> None:
         tag, text = self._tags[-1], "".join(self._text)
@@ -97,6 +110,8 @@ class _Handler:
             self._store(self._datum, text)
         elif tag == "nodelabel":
             self._store("label", text)
+        elif tag == "graph":
+            self._directed.pop()
         elif tag == "default" and text.strip():
             for kind, defaults in self._defaults.items():
                 if self._key[0] in (kind, "all"):
@@ -110,17 +125,22 @@ class _Handler:
     def _node(self, node: _Element) -> None:
         label = node.own.get("label") or label_in(node.data)
         if "xlink:href" not in node.own:  # XGMML refers to a node again in each group
-            self.graph.node(
-                node.own.get("id"), label, node.line, self._defaults["node"] | node.data
-            )
+            data: dict[str, object] = {**self._defaults["node"], **node.data}
+            for key in data:
+                if self.types.get(key, "").lower() == "boolean":
+                    data[key] = _TRUTH.get(str(data[key]).strip().lower(), data[key])
+            self.graph.node(node.own.get("id"), label, node.line, data)
 
     def _edge(self, edge: _Element) -> None:
         own = edge.own
         said = own.get("directed") or own.get("cy:directed") or own.get("type")
-        directed = _DIRECTED.get(said, self._directed)
+        directed = _DIRECTED.get(said, self._directed[-1])
         data = self._defaults["edge"] | edge.data
-        if "weight" in own:
-            data["weight"] = own["weight"]
+        if self._reading.format == "gexf" or "weight" in own:
+            # An edge's own weight stands above a default, and a dynamic one above both.
+            dynamic = Fields(edge.data)["weight"] if self._reading.format == "gexf" else None
+            if weight := dynamic or own.get("weight") or Fields(data)["weight"]:
+                data = {k: v for k, v in data.items() if k.lower() != "weight"} | {"weight": weight}
         self.graph.edge(own.get("source"), own.get("target"), data, directed, edge.line)
 
 
@@ -148,4 +168,6 @@ def read(data: bytes, reading: Reading) -> Ties:
         raise reading.error(f"the XML is cut short or damaged ({cause}).", line) from None
     if handler.n_graphs > 1:
         reading.note(f"The file holds {handler.n_graphs} graphs, and only the first was read.")
-    return handler.graph.ties(default_weight=1.0 if reading.format == "gexf" else None)
+    ties = handler.graph.ties(default_weight=1.0 if reading.format == "gexf" else None)
+    texts = (key for key, kind in handler.types.items() if kind.lower() == "string")
+    return replace(ties, categories=frozenset(texts))

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeGuard
 import numpy as np
 
 from wgraph.formats.graphs.arrays import from_array
-from wgraph.formats.graphs.declared import Declared, label_in
+from wgraph.formats.graphs.declared import Declared, Fields, all_text, label_in
 from wgraph.formats.naming import in_order
 from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.tables.headers import letter_columns, twin_columns
@@ -79,10 +79,12 @@ def from_document(document: object, reading: Reading) -> Ties:
     if _is_array(document):
         if len(set(map(len, document))) > 1:
             raise reading.error("its rows differ in length.")
-        if (array := np.array(document)).dtype.kind in "biuf":
+        array = np.array(document)
+        is_exact = array.dtype.kind != "f" or not (np.abs(array[:, :2]) > 2**53).any()
+        if array.dtype.kind in "biuf" and is_exact:
             return from_array(array, reading)
     parts = _parts(document, reading)
-    nodes = [_unwrapped(n) if isinstance(n, Mapping) else {"name": n} for n in parts.nodes]
+    nodes = [_unwrapped(n) if isinstance(n, Mapping) else Fields(name=n) for n in parts.nodes]
     edges = [_edge(link, reading) for link in parts.links]
     ids = _ids(nodes, [end for edge in edges for end in edge[:2]], reading)
     graph = Declared(reading)
@@ -91,17 +93,19 @@ def from_document(document: object, reading: Reading) -> Ties:
     for source, target, attributes in edges:
         graph.edge(source, target, attributes, parts.directed)
     ties = graph.ties()
+    ties = replace(ties, categories=all_text(ties.attributes))
     if parts.by_node:  # an undirected tie is there both ways already
         ties = replace(ties, by_node=True, mutual=False)
     if nodes:
         return ties
     ties = in_order(ties, reading)
-    return by_columns(ties, reading) if reading.options.bipartite else ties
+    return by_columns(ties, reading) if reading.options.two_sets else ties
 
 
-def _data(node: Mapping[str, object]) -> dict[str, object]:
+def _data(node: Fields) -> dict[str, object]:
     """A node's attributes: its fields but for its id, and those that hold others."""
-    own = (key for key in node if key != "id" and not isinstance(node[key], list | Mapping))
+    id_key = node.spelling("id")
+    own = (key for key in node if key != id_key and not isinstance(node[key], list | Mapping))
     return {key: node[key] for key in own}
 
 
@@ -118,12 +122,14 @@ def _is_array(document: object) -> TypeGuard[list[Sequence[float]]]:
 
 
 def _parts(document: Any, reading: Reading) -> _Parts:
+    said = document.get("directed") if isinstance(document, Mapping) else None
     for wrapper in ("elements", "graph"):
         inner = document.get(wrapper) if isinstance(document, Mapping) else None
         if inner and not document.keys() & {"nodes", "links", "edges"}:
             document = inner
     if isinstance(document, list):
-        return _sorted_records(document, reading)
+        parts = _sorted_records(document, reading)
+        return parts._replace(directed=said if isinstance(said, bool) else None)
     if not isinstance(document, Mapping):
         raise reading.error(_EXPECTED)
     if not document.keys() & {"nodes", "links", "edges"}:
@@ -137,7 +143,7 @@ def _parts(document: Any, reading: Reading) -> _Parts:
         links = _adjacency_links(nodes, document.get("adjacency"))
     if not isinstance(nodes, list) or not isinstance(links, list):
         raise reading.error(_EXPECTED)
-    directed = document.get("directed")
+    directed = document.get("directed", said)
     return _Parts(nodes, links, directed if isinstance(directed, bool) else None, by_node)
 
 
@@ -145,9 +151,9 @@ def _sorted_records(records: list[object], reading: Reading) -> _Parts:
     """Links, perhaps with nodes among them. A node may list its neighbours."""
     nodes, links, by_node = [], [], False
     for record in records:
-        fields = _unwrapped(record) if isinstance(record, Mapping) else {}
+        fields = _unwrapped(record) if isinstance(record, Mapping) else Fields()
         id_key = next((key for key in (*_NODE_KEYS, "node") if key in fields), None)
-        if id_key is None or _end_keys(fields, reading) or not fields.keys().isdisjoint(_END_KEYS):
+        if id_key is None or _end_keys(fields, reading) or any(key in fields for key in _END_KEYS):
             links.append(record)
             continue
         nodes.append({"id": fields[id_key], **fields} if id_key == "node" else fields)
@@ -180,12 +186,12 @@ def _adjacency_links(nodes: list[Any], adjacency: Any) -> list[object] | None:
         return None
 
 
-def _unwrapped(item: Mapping[str, object]) -> dict[str, object]:
+def _unwrapped(item: Mapping[str, object]) -> Fields:
     """An item's fields, with those that it keeps in `data`, `attributes` or `properties`."""
-    fields: dict[str, object] = {}
+    fields = Fields()
     for part in (item.get("data"), item.get("attributes"), item.get("properties"), item):
         if isinstance(part, Mapping):
-            fields |= {str(key).lower(): value for key, value in part.items()}
+            fields.update({str(key): value for key, value in part.items()})
     return fields
 
 
@@ -203,9 +209,9 @@ def _plain(id_: object) -> object:
 def _edge(link: object, reading: Reading) -> tuple[object, object, dict[str, object]]:
     if isinstance(link, list | tuple) and len(link) in (2, 3):
         extra = link[2] if len(link) == 3 else {}
-        fields = _unwrapped(extra) if isinstance(extra, Mapping) else {"weight": extra}
+        fields = _unwrapped(extra) if isinstance(extra, Mapping) else Fields(weight=extra)
         return _plain(link[0]), _plain(link[1]), fields
-    fields = _unwrapped(link) if isinstance(link, Mapping) else {}
+    fields = _unwrapped(link) if isinstance(link, Mapping) else Fields()
     if keys := _end_keys(fields, reading):
         source, target = (fields[key] for key in keys)
         if not isinstance(source, list) and not isinstance(target, list):
@@ -217,7 +223,7 @@ def _edge(link: object, reading: Reading) -> tuple[object, object, dict[str, obj
 
 
 def _is_link(record: object, reading: Reading) -> bool:
-    fields = _unwrapped(record) if isinstance(record, Mapping) else {}
+    fields = _unwrapped(record) if isinstance(record, Mapping) else Fields()
     keys = _end_keys(fields, reading)
     plain = not any(isinstance(value, list | Mapping) for value in fields.values())
     return keys is not None and plain
@@ -226,10 +232,11 @@ def _is_link(record: object, reading: Reading) -> bool:
 def _end_keys(fields: Mapping[str, object], reading: Reading) -> tuple[str, str] | None:
     """The keys of a link's two nodes, if these are a link's fields."""
     options = reading.options
-    named = ((str(options.source).lower(), str(options.target).lower()),)
-    for source, target in _ENDS if options.source is None else named:
-        if source in fields and target in fields:
-            return source, target
+    pairs = _ENDS if options.source is None else ((str(options.source), str(options.target)),)
+    for keys in (fields.keys(), fields):  # as they are spelt, and then in any case
+        for source, target in pairs:
+            if source in keys and target in keys:
+                return source, target
     return _twin_keys(tuple(fields)) if options.source is None else None
 
 
@@ -239,10 +246,10 @@ def _twin_keys(keys: tuple[str, ...]) -> tuple[str, str] | None:
     return twins and (keys[twins[0]], keys[twins[1]])
 
 
-def _ids(nodes: list[dict[str, object]], ends: list[Any], reading: Reading) -> list[object]:
+def _ids(nodes: list[Fields], ends: list[Any], reading: Reading) -> list[object]:
     """What the links call each node: one of its fields, or its position."""
     wanted = set(map(str, ends))
-    keys = [key for key in _NODE_KEYS if all(node.get(key) is not None for node in nodes)]
+    keys = [key for key in _NODE_KEYS if all(node[key] is not None for node in nodes)]
     by_key = {key: [_plain(node[key]) for node in nodes] for key in keys}
     fitting = [key for key in keys if wanted <= set(map(str, by_key[key]))]
     whole = bool(ends) and all(type(end) is int for end in ends)

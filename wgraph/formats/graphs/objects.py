@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from wgraph.formats.graphs import arrays, node_link
-from wgraph.formats.graphs.declared import weight_attribute, weights_from
+from wgraph.formats.graphs.declared import all_text, weight_attribute, weights_from
 from wgraph.formats.naming import made_distinct
 from wgraph.formats.reading import Reading
 from wgraph.formats.tables import read_table
@@ -37,8 +37,9 @@ def from_object(data: object, reading: Reading) -> Ties:
         kind, reader = "networkx", _from_networkx
     elif _is(data, "igraph", "Graph"):
         kind, reader = "igraph", _from_igraph
-    elif _is(data, "pandas", "DataFrame"):
-        kind, reader = "pandas", _from_frame
+    elif (frame := as_frame(data)) is not None:
+        kind, reader, data = type(data).__module__.partition(".")[0], _from_frame, frame
+        kind = kind if kind in ("polars", "pyarrow", "numpy") else "pandas"
     elif sparse.issparse(data):
         kind, reader = "scipy", _from_sparse
     elif hasattr(data, "__array__"):
@@ -50,9 +51,33 @@ def from_object(data: object, reading: Reading) -> Ties:
             "it cannot be read as a network. Pass a path, a networkx or igraph graph, a SciPy, "
             "NumPy or pandas matrix, or a list of edges."
         )
+    formats = _FORMATS.get(reader)
+    if formats is not None:
+        reading.refuse("header", *["format"] * (reading.options.format not in formats))
+    reading.refuse("delimiter")
     ties = reader(data, reading)
     reading.format = kind
     return ties
+
+
+def as_frame(data: Any) -> DataFrame | None:
+    """Any library's table as pandas', with its columns' names and each column's own type."""
+    if _is(data, "pandas", "DataFrame"):
+        return data
+    if _is(data, "polars", "DataFrame"):
+        columns = {x.name: x.to_list() if x.null_count() else x.to_numpy() for x in data}
+    elif _is(data, "pyarrow", "Table") or _is(data, "pyarrow", "RecordBatch"):
+        named = zip(data.schema.names, data.columns, strict=True)
+        columns = {name: x.to_pylist() if x.null_count else np.asarray(x) for name, x in named}
+    elif isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
+        columns = {name: data[name] for name in data.dtype.names}
+    else:
+        return None
+    import pandas as pd
+
+    # Beside a gap, pandas would make floats of whole numbers, and so merge large ids.
+    kinds = {name: object if isinstance(x, list) else None for name, x in columns.items()}
+    return pd.DataFrame({name: pd.Series(x, dtype=kinds[name]) for name, x in columns.items()})
 
 
 def _from_array_like(data: object, reading: Reading) -> Ties:
@@ -65,6 +90,7 @@ def _from_sparse(data: Any, reading: Reading) -> Ties:
 
 
 def _from_networkx(data: Graph, reading: Reading) -> Ties:
+    reading.refuse("source", "target")
     position = {node: at for at, node in enumerate(data)}
     edges = list(data.edges(data=True))
     key = weight_attribute(dict.fromkeys(key for *_, fields in edges for key in fields), reading)
@@ -80,10 +106,12 @@ def _from_networkx(data: Graph, reading: Reading) -> Ties:
         None if key is None else weights_from((edge[2].get(key) for edge in edges), reading),
         data.is_directed(),
     )
-    return replace(ties, attributes=attributes, objects=dict(zip(names, position, strict=True)))
+    objects = dict(zip(names, position, strict=True))
+    return replace(ties, attributes=attributes, categories=all_text(attributes), objects=objects)
 
 
 def _from_igraph(data: Any, reading: Reading) -> Ties:
+    reading.refuse("source", "target")
     ids = range(data.vcount())
     given = data.vs["name"] if "name" in data.vs.attributes() else ids
     names = [str(at if name is None else name) for at, name in enumerate(given)]
@@ -103,11 +131,13 @@ def _from_igraph(data: Any, reading: Reading) -> Ties:
     own = [at if name is None else name for at, name in enumerate(given)]
     is_distinct = all(isinstance(node, Hashable) for node in own) and len(set(own)) == len(own)
     objects = dict(zip(names, own, strict=True)) if is_distinct else {}
-    return replace(ties, attributes=attributes, objects=objects)
+    return replace(ties, attributes=attributes, categories=all_text(attributes), objects=objects)
 
 
 def _from_builtins(data: Any, reading: Reading) -> Ties:
     data = data if isinstance(data, Mapping) else list(data)
+    if isinstance(data, list) and not any(isinstance(row, Mapping) for row in data):
+        reading.refuse("source", "target")
     ties = node_link.from_document(data, reading)
     rows = (
         [(key, *_listed(own)) for key, own in data.items()] if isinstance(data, Mapping) else data
@@ -136,6 +166,7 @@ def _from_frame(data: DataFrame, reading: Reading) -> Ties:
     frame = data.reset_index() if data.index.nlevels > 1 else data
     labels = [cell_text(label) for label in frame.columns]
     options = reading.options
+    reading.refuse(*["header"] * (options.header is False))
     if options.source is not None:  # labels come before positions, as they do in pandas
         options = replace(options, source=str(options.source), target=str(options.target))
     indexed = options.source is None and twin_columns(labels) is None
@@ -160,3 +191,14 @@ def _from_frame(data: DataFrame, reading: Reading) -> Ties:
     first_row = next(frame.itertuples(name=None), ())
     as_text = any(isinstance(cell, str) and cell.isdigit() for cell in first_row)
     return ties if as_text else _with_integers(ties)
+
+
+_MATRICES = (None, "matrix", "biadjacency")
+#: The formats that can apply to each kind of object. A frame is a table, and takes a table's.
+_FORMATS: dict[Callable[[Any, Reading], Ties], tuple[str | None, ...]] = {
+    _from_networkx: (None,),
+    _from_igraph: (None,),
+    _from_sparse: _MATRICES,
+    _from_array_like: (*_MATRICES, "edgelist", "bipartite"),
+    _from_builtins: (*_MATRICES, "edgelist", "bipartite", "adjlist", "json"),
+}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from wgraph.formats.numerals import are_answers, is_word, tie_value, whole
+from wgraph.formats.numerals import are_answers, is_number, is_word, number, tie_value, whole
 from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables import headers
 from wgraph.formats.tables.ambiguity import Choice, ambiguous, as_format, column_option
@@ -53,7 +53,10 @@ def named_ends(
             raise reading.error("--source and --target name the same column.")
         return source, target
     if twins := headers.twin_columns(names) or headers.letter_columns(names):
-        return twins
+        # Of several pairs, such as ids and names, one with gaps gives way to one without.
+        gapless = [x if len(column(rows, at)) == len(rows) else "" for at, x in enumerate(names)]
+        is_gapped = not gapless[twins[0]] or 2 * len(column(rows, twins[1])) < len(rows)
+        return (is_gapped and headers.twin_columns(gapless)) or twins
     if names and (joined := joined_column([names, *rows])) is not None:
         return joined, joined
     return None
@@ -167,14 +170,43 @@ def weight_column(
         unnamed = not names or names[others[0]] in ("2", "V3", "X3")
         if unnamed or (len(others) == 1 and not headers.is_never_weight(names[others[0]])):
             found = others[0]
-    if found is None:
-        return None
-    cells = column(rows, found)
-    named = bool(names) and headers.is_weight(names[found])
-    return (
-        found
-        if 2 * sum(map(is_word, cells)) <= len(cells) or (named and are_answers(cells))
-        else None
+    if found is not None:
+        cells = column(rows, found)
+        named = bool(names) and headers.is_weight(names[found])
+        if 2 * sum(map(is_word, cells)) <= len(cells) or (named and are_answers(cells)):
+            return found
+    is_needed = options.counts or options.threshold is not None
+    return _needed_column(names or [""] * width, rows, ends, reading) if is_needed else None
+
+
+def _needed_column(
+    names: list[str], rows: list[list[str]], ends: tuple[int, int], reading: Reading
+) -> int | None:
+    """Where the user has asked for values: the only column of numbers that could hold them."""
+    found = []
+    for at, name in enumerate(names):
+        cells = column(rows, at)
+        if (
+            at in ends
+            or headers.is_never_weight(name)
+            or (at < ends[0] and headers.is_serial(name))
+        ):
+            continue
+        if 2 * sum(map(is_word, cells)) > len(cells) or are_times(cells) or are_serial(cells):
+            continue
+        values = [number(cell) or 0.0 for cell in cells if is_number(cell)]
+        are_counts = all(value >= 0 and value % 1 == 0 for value in values)
+        if values and (are_counts or headers.is_tally(name) or not reading.options.counts):
+            found.append(at)
+    tallies = [at for at in found if headers.is_tally(names[at])]
+    if len(tallies) == 1 or not found or (len(found) == 1 and not any(names)):
+        return next(iter(tallies or found), None)
+    called = some(names[at] or f"column {at + 1}" for at in found)
+    raise ambiguous(
+        reading,
+        f"the numbers under {called} may be the ties' values, or something else.",
+        *(Choice({"weight": column_option(at, names)}) for at in found),
+        *[Choice({"weight": "none"}, "to count the rows")] * (reading.options.threshold is None),
     )
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import pairwise
 
 from wgraph.formats.numerals import are_answers, is_word, number, tie_value, whole
-from wgraph.formats.reading import Reading, quoted
+from wgraph.formats.reading import Reading, counted, quoted, some
 from wgraph.formats.tables import headers
 from wgraph.formats.tables.edge_columns import guess_ends, joined_column, named_ends, weight_column
 from wgraph.formats.tables.extent import note_titles
@@ -156,6 +156,9 @@ def find_edge_layout(table: Table, start: int, reading: Reading) -> EdgeLayout:
     two_sets = two_sets and headers.are_two_modes(names[source], names[target])
     typed = next((at for at, cell in enumerate(rows[0]) if at > 1 and _is_type(cell)), None)
     two_sets |= reading.options.bipartite
+    used = (source, target, weight, typed)
+    if spare := [x for at, x in enumerate(names) if x and at not in used and column(rows, at)]:
+        reading.note(f"Ignored {counted(len(spare), 'column')}: {some(spare, 8)}.")
     return replace(
         layout,
         guessed=named is None,

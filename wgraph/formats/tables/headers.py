@@ -68,6 +68,7 @@ _WEIGHTS = (
 _NOT_A_WEIGHT = re.compile(
     r".*(time|date|stamp|year|month|day|type|layer|label|class|kind|color|colour|group|unixts).*"
     r"|ts?|(edge|link|row)?(id|index|key)|.*[a-z]{4}id|directed"
+    r"|(wave|round|session|survey|trial|replicate|rep|plot|site|transect|season)(no|nr|number)?"
 )
 _SERIAL = re.compile(r"(edge|link|row)?(id|index|no|nr|number)|x|unnamed0|suid|")
 _SECOND_MODE = re.compile(r"(item|movie|film|product|event|group|club|book|song|tag|board)s?(id)?")
@@ -83,6 +84,12 @@ _MARGIN = re.compile(
     r"(grand|row|col|column|in|out)?(totale?s?|sum(s|me|ma)?|somme|gesamt|degrees?|margins?)"
     r"|all|mean|average|percent|pct|σ|n|count|richness|"
 )
+_MEASURE = re.compile(
+    r"\b(abundances?|sampled|sampling effort|effort|frequency|biomass|examined|sample size"
+    r"|(num|number|no|n)\b\.? (of|individuals|hosts))\b",
+    re.IGNORECASE,
+)
+_TALLY = re.compile(r".*(count|freq|total|abund|weight|times).*|n(um|b)?[a-z]*s|.*[^sui]s|num.*")
 _TIE = re.compile(
     r"(is|has|are)?(tie|tied|edge|link|connect|friend|knows?|adjacent|present|presence|interact"
     r"|contact|relat|exists?|likes?|met|talk|collab|advice|nominat|answer|response).*"
@@ -142,7 +149,8 @@ def are_clear_ends(source: str, target: str) -> bool:
 
 
 def names_a_node_column(name: str) -> bool:
-    return len(name) < 60 and bool(_NODE.fullmatch(key(name).removesuffix("s")) or key(name) == "x")
+    spellings = key(name), key(name).removesuffix("s")
+    return len(name) < 60 and (any(map(_NODE.fullmatch, spellings)) or key(name) == "x")
 
 
 def is_serial(name: str) -> bool:
@@ -167,7 +175,7 @@ def is_weight(name: str) -> bool:
 
 def is_never_weight(name: str) -> bool:
     """Whether a column of this name holds times, kinds or ids."""
-    return bool(_NOT_A_WEIGHT.fullmatch(key(name)[:60]))
+    return bool(_NOT_A_WEIGHT.fullmatch(key(name)[:60])) or is_time_or_layer(name)
 
 
 def is_time_or_layer(name: str) -> bool:
@@ -187,6 +195,18 @@ def is_total(label: str) -> bool:
 def is_margin(label: str) -> bool:
     """Whether a matrix's row or column of this name, or of none, could sum up the others."""
     return any(map(_MARGIN.fullmatch, (key(label), *map(key, label.split()[:1]))))
+
+
+def is_measure(label: str) -> bool:
+    """Whether a matrix's row or column of this name measures the other side's nodes."""
+    return len(label) < 80 and bool(_MEASURE.search(label.replace("_", " ")))
+
+
+def is_tally(name: str) -> bool:
+    """Whether this names a number of things, as visits and n_calls do."""
+    return bool(
+        _TALLY.fullmatch(key(name)[:60]) or re.match(r"(n|no|nb)[_. ]", name, re.IGNORECASE)
+    )
 
 
 def is_attribute(name: str) -> bool:

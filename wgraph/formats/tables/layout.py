@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from wgraph.formats.reading import TABLE_FORMATS, Reading
-from wgraph.formats.tables import matrix_layout, neighbour_layout, surveys
+from wgraph.formats.tables import matrix_layout, neighbour_layout, surveys, two_mode
 from wgraph.formats.tables.edge_layout import EdgeLayout, declares_edges, find_edge_layout
 from wgraph.formats.tables.extent import count_titles
 from wgraph.formats.tables.matrix_layout import MatrixLayout
@@ -30,17 +30,21 @@ def find_layout(table: Table, reading: Reading) -> Layout:
         return find_edge_layout(table, start, reading)
     if options.format is None and neighbour_layout.is_by_networkx(table):
         return ListLayout("adjlist")
-    if matched := matrix_layout.by_labels(table, reading):
+    if matched := two_mode.by_species(table, start, reading) or matrix_layout.by_labels(
+        table, reading
+    ):
         return matched
     if options.format is not None:
-        return matrix_layout.as_told(table, start, reading)
+        return two_mode.find(table, start, reading) or matrix_layout.as_told(table, start, reading)
     if survey := surveys.by_columns(table, start, reading):
         return survey
     if declares_edges(table, start, reading):
         return find_edge_layout(table, start, reading)
     if listed := neighbour_layout.find(table, start, reading):
         return listed
-    if matrix := matrix_layout.by_values(table, start, reading):
+    if matrix := two_mode.find(table, start, reading) or matrix_layout.by_values(
+        table, start, reading
+    ):
         return matrix
     neighbour_layout.refuse_ambiguous(table, start, reading)
     return find_edge_layout(table, start, reading)

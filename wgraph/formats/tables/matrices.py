@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +14,9 @@ from wgraph.formats.numerals import is_number, is_word, number, tie_value
 from wgraph.formats.reading import Reading, counted, quoted, some
 from wgraph.formats.tables.ambiguity import ambiguous, as_format
 from wgraph.formats.tables.edges import check_commas
+from wgraph.formats.tables.frames import is_text
 from wgraph.formats.tables.headers import is_known
-from wgraph.formats.tables.matrix_layout import MatrixLayout, is_text, is_ticked, label_key
+from wgraph.formats.tables.matrix_layout import MatrixLayout, is_ticked, label_key
 from wgraph.formats.tables.matrix_margins import Grid, without_margins
 from wgraph.formats.tables.table import Table, column, filled
 from wgraph.formats.ties import Cells, Ties, is_biadjacency, is_symmetric, numbered, on_two_sets
@@ -49,7 +50,7 @@ def _grid(table: Table, layout: MatrixLayout, reading: Reading) -> Grid:
     header, side, sample = layout.header, layout.labels, table.cells(layout.start)
     width = len(header) if header else _width(table, layout)
     skipped = _text_columns(layout, sample, reading) | {side}
-    kept = [at for at in range(width) if at not in skipped]
+    kept = layout.values or [at for at in range(width) if at not in skipped]
     across = [tidy(header[at]) for at in kept] if header else numbered(len(kept), reading)
     place = {label_key(label): at for at, label in enumerate(across)}
 
@@ -71,10 +72,20 @@ def _grid(table: Table, layout: MatrixLayout, reading: Reading) -> Grid:
     start = layout.start + _count_subheadings(layout, sample, body, place.keys(), reading)
     ticked = is_ticked(body[start - layout.start :])
     cells, down = Cells(reading), list[str]()
+    prefixes, needed = (
+        [""] * len(layout.prefixes),
+        max(layout.values) + 1 if layout.values else width,
+    )
     for line, row in table.rows(start):
-        if (len(row) < width and not ticked) or any(row[width:]):
+        if _is_labels(row, kept, header, ticked):
+            reading.note(f"Left out the row of labels on line {line}.")
+            continue
+        if (len(row) < needed and not ticked) or any(row[width:]):
             raise _ragged(row, width, layout, sample, line, reading)
         label = str(len(down) + 1) if side is None else tidy("".join(row[side : side + 1]))
+        if prefixes and (label or any(row[at] for at in layout.prefixes)):
+            prefixes = [row[at] or old for at, old in zip(layout.prefixes, prefixes, strict=True)]
+            label = tidy(" ".join([*prefixes, label]))
         values = _numbers(values_of(row, len(down)), ticked, table.decimal_comma, line, reading)
         if label or not np.isnan(values).all():
             down.append(label)
@@ -82,6 +93,13 @@ def _grid(table: Table, layout: MatrixLayout, reading: Reading) -> Grid:
     if ticked:
         reading.note("Took each tick or yes as a tie, and each blank as none.")
     return Grid(cells.ties(()), down, across)
+
+
+def _is_labels(row: list[str], kept: Sequence[int], header: list[str] | None, ticked: bool) -> bool:
+    """Whether a row only says the columns' labels again, or parts of them."""
+    if header is None or ticked or len(kept) < 2 or len(row) <= kept[-1]:
+        return False
+    return is_word(row[kept[0]]) and all(row[at] and row[at] in header[at] for at in kept)
 
 
 def _count_subheadings(
@@ -145,7 +163,7 @@ def _text_columns(
     layout: MatrixLayout, sample: list[list[str]], reading: Reading
 ) -> set[int | None]:
     """Columns of words beside a labelled matrix, and all that come before its row labels."""
-    if layout.header is None or layout.labels is None:
+    if layout.header is None or layout.labels is None or layout.values:
         return set()
     nodes = set(map(label_key, column(sample, layout.labels)))
     leading = layout.labels if layout.labels < len(layout.header) - 1 else 0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -13,9 +14,8 @@ from wgraph.core.runtime.arrays import Floats
 from wgraph.formats.naming import tidy
 from wgraph.formats.numerals import are_answers, is_number, is_word, number, tie_value
 from wgraph.formats.reading import Reading
-from wgraph.formats.tables import headers
 from wgraph.formats.tables.ambiguity import ambiguous, as_format
-from wgraph.formats.tables.cell_kinds import are_serial, are_times
+from wgraph.formats.tables.cell_kinds import are_times
 from wgraph.formats.tables.extent import MOST_TITLES, note_titles
 from wgraph.formats.tables.table import Table, column, filled, widest
 
@@ -35,6 +35,10 @@ class MatrixLayout:
     header: list[str] | None
     #: The column that has the row labels.
     labels: int | None
+    #: Columns before that one whose labels go with it, as a genus goes with a species.
+    prefixes: tuple[int, ...] = ()
+    #: The columns of values, where they are known already.
+    values: Sequence[int] | None = None
 
 
 def label_key(label: str) -> str:
@@ -93,6 +97,8 @@ def _labels_match(
     """Whether column `side` has the header's labels, and the cells under those are values."""
     across = header[:-1] if side == len(header) - 1 else header[side + 1 :]
     down = column(below, side)
+    if 2 * across.count("") > len(across):  # a band over groups of columns
+        return False
     shared = set(map(label_key, across)) & set(map(label_key, down[: 2 * len(across)]))
     enough = max(2, (min if not header[side] else max)(len(set(across)), len(down)) / 2)
     if len(shared) < (enough if complete else min(enough, _CORNER / 2)):
@@ -119,12 +125,12 @@ def _labels_match(
     if set(across) == {"0", "1"} and first != ["", "0", "1"]:
         return False
     if all(map(is_number, across)) and len(across) < _LARGE:  # perhaps pandas' 0, 1, 2
-        values = _values([cells[side + 1 :] for cells in below], len(across))
+        values = corner_values([cells[side + 1 :] for cells in below], len(across))
         return values is not None and bool(_is_matrix(values, len(below), len(across)))
     return True
 
 
-def _values(rows: list[list[str]], width: int) -> Floats | None:
+def corner_values(rows: list[list[str]], width: int) -> Floats | None:
     """The top left corner, with NaN for what is no number; None if a column is mostly words."""
     width = min(width, _CORNER)
     value = tie_value if is_ticked([cells[:width] for cells in rows[:_CORNER]]) else number
@@ -192,7 +198,7 @@ def _numbered(table: Table, start: int, width: int, reading: Reading) -> MatrixL
     size = width - labelled
     if not (has_header or labelled) or size < 3 or len(set(labels)) < size:
         return None
-    values = _values([cells[labelled:] for cells in rows[has_header:]], size)
+    values = corner_values([cells[labelled:] for cells in rows[has_header:]], size)
     if values is None or not all(map(str.isdecimal, labels)):
         return None
     if both and len(first) == width:  # just as square without labels, so more is asked of it
@@ -208,65 +214,8 @@ def _numbered(table: Table, start: int, width: int, reading: Reading) -> MatrixL
     return MatrixLayout(start + has_header, header, 0 if labelled else None)
 
 
-def _two_mode(table: Table, start: int, reading: Reading) -> MatrixLayout | None:
-    """Counts or ticks under distinct labels, with a label of its own on each row.
-
-    No edge list has each source once, and then three or more columns with zeros all over them.
-    """
-    first, *rows = table.cells(start)
-    header = _aligned(first, rows) if len(rows) > 1 else []
-    if len(header) < 4 or reading.options.header is False:
-        return None
-    rows = rows[:_CORNER]
-    worded = [at for at in range(min(_LEADING, len(header) - 3)) if is_text(column(rows, at))]
-    distinct = [at for at in worded if len(set(column(rows, at))) == len(column(rows, at)) > 1]
-    side, begin = (distinct or [0])[0], max(worded, default=0) + 1
-    labels, down = [label for label in header[begin:] if label], column(rows, side)
-    if len(set(down)) < max(len(down), len(rows) - 1) or len(set(labels)) < max(len(labels), 3):
-        return None
-    if any(not set(down).isdisjoint(column(rows, at)) for at in worded if at != side):
-        return None
-    n_rows = len(table.sample) - start - 1
-    if not all(map(is_word, labels)):  # years or visits, and not a first row of distances
-        counting = are_serial(filled(header[begin:-1])) and n_rows + 1 != len(labels)
-        if not (counting and is_word(header[0]) and distinct):
-            return None
-    elif not distinct:  # numbered rows, and not the first column of a square
-        is_id = headers.is_known(header[0]) and not any(
-            0 in places for places in headers.series(header).values()
-        )
-        hollow = not any(number(cells[at]) for at, cells in enumerate(rows) if at < len(cells))
-        if (
-            (n_rows == len(header) and (hollow or not are_serial(down)))
-            or not (is_id or are_serial(down))
-            or worded
-        ):
-            return None
-    if sum(headers.is_weight(label) or headers.is_attribute(label) for label in labels) > 1:
-        return None
-    values = _values([cells[begin:] for cells in rows], len(header) - begin)
-    if values is None or (values < 0).any():
-        return None
-    empty = np.nan_to_num(values) == 0
-    if 2 * np.count_nonzero(empty.any(axis=0)) < min(len(labels), 4) or empty.all():
-        return None
-    if not distinct and np.count_nonzero(empty[:, :2]) < (
-        3 if len(labels) < 5 else 1
-    ):  # which may be a pair of nodes
-        return None
-    note_titles(table, start, reading)
-    return MatrixLayout(start + 1, header, side)
-
-
-def is_text(cells: list[str]) -> bool:
-    words = list(filter(is_word, cells))
-    return 2 * len(words) > len(cells) and not are_answers(words)
-
-
 def as_told(table: Table, start: int, reading: Reading) -> MatrixLayout:
     """The layout of a table that the user says is a matrix."""
-    if two_mode := _two_mode(table, start, reading):
-        return two_mode
     header, labelled, width = _parts(table, start, reading)
     note_titles(table, start, reading)
     if reading.options.format == "matrix" and not labelled:
@@ -278,8 +227,6 @@ def as_told(table: Table, start: int, reading: Reading) -> MatrixLayout:
 
 def by_values(table: Table, start: int, reading: Reading) -> MatrixLayout | None:
     """A matrix that is known by its shape and values."""
-    if two_mode := _two_mode(table, start, reading):
-        return two_mode
     header, labelled, width = _parts(table, start, reading)
     rows = table.cells(start + (header is not None))
     if width < 3 or (labelled and len({cells[0] for cells in rows}) < len(rows)):
@@ -289,7 +236,7 @@ def by_values(table: Table, start: int, reading: Reading) -> MatrixLayout | None
     n_rows = len(table.heads) - start - (header is not None) if counted else len(table.sample)
     if header is not None and not labelled and n_rows == width - 1:
         labelled = len({cells[0] for cells in rows}) == len(rows) and _is_grid(rows, n_rows)
-    values = _values([cells[labelled:] for cells in rows], width - labelled)
+    values = corner_values([cells[labelled:] for cells in rows], width - labelled)
     if values is None:
         return None
     plain = header is None and not labelled
@@ -325,5 +272,5 @@ def by_values(table: Table, start: int, reading: Reading) -> MatrixLayout | None
 
 def _is_grid(rows: list[list[str]], size: int) -> bool:
     """Whether the cells after the first column are a square matrix."""
-    values = _values([cells[1:] for cells in rows], size)
+    values = corner_values([cells[1:] for cells in rows], size)
     return size > 2 and values is not None and bool(_is_matrix(values, size, size))

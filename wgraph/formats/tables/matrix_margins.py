@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wgraph.core.runtime.arrays import Floats
-from wgraph.formats.reading import Reading, some
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables import headers
 from wgraph.formats.tables.matrix_layout import label_key
 from wgraph.formats.ties import Ties, is_symmetric
 
 #: How many rows or columns at either end may be margins.
 _DEPTH = 4
+#: In a shorter row or column, one node may have the largest cells by chance.
+_ENOUGH = 6
 
 
 @dataclass(frozen=True)
@@ -48,13 +50,51 @@ class Grid:
 
 
 def without_margins(grid: Grid, reading: Reading) -> Grid:
-    for find, what in ((_totals, "the totals"), (_attributes, "what is not a tie")):
+    for find, what in (
+        (_totals, "the totals"),
+        (_attributes, "what is not a tie"),
+        (_measures, "what measures the nodes and is no node"),
+    ):
         columns, rows = find(grid), find(grid.transposed)
         if labels := [grid.across[at] for at in columns] + [grid.down[at] for at in rows]:
             shown = some(label or "unlabelled" for label in dict.fromkeys(labels))
             reading.note(f"Left out {what}, {shown}.")
             grid = grid.without_columns(columns).transposed.without_columns(rows).transposed
+    for turned in (grid, grid.transposed):
+        for at in _ends(turned):
+            if _towers(turned, at):
+                reading.note(
+                    f"Took {quoted(turned.across[at])} as a node, though each of its cells exceeds "
+                    "all the others in line with it. If it is a measure of effort, remove it."
+                )
     return grid
+
+
+def _ends(grid: Grid) -> list[int]:
+    """The columns at either end of a two-mode matrix."""
+    size, rows = len(grid.across), set(grid.down)
+    ends = sorted({0, 1, size - 2, size - 1}) if size > 3 and len(grid.down) > 2 else []
+    return [at for at in ends if grid.across[at] not in rows]
+
+
+def _measures(grid: Grid) -> list[int]:
+    """Columns at either end such as abundance or effort: by name, or as numbers beside ticks."""
+    if sum(map(headers.is_measure, grid.across)) > 2:  # sampling days, say
+        return []
+    found = [at for at in _ends(grid) if headers.is_measure(grid.across[at])]
+    for at in _ends(grid):
+        others = grid.values[grid.cells.second != at]
+        if np.nanmax(others, initial=0) == 1 and at not in found and _towers(grid, at):
+            found.append(at)
+    return found
+
+
+def _towers(grid: Grid, at: int) -> bool:
+    """Whether every cell of a long column is above the sum of the rest of its row."""
+    others = grid.cells.second != at
+    values = np.nan_to_num(grid.values[others], posinf=0, neginf=0).clip(0, 1e290)
+    sums = np.bincount(grid.cells.first[others], values, len(grid.down))
+    return len(sums) >= _ENOUGH and bool((grid.column(at) > sums.clip(1)).all())
 
 
 def _totals(grid: Grid) -> list[int]:

@@ -47,7 +47,7 @@ def find(table: Table, start: int, reading: Reading) -> ListLayout | None:
         return ListLayout("adjlist")
     if has_header(rows) and rows[0][1].lower() not in _USUAL_RELATIONS:
         return None
-    if _follows_times_or_ids(rows):
+    if not rows[0][0] or _follows_times_or_ids(rows):  # an empty corner is a matrix's
         return None
     if _is_sif(rows, wide, reading):
         kind = "sif"

@@ -12,7 +12,7 @@ from itertools import chain, islice
 from wgraph.formats.numerals import is_number
 from wgraph.formats.reading import SPACE, Reading, quoted
 from wgraph.formats.tables.cell_kinds import names_in
-from wgraph.formats.tables.headers import twin_columns
+from wgraph.formats.tables.headers import is_known, twin_columns
 from wgraph.formats.tables.table import Row, Table
 
 _CANDIDATES = ("\t", ";", ",", "|")
@@ -43,6 +43,7 @@ def text_table(text: bytes, reading: Reading) -> Table:
         rows = partial(_neighbour_rows, text, pointer, delimiter, plain, reading)
         return Table(rows, lists_neighbours=True)
     delimiter = delimiter or _delimiter(plain or marked)
+    text = _with_header_parted(text, delimiter, plain)
     splitter = _Splitter(text, delimiter, plain, marked, reading)
     first_row = next(splitter.rows(), (None,))[0]
     above = islice(_lines(text), first_row and first_row - 1)
@@ -50,6 +51,17 @@ def text_table(text: bytes, reading: Reading) -> Table:
     return Table(
         splitter.rows, text=text, delimiter=delimiter, comments=comments, ending=splitter.ending
     )
+
+
+def _with_header_parted(text: bytes, delimiter: str, plain: list[str]) -> bytes:
+    """A header that was typed with other gaps than the rows have, with the rows' delimiter."""
+    if delimiter == SPACE or len(plain) < 3 or delimiter in plain[0]:
+        return text
+    names = re.split(r"[\s,;]+", plain[0].strip())
+    is_header = twin_columns(names) is not None or all(map(is_known, names[:2]))
+    if not is_header or {len(line.split(delimiter)) for line in plain[1:3]} != {len(names)}:
+        return text
+    return text.replace(plain[0].encode(), delimiter.join(names).encode(), 1)
 
 
 def _lines(text: bytes) -> Iterator[str]:
