@@ -19,6 +19,7 @@ SHARED = {
     "weighting": "The weighting's label, with any options: `tempered:t=2`.",
     "block": "From 0 to q − 1, by side and then by increasing mean degree.",
     "side": "In a two-mode network, 0 for rows and 1 for columns. Otherwise null.",
+    "contrast": "The contrast's id.",
     "study": "The study's id.",
 }
 FIT = {
@@ -40,6 +41,12 @@ DRAW = {
     "draw": "From 0 within the fit.",
     "chain": "The chain that made it.",
     "sweep": "After how many sweeps of that chain.",
+}
+PROFILED = {
+    "network": "Its name in this contrast, which no other network there has.",
+    "nodes": "Its number of nodes.",
+    "edges": "Its number of edges.",
+    "density": "The share of its observed dyads that are edges.",
 }
 GRAPH = {
     "nodes": "The simulated graph's size.",
@@ -263,6 +270,53 @@ VIEWS = {
             "auc_se": "Its standard error.",
             "fold_log_losses": "Each fold's log loss (JSON).",
             "fold_aucs": "Each fold's area (JSON).",
+        },
+    ),
+    "contrasts": (
+        "A row per set of networks that `wgraph contrast` has compared.",
+        {
+            "created_at": "When it was first made, as text in UTC.",
+            "version": "The release of wgraph.",
+            "command": "The command that made it.",
+            "label_p_value": "That of the permutation test of the labels. Null without labels.",
+            "findings": "Its sentences (JSON).",
+        },
+    ),
+    "contrast_networks": (
+        "A row per contrast and network.",
+        {
+            **PROFILED,
+            "group_number": "Its group of alike networks, from 1.",
+            "label": "The label that it was given.",
+            "kind": "`undirected`, `directed` or `bipartite`.",
+            "fingerprint": "As in `runs`, by which the two can be joined.",
+        },
+    ),
+    "contrast_profiles": (
+        "A row per contrast, network and motif.",
+        {
+            **PROFILED,
+            "motif": "The motif's name.",
+            "observed": "Its non-induced count.",
+            "log_ratio": "The log of that count over what size and density give, less its bias.",
+            "se": "Its standard error.",
+            "added": "What remains of `log_ratio` beyond what the degrees give. For the motifs "
+            "that measure the degrees, it is `log_ratio`. Distances and tests use this. Where "
+            "`observed` is 0, both are only upper bounds.",
+            "added_se": "Its standard error.",
+        },
+    ),
+    "contrast_pairs": (
+        "A row per contrast and pair of networks, in the order in which they were given.",
+        {
+            "first": "The name of the earlier network.",
+            "second": "That of the later.",
+            "distance": "The distance between their profiles, corrected for sampling noise.",
+            "noise": "The distance that sampling alone would give, were it not corrected.",
+            "p_value": "For the test that both come from one graphon, up to density.",
+            "p_adjusted": "Holm's, across the contrast's pairs.",
+            "motifs": "Those that would each alone bring `p_value` below 0.05, parted by commas.",
+            "same_nodes": "True if the two seem to be on the same nodes, and so not independent.",
         },
     ),
     "studies": (

@@ -26,6 +26,8 @@ from .core.runtime.errors import UsageError as UsageError
 from .core.runtime.errors import WgraphError as WgraphError
 from .evaluation.comparison import Comparison as Comparison
 from .evaluation.comparison import compare as compare
+from .evaluation.contrast import Contrast as Contrast
+from .evaluation.contrast import contrast as contrast
 from .evaluation.prediction import predict as predict
 from .evaluation.simulation import simulate as simulate
 from .evaluation.study import Study as Study
@@ -40,6 +42,7 @@ from .report.plots import plot_adjacency as plot_adjacency
 from .report.plots import plot_blocks as plot_blocks
 from .report.plots import plot_bound as plot_bound
 from .report.plots import plot_comparison as plot_comparison
+from .report.plots import plot_contrast as plot_contrast
 from .report.plots import plot_density as plot_density
 from .report.plots import plot_graphon as plot_graphon
 from .report.plots import plot_motifs as plot_motifs

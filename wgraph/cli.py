@@ -30,6 +30,7 @@ _GROUPS = (
     "motifs",
     "predict",
     "compare",
+    "contrast",
     "report",
     "simulate",
     "study",

@@ -6,7 +6,7 @@ import sys
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -19,20 +19,10 @@ from wgraph.commands.report_path import check_report_path
 from wgraph.core.runtime.errors import UsageError
 from wgraph.report.output.terminal import note, print_json, showing_progress
 
-if TYPE_CHECKING:
-    from wgraph.core.networks.network import Network
-
 
 def compare(
     context: typer.Context,
-    networks: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="NETWORK",
-            help="Files, folders, example:karate, or stored runs by id or name. "
-            "Default: the latest run of each network in the store.",
-        ),
-    ] = None,
+    networks: options.Networks = None,
     *,
     planning: PlanOptions,
     baseline: Annotated[
@@ -44,10 +34,7 @@ def compare(
     ] = 5,
     reading: ReaderOptions,
     db: options.Db = None,
-    tags: Annotated[
-        list[str] | None,
-        typer.Option("--tag", metavar="TAG", help="Only stored runs with this tag. Repeatable."),
-    ] = None,
+    tags: options.StoredTags = None,
     force: Annotated[
         bool, typer.Option("--force", help="Compute the scores again even if they are stored.")
     ] = False,
@@ -69,11 +56,11 @@ def compare(
     """
     if as_json and as_csv:
         raise UsageError("give either --json or --csv")
-    if not networks and (given := reading.keywords()):
-        raise UsageError(f"--{next(iter(given))} says how to read a file, and no file was given")
+    reading.check_needed(bool(networks))
 
     from wgraph.evaluation.comparison import run_comparison
     from wgraph.evaluation.comparison.cases import ComparisonPlan
+    from wgraph.evaluation.sources import LateStore
     from wgraph.executors import naming
     from wgraph.registry import Registry
     from wgraph.report.screens.comparison import print_comparison, write_comparison_csv
@@ -87,9 +74,9 @@ def compare(
         comparison = run_comparison(
             networks or None,
             asked_for,
-            lambda create: closing.enter_context(Store(db, create=create)),
+            LateStore(lambda create: closing.enter_context(Store(db, create=create))),
             tags=tags or (),
-            read=lambda source: _read(source, reading.keywords()),
+            read=reading.read_aloud,
             reads_covariates=bool({"covariates", "dyad_covariates"} & reading.keywords().keys()),
             command=lambda source: command_line(context, [source]),
             jobs=jobs,
@@ -111,15 +98,6 @@ def compare(
         note(f"Wrote {report}.")
     if comparison.failures:
         raise typer.Exit(1)
-
-
-def _read(source: str, keywords: dict[str, Any]) -> Network:
-    from wgraph.formats import read_network
-
-    network = read_network(source, **keywords)
-    for line in network.provenance.notes:
-        note(f"{source}: {line}")
-    return network
 
 
 def register(app: typer.Typer) -> None:

@@ -27,6 +27,18 @@ def _plugin_option(kind: str, default: tuple[str, ...]) -> typer.models.OptionIn
 Run = Annotated[
     str, typer.Argument(metavar="RUN", help="A run's id, a network's name, or 'latest'.")
 ]
+Networks = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="NETWORK",
+        help="Files, folders, example:karate, or stored runs by id or name. "
+        "Default: the latest run of each network in the store.",
+    ),
+]
+StoredTags = Annotated[
+    list[str] | None,
+    typer.Option("--tag", metavar="TAG", help="Only stored runs with this tag. Repeatable."),
+]
 Db = Annotated[
     str | None,
     typer.Option(

@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from wgraph.core.runtime.errors import UsageError
+from wgraph.report.output.terminal import note
+
+if TYPE_CHECKING:
+    from wgraph.core.networks.network import Network
 
 
 def _option(flag: str, metavar: str, explanation: str) -> typer.models.OptionInfo:
@@ -112,3 +118,18 @@ class ReaderOptions:
         """The options that were given, as keywords of `read_network`."""
         values = ((each, getattr(self, each.name)) for each in fields(self))
         return {each.name: value for each, value in values if value is not each.default}
+
+    def check_needed(self, has_files: bool) -> None:
+        if not has_files and (given := self.keywords()):
+            raise UsageError(
+                f"--{next(iter(given))} says how to read a file, and no file was given"
+            )
+
+    def read_aloud(self, source: str) -> Network:
+        """Read one of several networks, and print the reader's notes under its name."""
+        from wgraph.formats import read_network
+
+        network = read_network(source, **self.keywords())
+        for line in network.provenance.notes:
+            note(f"{source}: {line}")
+        return network

@@ -11,7 +11,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.core.runtime.phrases import counted
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.ties import Ties
 
 _INTEGER = re.compile(r"0|[1-9][0-9]{0,30}")

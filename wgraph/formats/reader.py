@@ -13,6 +13,7 @@ import numpy as np
 
 from wgraph.core.networks.network import Network, Provenance
 from wgraph.core.runtime.errors import LimitError, UsageError
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.cleaning.attributes import kept_attributes
 from wgraph.formats.cleaning.simple_graph import simplify
 from wgraph.formats.companions.lists import names_in_file, node_list, read_pairs, with_nodes
@@ -22,7 +23,7 @@ from wgraph.formats.files import examples
 from wgraph.formats.files.paths import default_name, format_suffix
 from wgraph.formats.files.unpacking import read_path, read_stream, unpack
 from wgraph.formats.graphs.objects import from_object
-from wgraph.formats.reading import Options, Reading, counted
+from wgraph.formats.reading import Options, Reading
 from wgraph.formats.ties import Ties
 
 

@@ -178,11 +178,6 @@ class Reading:
                 raise LimitError(f"{self.label}: {found:,} {what} is past the limit of {limit:,}.")
 
 
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    """Such as "1 loop" or "1,323 loops"."""
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def quoted(text: object) -> str:
     """A piece of the user's file, short enough for a one-line message."""
     shown = str(text)

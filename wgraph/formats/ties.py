@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wgraph.core.runtime.arrays import Floats, Ints
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.core.runtime.phrases import counted
+from wgraph.formats.reading import Reading, quoted, some
 
 Flags = NDArray[np.bool_]
 #: What names get in front when the two sides share some: in a matrix, and in a list.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from wgraph.core.runtime.display import Displayed
 from wgraph.report.html.rendering import fixed, render
-from wgraph.report.plots import plot_bound, plot_comparison, plot_graphon, plot_study
+from wgraph.report.plots import plot_bound, plot_comparison, plot_contrast, plot_graphon, plot_study
 from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.screens.motif_summary import adjusted_p, marks
 from wgraph.report.words.findings import doubts, findings, other_warnings
@@ -17,6 +17,7 @@ from wgraph.results import Analysis
 
 if TYPE_CHECKING:
     from wgraph.evaluation.comparison import Comparison
+    from wgraph.evaluation.contrast import Contrast
     from wgraph.evaluation.study import Study
 
 _MOST_ROWS = 24
@@ -26,9 +27,15 @@ def to_html(result: Displayed) -> str:
     if isinstance(result, Analysis):
         return _analysis_html(result)
     from wgraph.evaluation.comparison import Comparison
+    from wgraph.evaluation.contrast import Contrast
 
     if isinstance(result, Comparison):
         return _comparison_html(result)
+    if isinstance(result, Contrast):
+        pictures = {"A map of the networks": embedded_picture(partial(plot_contrast, result))}
+        tables = ".groups, .pairs, .distances and .profiles"
+        groups = result.groups.dropna(axis=1, how="all")
+        return _summarised(result, groups, "Networks contrasted", pictures, tables)
     return _study_html(cast("Study", result))
 
 
@@ -64,6 +71,7 @@ def _analysis_html(analysis: Analysis) -> str:
 def _comparison_html(comparison: Comparison) -> str:
     return _summarised(
         comparison,
+        comparison.summary,
         "Weightings compared",
         {"Held-out log loss by weighting": embedded_picture(partial(plot_comparison, comparison))},
         ".summary, .networks and .motifs",
@@ -76,12 +84,17 @@ def _study_html(study: Study) -> str:
         for kind, description in (("rmse", "RMSE of the graphon"), ("q", "The posterior of Q"))
     }
     return _summarised(
-        study, "Simulation study", pictures, ".summary, .results, .q_posterior and .kl"
+        study,
+        study.summary,
+        "Simulation study",
+        pictures,
+        ".summary, .results, .q_posterior and .kl",
     )
 
 
-def _summarised(result: Comparison | Study, title: str, pictures: Any, tables: str) -> str:
-    summary = result.summary
+def _summarised(
+    result: Comparison | Contrast | Study, summary: Any, title: str, pictures: Any, tables: str
+) -> str:
     cut = f"The first {_MOST_ROWS} of {len(summary)} rows. " if len(summary) > _MOST_ROWS else ""
     return render(
         "notebook.html",

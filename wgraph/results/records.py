@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -51,3 +52,15 @@ class StudyResult:
     coverage: float  #: the share of the square where the 95% band holds the true graphon
     kl: Mapping[str, float]  #: by motif name
     seconds: float  #: for the whole graph, all weightings together
+
+
+@dataclass(frozen=True)
+class ContrastRecord:
+    """What the store keeps of a contrast, beside the profiles."""
+
+    #: Each network's name, fingerprint, group and label.
+    members: Sequence[tuple[str, str, int, str | None]]
+    #: The columns of the pairs, with networks by position.
+    pairs: Mapping[str, Any]
+    label_p_value: float | None
+    findings: Sequence[str]

@@ -399,3 +399,49 @@ study_motifs = _table(
     *_required(AnyText, "motif"),
     *_optional(Double, "kl"),
 )
+profiles = _numbered(
+    "wg_profiles",
+    "The size and density of a network whose profile one release has computed.",
+    *_required(Text, "fingerprint", "version", "kind"),
+    *_required(BigInteger, "nodes", "edges"),
+    *_required(Double, "density"),
+    UniqueConstraint("fingerprint", "version"),
+)
+profile_motifs = _table(
+    "wg_profile_motifs",
+    "One motif of such a profile, with the parts of its variance.",
+    _key("profile_id", owner=profiles),
+    _key("position"),
+    *_required(AnyText, "motif", "observed"),
+    *_required(Double, "log_ratio", "se", "node_variance", "copy_variance", "other_variance"),
+    *_required(Double, "added", "added_se"),
+)
+contrasts = _numbered(
+    "wg_contrasts",
+    "A contrast of several networks.",
+    *_required(Text, "created_at", "version", "reuse_key"),
+    *_required(JsonText, "findings"),
+    *_optional(AnyText, "command"),
+    *_optional(Double, "label_p_value"),
+)
+contrast_networks = _table(
+    "wg_contrast_networks",
+    "A network's name, group and label in one contrast.",
+    _key("contrast_id", owner=contrasts),
+    _key("position"),
+    *_required(AnyText, "name"),
+    Column("profile_id", Integer, ForeignKey(profiles.c.id), nullable=False),
+    *_required(Integer, "group_number"),
+    *_optional(AnyText, "label"),
+)
+contrast_pairs = _table(
+    "wg_contrast_pairs",
+    "Two of a contrast's networks, by position, with their distance and its test.",
+    _key("contrast_id", owner=contrasts),
+    _key("first"),
+    _key("second"),
+    *_required(Double, "distance", "noise", "p_value", "p_adjusted"),
+    *_required(AnyText, "motifs"),
+    *_required(Boolean, "same_nodes"),
+)
+_since("0003", profiles, profile_motifs, contrasts, contrast_networks, contrast_pairs)

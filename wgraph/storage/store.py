@@ -16,7 +16,7 @@ from wgraph.core.runtime.errors import StoreError, UsageError
 from wgraph.core.runtime.passwords import redact
 from wgraph.core.runtime.version import __version__
 from wgraph.results.identity import reuse_key
-from wgraph.results.records import Headline
+from wgraph.results.records import ContrastRecord, Headline
 from wgraph.storage import evaluations, models, opening, selection
 from wgraph.storage.database import Answer
 from wgraph.storage.text import escape, unescape
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from wgraph.core.networks.network import Network
+    from wgraph.core.profiles.profile import Profile
     from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings, StudyResult
 
 _runs = models.runs.c
@@ -37,6 +38,12 @@ _SAME_RUN = (
     .where(
         models.networks.c.fingerprint == bindparam("network"), _runs.reuse_key == bindparam("key")
     )
+)
+_RUNS_OF = (
+    select(_runs.id)
+    .join_from(models.runs, models.networks)
+    .where(models.networks.c.fingerprint == bindparam("network"))
+    .order_by(_runs.id)
 )
 _UNKNOWN_NAME = re.compile("no such (table|column)|does not exist")
 
@@ -276,6 +283,31 @@ class Store:
         """A study's results, in the order in which they were saved."""
         with self._reading() as connection:
             return evaluations.load_study_results(connection, study)
+
+    def _runs_of(self, fingerprint: str) -> list[int]:
+        """The ids of a network's runs, earliest first."""
+        with self._reading() as connection:
+            return list(connection.scalars(_RUNS_OF, {"network": fingerprint}))
+
+    def _profile(self, fingerprint: str) -> Profile | None:
+        from wgraph.storage.contrasts import load_profile
+
+        if self._revision in models.READ_AS_THEY_ARE:
+            return None
+        with self._reading() as connection:
+            return load_profile(connection, fingerprint)
+
+    def _save_profiles(self, profiles: Mapping[str, Profile]) -> None:
+        from wgraph.storage.contrasts import save_profiles
+
+        with self._writing() as connection:
+            save_profiles(self._database, connection, profiles)
+
+    def _save_contrast(self, record: ContrastRecord, command: str | None) -> int:
+        from wgraph.storage.contrasts import save_contrast
+
+        with self._writing() as connection:
+            return save_contrast(self._database, connection, record, command and redact(command))
 
     @contextmanager
     def _answer(self, sql: str, parameters: Mapping[str, Any] | None) -> Iterator[Answer]:

@@ -361,6 +361,45 @@ INSERT INTO "wg_categories" VALUES(7,0,0,'=1+1');
 INSERT INTO "wg_categories" VALUES(7,0,1,'a''; drop table wg_runs; --');
 INSERT INTO "wg_categories" VALUES(7,0,2,'nul﷐0000 é');
 INSERT INTO "wg_categories" VALUES(7,0,3,'unused');
+CREATE TABLE wg_contrast_networks (
+	contrast_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	profile_id INTEGER NOT NULL, 
+	group_number INTEGER NOT NULL, 
+	label TEXT, 
+	CONSTRAINT pk_wg_contrast_networks PRIMARY KEY (contrast_id, position), 
+	CONSTRAINT fk_wg_contrast_networks_wg_contrasts FOREIGN KEY(contrast_id) REFERENCES wg_contrasts (id) ON DELETE CASCADE, 
+	CONSTRAINT fk_wg_contrast_networks_wg_profiles FOREIGN KEY(profile_id) REFERENCES wg_profiles (id)
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_contrast_pairs (
+	contrast_id INTEGER NOT NULL, 
+	first INTEGER NOT NULL, 
+	second INTEGER NOT NULL, 
+	distance DOUBLE NOT NULL, 
+	noise DOUBLE NOT NULL, 
+	p_value DOUBLE NOT NULL, 
+	p_adjusted DOUBLE NOT NULL, 
+	motifs TEXT NOT NULL, 
+	same_nodes BOOLEAN NOT NULL, 
+	CONSTRAINT pk_wg_contrast_pairs PRIMARY KEY (contrast_id, first, second), 
+	CONSTRAINT fk_wg_contrast_pairs_wg_contrasts FOREIGN KEY(contrast_id) REFERENCES wg_contrasts (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_contrasts (
+	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
+	created_at TEXT NOT NULL, 
+	version TEXT NOT NULL, 
+	reuse_key TEXT NOT NULL, 
+	findings TEXT NOT NULL, 
+	command TEXT, 
+	label_p_value DOUBLE
+);
 CREATE TABLE wg_covariates (
 	network_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -966,6 +1005,34 @@ INSERT INTO "wg_plugins" VALUES(7,0,'fitter','vbem','vbem','1','wgraph','{}','Fi
 INSERT INTO "wg_plugins" VALUES(7,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
 INSERT INTO "wg_plugins" VALUES(7,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
 INSERT INTO "wg_plugins" VALUES(7,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
+CREATE TABLE wg_profile_motifs (
+	profile_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	motif TEXT NOT NULL, 
+	observed TEXT NOT NULL, 
+	log_ratio DOUBLE NOT NULL, 
+	se DOUBLE NOT NULL, 
+	node_variance DOUBLE NOT NULL, 
+	copy_variance DOUBLE NOT NULL, 
+	other_variance DOUBLE NOT NULL, 
+	added DOUBLE NOT NULL, 
+	added_se DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_profile_motifs PRIMARY KEY (profile_id, position), 
+	CONSTRAINT fk_wg_profile_motifs_wg_profiles FOREIGN KEY(profile_id) REFERENCES wg_profiles (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_profiles (
+	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
+	fingerprint TEXT NOT NULL, 
+	version TEXT NOT NULL, 
+	kind TEXT NOT NULL, 
+	nodes BIGINT NOT NULL, 
+	edges BIGINT NOT NULL, 
+	density DOUBLE NOT NULL, 
+	CONSTRAINT uq_wg_profiles_fingerprint UNIQUE (fingerprint, version)
+);
 CREATE TABLE wg_runs (
 	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
 	network_id INTEGER NOT NULL, 
@@ -998,13 +1065,13 @@ CREATE TABLE wg_runs (
 	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, turn BIGINT, 
 	CONSTRAINT fk_wg_runs_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id)
 );
-INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-25T15:27:31Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,1);
-INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-25T15:27:31Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,2);
-INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-25T15:27:31Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,3);
-INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-25T15:27:31Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,4);
-INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-25T15:27:31Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,5);
-INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-25T15:27:31Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,6);
-INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-25T15:27:31Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,7);
+INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-25T17:37:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,1);
+INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-25T17:37:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,2);
+INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-25T17:37:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,3);
+INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-25T17:37:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,4);
+INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-25T17:37:36Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,5);
+INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-25T17:37:36Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,6);
+INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-25T17:37:36Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,7);
 CREATE TABLE wg_scores (
 	run_id INTEGER NOT NULL, 
 	folds INTEGER NOT NULL, 
@@ -1470,6 +1537,24 @@ CREATE VIEW blockless_fits AS SELECT r.id AS run, r.name AS network, f.fitter, f
 CREATE VIEW blockless_weights AS 
             SELECT r.id AS run, r.name AS network, f.fitter, x.weighting, x.weight FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id
             JOIN wg_blockless_weights x ON x.run_id = f.run_id AND x.fit = f.fit;
+CREATE VIEW contrasts AS 
+            SELECT id AS contrast, created_at, version, command, label_p_value, findings
+            FROM wg_contrasts;
+CREATE VIEW contrast_networks AS 
+            SELECT n.contrast_id AS contrast, n.name AS network, n.group_number, n.label, p.kind,
+                p.nodes, p.edges, p.density, p.fingerprint FROM wg_contrast_networks n JOIN wg_profiles p ON p.id = n.profile_id;
+CREATE VIEW contrast_profiles AS 
+            SELECT n.contrast_id AS contrast, n.name AS network, x.motif,
+                CAST(x.observed AS NUMERIC) AS observed, x.log_ratio, x.se, x.added, x.added_se,
+                p.nodes, p.edges, p.density FROM wg_contrast_networks n JOIN wg_profiles p ON p.id = n.profile_id
+            JOIN wg_profile_motifs x ON x.profile_id = p.id;
+CREATE VIEW contrast_pairs AS 
+            SELECT x.contrast_id AS contrast, a.name AS first, b.name AS second, x.distance,
+                x.noise, x.p_value, x.p_adjusted, x.motifs, x.same_nodes
+            FROM wg_contrast_pairs x
+            JOIN wg_contrast_networks a ON a.contrast_id = x.contrast_id AND a.position = x.first
+            JOIN wg_contrast_networks b
+                ON b.contrast_id = x.contrast_id AND b.position = x.second;
 DELETE FROM "sqlite_sequence";
 INSERT INTO "sqlite_sequence" VALUES('wg_networks',7);
 INSERT INTO "sqlite_sequence" VALUES('wg_runs',7);

@@ -7,10 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.result import IndexResult, MotifEstimate, MotifResult
 from wgraph.core.motifs.tails import central_range, two_sided_p
 from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
 
 #: A count is significant when its Holm-adjusted p-value is below this.
 LEVEL = 0.05
@@ -99,12 +102,15 @@ def _adjusted(rows: Sequence[_Row]) -> list[_Row]:
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
     """Holm's step-down adjustment. None is not a test, and stays None."""
-    ranked = sorted((p, index) for index, p in enumerate(p_values) if p is not None)
-    adjusted: list[float | None] = [None] * len(p_values)
-    largest = 0.0
-    for rank, (p, index) in enumerate(ranked):
-        adjusted[index] = largest = min(1.0, max(largest, (len(ranked) - rank) * p))
-    return adjusted
+    adjusted = iter(step_down(np.array([p for p in p_values if p is not None], float)).tolist())
+    return [None if p is None else next(adjusted) for p in p_values]
+
+
+def step_down(p_values: Floats) -> Floats:
+    """The same, for an array."""
+    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1.0)
 
 
 def _row(

@@ -52,6 +52,7 @@ NAMED = {
 }
 #: Names that a reader can picture. Summaries print them, and tables keep those above or the edges.
 TITLES = {
+    "mutual": "0>1,1>0",
     "out_star": TRIADS["021D"],
     "in_star": TRIADS["021U"],
     "chain": TRIADS["021C"],

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from wgraph.core.runtime.defaults import DEFAULT_FITTERS, DEFAULT_WEIGHTINGS, SHOWN_WEIGHTINGS
 from wgraph.core.runtime.display import Displayed
+from wgraph.core.runtime.phrases import listed
 from wgraph.core.runtime.version import __version__
 from wgraph.evaluation.comparison.rows import MotifRow, NetworkRow, ScoredNetwork
 from wgraph.evaluation.comparison.summary import TIE, SummaryRow, advice, findings, summarize
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from wgraph.results import PluginRecord, Settings
 
 _DTYPES = {"str": str, "Verdict": str, "int": int, "int | None": "Int64", "bool | None": "boolean"}
-_NAMED = 5  # networks in one sentence
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,9 +93,7 @@ class Comparison(Displayed):
             return []
         weightings = ", ".join(dict.fromkeys(row.weighting for row in rows))
         names = list(dict.fromkeys(row.network for row in rows))
-        where = ", ".join(names[:_NAMED]) + f" and {len(names) - _NAMED:,} more" * (
-            len(names) > _NAMED
-        )
+        where = listed(names)
         agreed = " ".join(x for scored in self._scored for x in scored.agreement)
         return [
             f"The chains of {weightings} have not converged on {where}, so Q, the distance and z "

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.errors import StoreError, UsageError, WgraphError
+from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.evaluation.comparison.cases import Case, ComparisonPlan
 from wgraph.evaluation.comparison.result import Comparison
 from wgraph.evaluation.comparison.rows import ScoredNetwork, describe_network
 from wgraph.evaluation.comparison.scoring import FoldScores, combine_folds, score_fold
+from wgraph.evaluation.sources import LateStore, Source, new_name
 from wgraph.executors import Executor, Failure, naming
 from wgraph.pipeline.plan import Plan
 from wgraph.pipeline.reuse import Known
@@ -23,18 +24,6 @@ if TYPE_CHECKING:
     from wgraph.storage import Store
 
 _log = logging.getLogger("wgraph")
-
-
-@dataclass(frozen=True)
-class Source:
-    """A network to compare, not yet in memory."""
-
-    label: str  #: what messages call it
-    load: Callable[[], Network | Analysis]
-    run: int | None = None
-    name: str | None = None  #: what tables call it. Default: the network's name.
-    is_analysis: bool = False
-    has_covariates: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,7 +74,7 @@ class Work:
         self,
         asked_for: ComparisonPlan,
         sources: Sequence[Source],
-        store: Callable[[], Store | None],
+        store: LateStore,
         command: Callable[[str], str | None],
         progress: Progress | None,
     ) -> None:
@@ -97,7 +86,6 @@ class Work:
         self._seen: dict[str, str] = {}  # labels by fingerprint
         self._names: set[str] = set()
         self._repeats = self._reused = 0
-        self._could_save = True
 
     def run(self, executor: Executor) -> Comparison:
         for task, result in executor.map(_perform, self._tasks(), self._report):
@@ -124,8 +112,8 @@ class Work:
             self._report()
             if position not in self._open:
                 continue
-            if self._could_save:  # so that the warning comes before the long work
-                self._saving(lambda store: store.check_writable())
+            if self._store.could_save:  # so that the warning comes before the long work
+                self._store.saving(lambda store: store.check_writable())
             case = self._open[position].case
             steps = [(case.to_analyze, None), *((case.to_score, fold) for fold in range(n_folds))]
             for plan, fold in steps:
@@ -150,7 +138,7 @@ class Work:
             _log.info(f"{source.label} is the same network as {first}, and counts once.")
             return
         self._seen[network.fingerprint] = source.label
-        name = self._unique(source.name or network.name)
+        name = new_name(source.name or network.name, self._names)
         self._guarded(position, self._plan, position, source, name, loaded, self._store())
 
     def _plan(
@@ -179,7 +167,7 @@ class Work:
         if task.fold is None:
             command = self._command(entry.source.label) if entry.source.run is None else None
             case.analysis, run = result, entry.source.run
-            case.run = self._saving(
+            case.run = self._store.saving(
                 lambda store: store.save(result, tags=_tags(store, run), command=command)
             )
         else:
@@ -188,7 +176,7 @@ class Work:
             scores = combine_folds([entry.folds[fold] for fold in range(task.n_folds)])
             case.scores.update((score.weighting, score) for score in scores)
             if (run := case.run) is not None:
-                self._saving(lambda store: store.save_scores(run, scores))
+                self._store.saving(lambda store: store.save_scores(run, scores))
             self._close(task.position)
 
     def _close(self, position: int) -> None:
@@ -200,17 +188,6 @@ class Work:
             case.analysis, case.run, entry.name, scores, asked_for.baseline
         )
 
-    def _saving(self, save: Callable[[Store], Any]) -> Any:
-        """A store that cannot be written costs the next comparison time, and this one nothing."""
-        store = self._store()
-        try:
-            return None if store is None else save(store)
-        except StoreError as error:
-            if self._could_save:
-                _log.warning(f"Results will be shown but not stored: {error}")
-            self._could_save = False
-            return None
-
     def _guarded(self, position: int, step: Callable[..., None], *arguments: Any) -> None:
         try:
             step(*arguments)
@@ -220,14 +197,6 @@ class Work:
     def _fail(self, position: int, failure: Failure) -> None:
         self._open.pop(position, None)
         self._failures[position] = failure
-
-    def _unique(self, name: str) -> str:
-        unique, copy = name, 1
-        while unique in self._names:
-            copy += 1
-            unique = f"{name} ({copy})"
-        self._names.add(unique)
-        return unique
 
     def _report(self) -> None:
         if self._progress is not None:

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from wgraph.core.networks.attributes import Attribute
 from wgraph.core.runtime.errors import InputError
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.naming import tidy
 from wgraph.formats.numerals import is_word
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.ties import SIDE_PREFIX, Ties
 
 _FEW_LEVELS = 5

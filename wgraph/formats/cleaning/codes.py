@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from wgraph.formats.reading import Reading, counted
+from wgraph.core.runtime.phrases import counted
+from wgraph.formats.reading import Reading
 from wgraph.formats.ties import Flags, Ties, how_many
 
 _USUAL = (9, 10, 11, 99, 999)

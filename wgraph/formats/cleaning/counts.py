@@ -9,8 +9,9 @@ from scipy import sparse
 from wgraph.core.networks.dyads import entries
 from wgraph.core.networks.network import LARGEST_COUNT, Dyads
 from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.cleaning.directions import count_dropped
-from wgraph.formats.reading import Reading, counted, quoted
+from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Flags, Ties, how_many
 
 #: Seconds since 1970 have been above this since 1985.

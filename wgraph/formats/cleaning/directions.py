@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from wgraph.formats.reading import Reading, counted
+from wgraph.core.runtime.phrases import counted
+from wgraph.formats.reading import Reading
 from wgraph.formats.ties import Ties, how_many, joined
 
 

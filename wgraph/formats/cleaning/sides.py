@@ -11,7 +11,8 @@ from scipy import sparse
 from wgraph.core.networks.attributes import Attribute
 from wgraph.core.networks.network import Dyads
 from wgraph.core.runtime.errors import InputError
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.core.runtime.phrases import counted
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.ties import Ties, by_columns, how_many
 
 Sides = NDArray[np.int8]

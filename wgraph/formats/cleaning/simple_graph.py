@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from wgraph.core.networks.network import Dyads, Mask, Network, merge_arcs
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.cleaning import codes, counts, directions, sides, weights
 from wgraph.formats.cleaning.attributes import kept_attributes
-from wgraph.formats.reading import Reading, counted
+from wgraph.formats.reading import Reading
 from wgraph.formats.ties import Ties, how_many
 
 

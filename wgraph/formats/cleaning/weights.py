@@ -6,8 +6,9 @@ import numpy as np
 
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.cleaning.counts import can_be_kept
-from wgraph.formats.reading import Reading, counted, quoted
+from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Flags, Ties, how_many
 
 # A weighted network this full, and not tiny, is probably a table of similarities.

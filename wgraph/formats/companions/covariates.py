@@ -14,6 +14,7 @@ from wgraph.core.networks.design import blaming_covariates, check_covariates, ch
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.core.runtime.errors import InputError, UsageError
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.companions.side_tables import (
     by_column,
     distinct_headings,
@@ -26,7 +27,7 @@ from wgraph.formats.files.paths import default_name
 from wgraph.formats.graphs.objects import as_frame
 from wgraph.formats.naming import tidy
 from wgraph.formats.numerals import number
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables.table import Table, cell_text, widest
 
 

@@ -12,10 +12,11 @@ import numpy as np
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Ints
 from wgraph.core.runtime.errors import UsageError
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.companions.side_tables import by_column, open_file, tables_in
 from wgraph.formats.graphs.objects import as_frame
 from wgraph.formats.naming import tidy
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables.edge_layout import find_edge_layout
 from wgraph.formats.tables.extent import count_titles
 from wgraph.formats.tables.headers import names_a_node_column, twin_columns

@@ -6,8 +6,9 @@ import re
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.numerals import are_answers, is_number, number
-from wgraph.formats.reading import counted, quoted, some
+from wgraph.formats.reading import quoted, some
 
 #: How R and spreadsheets write a blank.
 _BLANKS = {"", "NA", "N/A", "#N/A", "n/a", "NaN", "nan", "<NA>"}

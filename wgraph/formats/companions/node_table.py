@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from wgraph.core.runtime.errors import InputError, UsageError
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.companions.node_columns import Column, read_column
 from wgraph.formats.companions.side_tables import (
     bare_names,
@@ -23,7 +24,7 @@ from wgraph.formats.companions.side_tables import (
 from wgraph.formats.graphs.objects import as_frame
 from wgraph.formats.naming import tidy
 from wgraph.formats.numerals import is_word
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables.cell_kinds import are_serial
 from wgraph.formats.tables.headers import is_attribute, is_serial, names_a_node_column
 from wgraph.formats.tables.table import Table, cell_text

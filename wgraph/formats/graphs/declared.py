@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.naming import display_names, tidy
 from wgraph.formats.numerals import is_word, weight_of
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.ties import Ties, from_lists
 
 _WEIGHT_ATTRIBUTES = ("weight", "value")

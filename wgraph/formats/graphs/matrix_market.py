@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.cleaning.counts import can_be_kept
 from wgraph.formats.numerals import number, whole
-from wgraph.formats.reading import Reading, counted, quoted
+from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Cells, Ties, as_half, joined, numbered, on_two_sets
 
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.naming import made_distinct, tidy
 from wgraph.formats.numerals import is_number, number, whole
-from wgraph.formats.reading import Reading, counted, quoted
+from wgraph.formats.reading import Reading, quoted
 from wgraph.formats.ties import Cells, Ties, from_lists, merge_relations, numbered
 
 _HEADING = re.compile(r"\*\s?([a-zA-Z]+)(.*)")

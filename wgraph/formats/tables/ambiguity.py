@@ -12,8 +12,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from wgraph.core.runtime.errors import InputError, LimitError
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.cleaning.simple_graph import simplify
-from wgraph.formats.reading import Reading, counted
+from wgraph.formats.reading import Reading
 from wgraph.formats.ties import Ties
 
 

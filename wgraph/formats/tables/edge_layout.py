@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.numerals import are_answers, is_word, number, tie_value, whole
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables import headers
 from wgraph.formats.tables.edge_columns import guess_ends, joined_column, named_ends, weight_column
 from wgraph.formats.tables.extent import note_titles

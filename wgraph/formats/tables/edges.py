@@ -10,9 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.naming import in_order, tidy
 from wgraph.formats.numerals import bad_weight, number
-from wgraph.formats.reading import SPACE, Reading, counted, quoted, some
+from wgraph.formats.reading import SPACE, Reading, quoted, some
 from wgraph.formats.tables import bulk, layout_checks
 from wgraph.formats.tables.ambiguity import ambiguous, as_format
 from wgraph.formats.tables.edge_columns import JOINED_ENDS

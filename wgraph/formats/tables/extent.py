@@ -6,8 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.numerals import is_number, is_word, whole
-from wgraph.formats.reading import SPACE, Reading, counted, quoted
+from wgraph.formats.reading import SPACE, Reading, quoted
 from wgraph.formats.tables.headers import are_clear_ends, is_known, is_total, twin_columns
 from wgraph.formats.tables.table import Row, Table, column, filled, widest
 

@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.phrases import counted
 from wgraph.formats.naming import made_distinct, tidy
 from wgraph.formats.numerals import is_number, is_word, number, tie_value
-from wgraph.formats.reading import Reading, counted, quoted, some
+from wgraph.formats.reading import Reading, quoted, some
 from wgraph.formats.tables.ambiguity import ambiguous, as_format
 from wgraph.formats.tables.edges import check_commas
 from wgraph.formats.tables.frames import is_text

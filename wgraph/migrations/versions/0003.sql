@@ -530,6 +530,73 @@ CREATE TABLE wg_blockless_weights (
  WITHOUT ROWID
 
 ;
+CREATE TABLE wg_profiles (
+	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
+	fingerprint TEXT NOT NULL, 
+	version TEXT NOT NULL, 
+	kind TEXT NOT NULL, 
+	nodes BIGINT NOT NULL, 
+	edges BIGINT NOT NULL, 
+	density DOUBLE NOT NULL, 
+	CONSTRAINT uq_wg_profiles_fingerprint UNIQUE (fingerprint, version)
+);
+CREATE TABLE wg_profile_motifs (
+	profile_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	motif TEXT NOT NULL, 
+	observed TEXT NOT NULL, 
+	log_ratio DOUBLE NOT NULL, 
+	se DOUBLE NOT NULL, 
+	node_variance DOUBLE NOT NULL, 
+	copy_variance DOUBLE NOT NULL, 
+	other_variance DOUBLE NOT NULL, 
+	added DOUBLE NOT NULL, 
+	added_se DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_profile_motifs PRIMARY KEY (profile_id, position), 
+	CONSTRAINT fk_wg_profile_motifs_wg_profiles FOREIGN KEY(profile_id) REFERENCES wg_profiles (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_contrasts (
+	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
+	created_at TEXT NOT NULL, 
+	version TEXT NOT NULL, 
+	reuse_key TEXT NOT NULL, 
+	findings TEXT NOT NULL, 
+	command TEXT, 
+	label_p_value DOUBLE
+);
+CREATE TABLE wg_contrast_networks (
+	contrast_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	profile_id INTEGER NOT NULL, 
+	group_number INTEGER NOT NULL, 
+	label TEXT, 
+	CONSTRAINT pk_wg_contrast_networks PRIMARY KEY (contrast_id, position), 
+	CONSTRAINT fk_wg_contrast_networks_wg_contrasts FOREIGN KEY(contrast_id) REFERENCES wg_contrasts (id) ON DELETE CASCADE, 
+	CONSTRAINT fk_wg_contrast_networks_wg_profiles FOREIGN KEY(profile_id) REFERENCES wg_profiles (id)
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_contrast_pairs (
+	contrast_id INTEGER NOT NULL, 
+	first INTEGER NOT NULL, 
+	second INTEGER NOT NULL, 
+	distance DOUBLE NOT NULL, 
+	noise DOUBLE NOT NULL, 
+	p_value DOUBLE NOT NULL, 
+	p_adjusted DOUBLE NOT NULL, 
+	motifs TEXT NOT NULL, 
+	same_nodes BOOLEAN NOT NULL, 
+	CONSTRAINT pk_wg_contrast_pairs PRIMARY KEY (contrast_id, first, second), 
+	CONSTRAINT fk_wg_contrast_pairs_wg_contrasts FOREIGN KEY(contrast_id) REFERENCES wg_contrasts (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
 CREATE VIEW runs AS 
             SELECT r.id AS run, r.name AS network, n.nodes, n.edges, n.unobserved, r.weighting,
                 NULLIF(r.best_q, 0) AS best_q, r.q_max, r.seed,
@@ -553,4 +620,22 @@ CREATE VIEW blockless_fits AS SELECT r.id AS run, r.name AS network, f.fitter, f
 CREATE VIEW blockless_weights AS 
             SELECT r.id AS run, r.name AS network, f.fitter, x.weighting, x.weight FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id
             JOIN wg_blockless_weights x ON x.run_id = f.run_id AND x.fit = f.fit;
+CREATE VIEW contrasts AS 
+            SELECT id AS contrast, created_at, version, command, label_p_value, findings
+            FROM wg_contrasts;
+CREATE VIEW contrast_networks AS 
+            SELECT n.contrast_id AS contrast, n.name AS network, n.group_number, n.label, p.kind,
+                p.nodes, p.edges, p.density, p.fingerprint FROM wg_contrast_networks n JOIN wg_profiles p ON p.id = n.profile_id;
+CREATE VIEW contrast_profiles AS 
+            SELECT n.contrast_id AS contrast, n.name AS network, x.motif,
+                CAST(x.observed AS NUMERIC) AS observed, x.log_ratio, x.se, x.added, x.added_se,
+                p.nodes, p.edges, p.density FROM wg_contrast_networks n JOIN wg_profiles p ON p.id = n.profile_id
+            JOIN wg_profile_motifs x ON x.profile_id = p.id;
+CREATE VIEW contrast_pairs AS 
+            SELECT x.contrast_id AS contrast, a.name AS first, b.name AS second, x.distance,
+                x.noise, x.p_value, x.p_adjusted, x.motifs, x.same_nodes
+            FROM wg_contrast_pairs x
+            JOIN wg_contrast_networks a ON a.contrast_id = x.contrast_id AND a.position = x.first
+            JOIN wg_contrast_networks b
+                ON b.contrast_id = x.contrast_id AND b.position = x.second;
 INSERT INTO wg_version VALUES ('0003');

@@ -1,4 +1,4 @@
-"""Fits without blocks, the order in which runs were asked for, counts' ranges, and indices.
+"""Fits without blocks, the order of asking for runs, counts' ranges, indices, and contrasts.
 
 It only adds tables and columns, so no row is rewritten and no table rebuilt.
 """
@@ -8,6 +8,7 @@ from typing import Any
 from alembic import op
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     Double,
     ForeignKeyConstraint,
@@ -15,6 +16,7 @@ from sqlalchemy import (
     LargeBinary,
     PrimaryKeyConstraint,
     Text,
+    UniqueConstraint,
 )
 
 revision = "0003"
@@ -22,6 +24,7 @@ down_revision = "0002"
 
 _RUN = "r.id AS run, r.name AS network"
 _OF_RUN = "FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id"
+_PROFILED = "FROM wg_contrast_networks n JOIN wg_profiles p ON p.id = n.profile_id"
 _RUNS = f"""
             SELECT {_RUN}, n.nodes, n.edges, n.unobserved, r.weighting,
                 NULLIF(r.best_q, 0) AS best_q, r.q_max, r.seed,
@@ -46,6 +49,24 @@ _NEW_VIEWS = {
     "blockless_weights": f"""
             SELECT {_RUN}, f.fitter, x.weighting, x.weight {_OF_RUN}
             JOIN wg_blockless_weights x ON x.run_id = f.run_id AND x.fit = f.fit""",
+    "contrasts": """
+            SELECT id AS contrast, created_at, version, command, label_p_value, findings
+            FROM wg_contrasts""",
+    "contrast_networks": f"""
+            SELECT n.contrast_id AS contrast, n.name AS network, n.group_number, n.label, p.kind,
+                p.nodes, p.edges, p.density, p.fingerprint {_PROFILED}""",
+    "contrast_profiles": f"""
+            SELECT n.contrast_id AS contrast, n.name AS network, x.motif,
+                CAST(x.observed AS NUMERIC) AS observed, x.log_ratio, x.se, x.added, x.added_se,
+                p.nodes, p.edges, p.density {_PROFILED}
+            JOIN wg_profile_motifs x ON x.profile_id = p.id""",
+    "contrast_pairs": """
+            SELECT x.contrast_id AS contrast, a.name AS first, b.name AS second, x.distance,
+                x.noise, x.p_value, x.p_adjusted, x.motifs, x.same_nodes
+            FROM wg_contrast_pairs x
+            JOIN wg_contrast_networks a ON a.contrast_id = x.contrast_id AND a.position = x.first
+            JOIN wg_contrast_networks b
+                ON b.contrast_id = x.contrast_id AND b.position = x.second""",
 }
 
 
@@ -70,6 +91,14 @@ def upgrade() -> None:
         )
         if not is_sqlite:
             _grant_like("wg_runs", table)
+    for table, parts in _contrast_tables().items():
+        is_numbered = getattr(parts[0], "name", None) == "id"
+        options = {"sqlite_autoincrement": True} if is_numbered else {"sqlite_with_rowid": False}
+        op.create_table(table, *parts, **options)  # type: ignore[arg-type]
+        if not is_sqlite:
+            _grant_like("wg_runs", table)
+        if is_numbered and not is_sqlite:
+            _grant_like("wg_runs_id_seq", f"{table}_id_seq", "s")
     # Replacing keeps PostgreSQL's grants, and the views that users have built on these.
     for name, select in {"runs": _RUNS, "motif_results": _MOTIF_RESULTS}.items():
         if is_sqlite:
@@ -100,14 +129,64 @@ def _tables() -> dict[str, tuple[str, list[Column[Any]]]]:
     }
 
 
-def _grant_like(old: str, new: str) -> None:
+def _contrast_tables() -> dict[str, list[Any]]:
+    def numbered(table: str) -> list[Any]:
+        return [Column("id", Integer), PrimaryKeyConstraint("id", name=f"pk_{table}")]
+
+    def owned(table: str, owner: str, key: str) -> list[Any]:
+        link = [f"{owner}_id"], [f"wg_{owner}s.id"], f"fk_{table}_wg_{owner}s"
+        return [
+            *_required(Integer, f"{owner}_id {key}"),
+            PrimaryKeyConstraint(f"{owner}_id", *key.split(), name=f"pk_{table}"),
+            ForeignKeyConstraint(*link, ondelete="CASCADE"),
+        ]
+
+    return {
+        "wg_profiles": [
+            *numbered("wg_profiles"),
+            *_required(Text, "fingerprint version kind"),
+            *_required(BigInteger, "nodes edges"),
+            *_required(Double, "density"),
+            UniqueConstraint("fingerprint", "version", name="uq_wg_profiles_fingerprint"),
+        ],
+        "wg_profile_motifs": [
+            *owned("wg_profile_motifs", "profile", "position"),
+            *_required(Text, "motif observed"),
+            *_required(Double, "log_ratio se node_variance copy_variance other_variance"),
+            *_required(Double, "added added_se"),
+        ],
+        "wg_contrasts": [
+            *numbered("wg_contrasts"),
+            *_required(Text, "created_at version reuse_key findings"),
+            Column("command", Text),
+            Column("label_p_value", Double),
+        ],
+        "wg_contrast_networks": [
+            *owned("wg_contrast_networks", "contrast", "position"),
+            *_required(Text, "name"),
+            *_required(Integer, "profile_id group_number"),
+            Column("label", Text),
+            ForeignKeyConstraint(
+                ["profile_id"], ["wg_profiles.id"], "fk_wg_contrast_networks_wg_profiles"
+            ),
+        ],
+        "wg_contrast_pairs": [
+            *owned("wg_contrast_pairs", "contrast", "first second"),
+            *_required(Double, "distance noise p_value p_adjusted"),
+            *_required(Text, "motifs"),
+            *_required(Boolean, "same_nodes"),
+        ],
+    }
+
+
+def _grant_like(old: str, new: str, kind: str = "r") -> None:
     """Whoever could read or write runs on PostgreSQL must still be able to, whole."""
     op.execute(f"""
         DO $$ DECLARE held record; BEGIN
             FOR held IN
                 SELECT a.privilege_type,
                     CASE a.grantee WHEN 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END AS who
-                FROM pg_class c, aclexplode(coalesce(c.relacl, acldefault('r', c.relowner))) a
+                FROM pg_class c, aclexplode(coalesce(c.relacl, acldefault('{kind}', c.relowner))) a
                 WHERE c.oid = '{old}'::regclass
             LOOP
                 EXECUTE 'GRANT ' || held.privilege_type || ' ON {new} TO ' || held.who;

@@ -11,11 +11,12 @@ from wgraph.results import Analysis
 
 if TYPE_CHECKING:
     from wgraph.evaluation.comparison import Comparison
+    from wgraph.evaluation.contrast import Contrast
     from wgraph.evaluation.study import Study
 
 
 def write_report(
-    result: Analysis | Comparison | Study,
+    result: Analysis | Comparison | Contrast | Study,
     path: str | os.PathLike[str],
     *,
     command: str | None = None,
@@ -23,7 +24,7 @@ def write_report(
     """Write a report: findings, pictures, tables, and how to reproduce them.
 
     Args:
-        result: What `analyze`, `compare` or `study` returned.
+        result: What `analyze`, `compare`, `contrast` or `study` returned.
         path: The file to write, such as `report.html`. It needs no other file, and no network.
         command: The command or code that gave the result, to be quoted in the report.
     """
@@ -40,13 +41,18 @@ def _page(result: object, command: str | None) -> str:
         return analysis_page(result, command)
 
     from wgraph.evaluation.comparison import Comparison
+    from wgraph.evaluation.contrast import Contrast
     from wgraph.evaluation.study import Study
+    from wgraph.report.html.contrast import contrast_page
     from wgraph.report.html.evaluation import comparison_page, study_page
 
     if isinstance(result, Comparison):
         return comparison_page(result, command)
+    if isinstance(result, Contrast):
+        return contrast_page(result, command)
     if isinstance(result, Study):
         return study_page(result, command)
     raise UsageError(
-        f"a report is of an Analysis, a Comparison or a Study, not of a {type(result).__name__}"
+        "a report is of an Analysis, a Comparison, a Contrast or a Study, "
+        f"not of a {type(result).__name__}"
     )

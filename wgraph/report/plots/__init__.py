@@ -8,6 +8,7 @@ from wgraph.report.plots.adjacency import plot_adjacency
 from wgraph.report.plots.blocks import plot_blocks
 from wgraph.report.plots.bound import plot_bound
 from wgraph.report.plots.comparison import plot_comparison
+from wgraph.report.plots.contrast import plot_contrast
 from wgraph.report.plots.density import plot_density
 from wgraph.report.plots.graphon import plot_graphon
 from wgraph.report.plots.motifs import plot_motifs
@@ -18,6 +19,7 @@ __all__ = [
     "plot_blocks",
     "plot_bound",
     "plot_comparison",
+    "plot_contrast",
     "plot_density",
     "plot_graphon",
     "plot_motifs",

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator, Sequence
 from wgraph.core.motifs.result import IndexResult, MotifResult
 from wgraph.core.motifs.significance import NO_ROOM, cautious_p
 from wgraph.core.networks.network import Network
+from wgraph.core.runtime.phrases import listed
 from wgraph.report.output.terminal import line_width, number, printable, table, wrapped
 from wgraph.report.words.motif_findings import ratio_text
 from wgraph.report.words.motif_tests import MARKS, MotifTest, ladder, ladder_rows, motif_tests
-from wgraph.report.words.wording import listed
 from wgraph.results import Analysis
 
 Columns = dict[str, Callable[[MotifResult], str]]

@@ -10,10 +10,11 @@ import numpy as np
 from wgraph.core.fits.fit import Fit
 from wgraph.core.fits.mixing import CONVERGED
 from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
+from wgraph.core.runtime.phrases import counted
 from wgraph.report.output.terminal import number, say, table, wrapped
 from wgraph.report.screens.motif_summary import motif_lines
 from wgraph.report.words.findings import doubts, findings, other_warnings
-from wgraph.report.words.wording import counted, described
+from wgraph.report.words.wording import described
 from wgraph.results import Analysis, Sampling
 from wgraph.results.effects import effects_of, error_of
 from wgraph.results.sampling import draws_by_fitter

@@ -8,13 +8,14 @@ import numpy as np
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.runtime.arrays import Ints
+from wgraph.core.runtime.phrases import counted, listed
 from wgraph.report.output.terminal import number
 from wgraph.report.words import structure
 from wgraph.report.words.block_table import BlockTable
 from wgraph.report.words.make_up import on_attributes, on_covariates
 from wgraph.report.words.motif_findings import on_indices, on_motifs
 from wgraph.report.words.motif_tests import motif_tests
-from wgraph.report.words.wording import blocks_named, counted, listed, percentage, probability
+from wgraph.report.words.wording import blocks_named, percentage, probability
 from wgraph.results import Analysis, Sampling, convergence
 from wgraph.results.sampling import draws_by_fitter
 

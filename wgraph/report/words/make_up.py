@@ -15,8 +15,9 @@ from wgraph.core.networks.attributes import Attribute
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import UsageError
+from wgraph.core.runtime.phrases import listed
 from wgraph.report.output.terminal import number
-from wgraph.report.words.wording import listed, probability
+from wgraph.report.words.wording import probability
 from wgraph.results import Analysis
 from wgraph.results.associations import Association
 from wgraph.results.effects import Effect, effects_of

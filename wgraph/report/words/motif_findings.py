@@ -9,9 +9,9 @@ from wgraph.core.motifs.result import Excess, MotifResult
 from wgraph.core.motifs.significance import LEVEL
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.defaults import TRUSTED_ESTIMATORS
+from wgraph.core.runtime.phrases import listed
 from wgraph.report.output.terminal import number
 from wgraph.report.words.motif_tests import MotifTest, ladder, ladder_rows, motif_title
-from wgraph.report.words.wording import listed
 from wgraph.results import Analysis
 
 _NAMED_MOTIFS = 3  # in one sentence

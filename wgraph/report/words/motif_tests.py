@@ -20,7 +20,7 @@ from wgraph.core.motifs.significance import LEVEL, NO_ROOM, is_significant, surv
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.defaults import ESTIMATORS_WITH_PRIOR, TRUSTED_ESTIMATORS
-from wgraph.report.words.wording import listed
+from wgraph.core.runtime.phrases import listed
 from wgraph.results import Analysis
 
 # A significant count is put down to the prior if the prior moves its z by the first of these, and

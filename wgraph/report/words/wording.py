@@ -5,22 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from wgraph.core.runtime.phrases import counted, listed
 from wgraph.report.output.terminal import network_size, number
 
 if TYPE_CHECKING:
     from wgraph.core.networks.network import Network
-
-
-def counted(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
-
-
-def listed(items: Sequence[object], most: int = 4) -> str:
-    """`a, b and c`, or `a, b and 5 more`."""
-    texts = [str(item) for item in items]
-    if len(texts) > most + 1:
-        texts[most:] = [f"{len(texts) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
 def percentage(share: float) -> str:
