@@ -2,7 +2,7 @@
 
 python benchmarks/contrast.py size [--graphs 30]      false alarms for one graphon
 python benchmarks/contrast.py power [--graphs 200]    close pairs; --peer-python has graspologic
-python benchmarks/contrast.py groups [--graphs 100]   planted families, and the test of labels
+python benchmarks/contrast.py groups [--graphs 40]    planted families, and the test of labels
 python benchmarks/contrast.py scale                   many networks, and large ones
 """
 
@@ -38,7 +38,7 @@ FAMILIES = {
     "Three blocks, power and core": [GRAPHONS[x] for x in ("three blocks", "power", "core")],
     "Flat, band and unequal blocks": [GRAPHONS[x] for x in ("flat", "band", "unequal blocks")],
     "Block contrast 5 and 2.5, and λ = 1.6": [blocks(5), blocks(2.5), power(1.6)],
-    **{f"All {name}": [GRAPHONS[name]] * 3 for name in ("three blocks", "power", "core")},
+    "All from one graphon, each in turn": None,
 }
 
 
@@ -139,25 +139,25 @@ def on_power(options):
 
 
 def on_groups(options):
+    """The first ten networks are the smallest, so that size could be mistaken for shape."""
+    spans, sets = ((100, 200), (100, 300), (200, 300)), np.arange(30) // 10
+
     def row(title, kind):
-        rng, truth = generator(options, title, kind), np.arange(30) // 10
-        truth, found = truth * (not title.startswith("All")), []
-        for _ in range(options.graphs or 100):
-            # The first set is the smallest, so that a test of labels could mistake size for shape.
-            sizes = [
-                (rng.integers(*span), rng.uniform(0.06, 0.14)) for span in spans for _ in range(10)
-            ]
-            networks = [draw(FAMILIES[title][k // 10], kind, *x, rng) for k, x in enumerate(sizes)]
-            result = wgraph.contrast(networks, labels=np.arange(30) // 10, jobs=1)
+        rng, found = generator(options, title, kind), []
+        truth = sets * (FAMILIES[title] is not None)
+        for k in range(options.graphs or (40 if truth.any() else 180)):
+            graphons = FAMILIES[title] or [list(GRAPHONS.values())[k % len(GRAPHONS)]] * 3
+            sizes = [(rng.integers(*spans[x]), rng.uniform(0.06, 0.14)) for x in sets]
+            networks = [draw(graphons[x], kind, *sizes[at], rng) for at, x in enumerate(sets)]
+            result = wgraph.contrast(networks, labels=sets, jobs=1)
             groups = result.groups["group"]
             rand = igraph.compare_communities(truth.tolist(), groups.tolist(), "adjusted_rand")
-            is_right = groups.max() == truth.max() + 1
-            found.append((rand, is_right, result.label_test["p_value"] < LEVEL))
-        rand, right, rejected = np.mean(found, axis=0)
-        return title, kind, f"{rand:.3f}" if truth.any() else "", f"{right:.0%}", f"{rejected:.0%}"
+            p_values = result.pairs["p_adjusted"].min(), result.label_test["p_value"]
+            found.append((rand, groups.max() == truth.max() + 1, *np.less(p_values, LEVEL)))
+        rand, *shares = np.mean(found, axis=0)
+        return title, kind, f"{rand:.3f}" if truth.any() else "", *(f"{x:.1%}" for x in shares)
 
-    spans = ((100, 200), (100, 300), (200, 300))
-    header = ["Families", "Kind", "Mean ARI", "Right number of groups", "Labels differ"]
+    header = ["Families", "Kind", "Mean ARI", "Right number", "A pair differs", "Labels differ"]
     print_table(header, itertools.starmap(row, itertools.product(FAMILIES, KINDS)))
 
 

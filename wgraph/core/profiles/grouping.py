@@ -1,16 +1,21 @@
 """Groups of alike networks.
 
 Every network starts alone, and the two nearest groups are joined until all that remain are
-distinct. Two groups are distinct if some pair of their networks differs after adjustment, and one
-motif sets the groups well apart for the spread within them. So networks from one graphon are left
-in several groups at most as often as the adjusted tests err.
+distinct. Two groups are distinct if some pair of their networks differs after adjustment, and the
+groups are well apart for the spread within them. So networks from one graphon are left in several
+groups at most as often as the adjusted tests err.
+
+The members of a real family differ by more than their noise, which would leave it in pieces. So the
+joining goes on, and of the groupings from there on the one with the most evidence is taken.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
+from scipy.special import gammaln, logsumexp, ndtri
 
 from wgraph.core.motifs.significance import LEVEL
 from wgraph.core.profiles.testing import Profiles
@@ -21,12 +26,30 @@ _APART = 3.2
 #: The networks' own noise counts as so many degrees of freedom in the spread within groups.
 _PRIOR_FREEDOM = 2
 _REGROUPINGS = 10
+_MOST_WEIGHED = 40  # groups
+#: A family's own variance is one of these shares of the collection's. The first has half the prior.
+_SHARES = np.r_[0, np.geomspace(1e-3, 2, 15)]
+_SHARES_PRIOR = np.r_[1, np.full(15, 1 / 15)] / 2
+#: The prior variance of a group's mean, over the collection's.
+_WIDTH = 2.0
 
 
 def groups_of(profiles: Profiles, differs: NDArray[np.bool_]) -> Ints:
     """Each network's group, from 0 in order of appearance. `differs` is (n, n), for the pairs."""
     values, weights = profiles.added, 1 / profiles.variances
-    groups = _Joining(values, weights, differs.copy()).run()
+    joining = _Joining(values, weights, differs.copy())
+    for _ in joining.steps():
+        pass
+    candidates = [joining.groups.copy()]
+    joining.differs[:] = False
+    candidates += [joining.groups.copy() for left in joining.steps() if left <= _MOST_WEIGHED]
+    settled = (_settled(values, weights, groups) for groups in candidates)
+    groups = max(settled, key=lambda groups: _log_evidence(values, 1 / weights, groups))
+    _, first, groups = np.unique(groups, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[groups]
+
+
+def _settled(values: Floats, weights: Floats, groups: Ints) -> Ints:
     for _ in range(_REGROUPINGS):  # an early join may have put a network on the wrong side
         groups = np.unique(groups, return_inverse=True)[1]
         sums, totals = (_by_group(groups, x) for x in (values * weights, weights))
@@ -37,8 +60,26 @@ def groups_of(profiles: Profiles, differs: NDArray[np.bool_]) -> Ints:
         if np.array_equal(nearest, groups):
             break
         groups = nearest
-    _, first, groups = np.unique(groups, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[groups]
+    return np.unique(groups, return_inverse=True)[1]
+
+
+def _log_evidence(values: Floats, variances: Floats, groups: Ints) -> float:
+    """A network is its group's mean, plus its own normal departure from that, plus its noise.
+
+    Every number of groups is equally likely, and given that, every list of their sizes.
+    """
+    values, sizes = values - values.mean(axis=0), np.bincount(groups)
+    whole, by_share = np.maximum(values.var(axis=0), variances.min(axis=0)), []
+    for share in _SHARES:
+        weights = 1 / (variances + share * whole)
+        precisions = _by_group(groups, weights) + 1 / (_WIDTH * whole)
+        of_groups = _by_group(groups, values * weights) ** 2 / precisions
+        of_groups -= np.log(precisions * _WIDTH * whole)
+        by_share.append((np.log(weights) - weights * values**2).sum(axis=0) + of_groups.sum(axis=0))
+    likelihood = logsumexp(np.array(by_share) / 2, axis=0, b=_SHARES_PRIOR[:, None]).sum()
+    n, k = len(groups), len(sizes)
+    prior = gammaln([k, k + 1, n - k + 1, *(sizes + 1)]).sum() - gammaln([n, n + 1]).sum()
+    return float(likelihood + prior)
 
 
 def _by_group(groups: Ints, table: Floats) -> Floats:
@@ -54,13 +95,14 @@ class _Joining:
     """A group's row is that of its first network."""
 
     def __init__(self, values: Floats, weights: Floats, differs: NDArray[np.bool_]) -> None:
-        self._means, self._weights, self._differs = values.copy(), weights.copy(), differs
+        self._means, self._weights, self.differs = values.copy(), weights.copy(), differs
         self._chi_squares, self._sizes = np.zeros(values.shape), np.ones((len(values), 1))
-        self._groups = np.arange(len(values))
+        self.groups = np.arange(len(values))
         self._least_score = -ndtri(LEVEL / 2 / values.size)
 
-    def run(self) -> Ints:
-        costs = np.array([self._costs(group) for group in range(len(self._groups))])
+    def steps(self) -> Iterator[int]:
+        """Join the nearest groups that are not distinct, and yield how many are left each time."""
+        costs = np.array([self._costs(group) for group in range(len(self.groups))])
         least = costs.min(axis=1)
         while np.isfinite(least.min()):
             kept, gone = int(least.argmin()), int(costs[least.argmin()].argmin())
@@ -70,7 +112,7 @@ class _Joining:
             costs[gone] = costs[:, gone] = np.inf
             least = np.minimum(least, costs[kept])
             least[stale] = costs[stale].min(axis=1)
-        return self._groups
+            yield np.count_nonzero(self.groups == np.arange(len(costs)))
 
     def _costs(self, group: int) -> Floats:
         """What joining each other group would add to the chi-square. Infinite if it is distinct."""
@@ -80,9 +122,9 @@ class _Joining:
         within = self._chi_squares + self._chi_squares[group]
         dispersion = _dispersion(within, sizes + sizes[group] - 2)
         spread = dispersion * (sizes / weights + sizes[group] / weights[group]) / 2
-        is_apart = (squares > _APART**2 * spread) & (added > self._least_score**2 * dispersion)
-        is_barred = is_apart.any(axis=1) & self._differs[group]
-        is_barred |= self._groups != np.arange(len(sizes))
+        is_clear = added > self._least_score**2 * dispersion
+        is_barred = ((squares / spread * is_clear).sum(axis=1) > _APART**2) & self.differs[group]
+        is_barred |= (self.groups != np.arange(len(sizes))) | (self.groups[group] != group)
         is_barred[group] = True
         return np.where(is_barred, np.inf, added.sum(axis=1))
 
@@ -93,5 +135,5 @@ class _Joining:
         self._means[kept] += share * gap
         weights[kept] += weights[gone]
         self._sizes[kept] += self._sizes[gone]
-        self._differs[kept] = self._differs[:, kept] = self._differs[kept] | self._differs[gone]
-        self._groups[self._groups == gone] = kept
+        self.differs[kept] = self.differs[:, kept] = self.differs[kept] | self.differs[gone]
+        self.groups[self.groups == gone] = kept
