@@ -112,7 +112,7 @@ class _Joining:
             costs[gone] = costs[:, gone] = np.inf
             least = np.minimum(least, costs[kept])
             least[stale] = costs[stale].min(axis=1)
-            yield np.count_nonzero(self.groups == np.arange(len(costs)))
+            yield int(np.sum(self.groups == np.arange(len(costs))))
 
     def _costs(self, group: int) -> Floats:
         """What joining each other group would add to the chi-square. Infinite if it is distinct."""
