@@ -96,7 +96,7 @@ def test_mixed_kinds_and_too_few_networks_are_refused(graphs):
         wgraph.contrast({"a": graph, "b": arcs})
     with pytest.raises(wgraph.UsageError, match="at least two networks"):
         wgraph.contrast([graph])
-    with pytest.raises(wgraph.InputError, match="only one is left without tiny: it is too small"):
+    with pytest.raises(wgraph.InputError, match=r"only one is left\. tiny: it is too small"):
         wgraph.contrast({"a": graph, "tiny": nx.path_graph(5)})
 
 

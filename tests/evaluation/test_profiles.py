@@ -112,6 +112,14 @@ def test_close_graphons_are_told_apart_at_their_true_distance():
     assert np.mean(found.distances**2) == pytest.approx(np.sum(np.square(gaps)) / 4, rel=0.25)
 
 
+def test_a_large_network_with_great_hubs_is_told_from_a_small_even_one():
+    weights = np.arange(1, 20_001) ** -0.8
+    ends = np.random.default_rng(11).choice(20_000, (50_000, 2), p=weights / weights.sum())
+    hubs = profile_of(Network.from_edges(ends[ends[:, 0] != ends[:, 1]]))
+    found = crossed([hubs], sample(blocks(3), "undirected", 100, 0.1, 10, 12))
+    assert found.p_values.min(axis=1).max() < 0.001
+
+
 def test_a_motif_that_neither_network_has_is_no_evidence():
     rng = np.random.default_rng(7)
 

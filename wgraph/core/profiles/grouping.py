@@ -5,16 +5,15 @@ distinct. Two groups are distinct if some pair of their networks differs after a
 groups are well apart for the spread within them. So networks from one graphon are left in several
 groups at most as often as the adjusted tests err.
 
-The members of a real family differ by more than their noise, which would leave it in pieces. So the
-joining goes on, and of the groupings from there on the one with the most evidence is taken.
+The members of a real family differ by more than their noise, which would leave it in pieces. So
+that grouping is weighed against Ward's into fewer groups, and the one with most evidence is taken.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
+from scipy.cluster.hierarchy import fcluster, ward
 from scipy.special import gammaln, logsumexp, ndtri
 
 from wgraph.core.motifs.significance import LEVEL
@@ -27,6 +26,8 @@ _APART = 3.2
 _PRIOR_FREEDOM = 2
 _REGROUPINGS = 10
 _MOST_WEIGHED = 40  # groups
+#: Ward's method sees each motif against its noise, plus this share of the collection's variance.
+_WARD_SHARE = 0.05
 #: A family's own variance is one of these shares of the collection's. The first has half the prior.
 _SHARES = np.r_[0, np.geomspace(1e-3, 2, 15)]
 _SHARES_PRIOR = np.r_[1, np.full(15, 1 / 15)] / 2
@@ -36,27 +37,27 @@ _WIDTH = 2.0
 
 def groups_of(profiles: Profiles, differs: NDArray[np.bool_]) -> Ints:
     """Each network's group, from 0 in order of appearance. `differs` is (n, n), for the pairs."""
-    values, weights = profiles.added, 1 / profiles.variances
-    joining = _Joining(values, weights, differs.copy())
-    for _ in joining.steps():
-        pass
-    candidates = [joining.groups.copy()]
-    joining.differs[:] = False
-    candidates += [joining.groups.copy() for left in joining.steps() if left <= _MOST_WEIGHED]
-    settled = (_settled(values, weights, groups) for groups in candidates)
-    groups = max(settled, key=lambda groups: _log_evidence(values, 1 / weights, groups))
+    values, variances = profiles.added - profiles.added.mean(axis=0), profiles.variances
+    joined = _Joining(values, 1 / variances, differs.copy()).run()
+    tree = ward(values / np.sqrt(np.median(variances, axis=0) + _WARD_SHARE * values.var(axis=0)))
+    cuts = range(1, min(len(set(joined)), _MOST_WEIGHED) + 1)
+    candidates = [joined, *(fcluster(tree, n_groups, "maxclust") for n_groups in cuts)]
+    settled = (_settled(values, variances, groups) for groups in candidates)
+    groups = max(settled, key=lambda groups: _log_evidence(values, variances, groups))
     _, first, groups = np.unique(groups, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[groups]
 
 
-def _settled(values: Floats, weights: Floats, groups: Ints) -> Ints:
-    for _ in range(_REGROUPINGS):  # an early join may have put a network on the wrong side
+def _settled(values: Floats, variances: Floats, groups: Ints) -> Ints:
+    """Move each network to its nearest group, as an early join may have misplaced it."""
+    for _ in range(_REGROUPINGS):
         groups = np.unique(groups, return_inverse=True)[1]
-        sums, totals = (_by_group(groups, x) for x in (values * weights, weights))
-        means = sums / totals
-        chi_squares = _by_group(groups, (values - means[groups]) ** 2 * weights).sum(axis=0)
-        scaled = weights / _dispersion(chi_squares, len(groups) - len(means))
-        nearest = np.argmin(scaled @ (means**2).T - 2 * (scaled * values) @ means.T, axis=1)
+        weights = 1 / variances
+        for _ in range(2):  # the second time, with the spread that the first finds within groups
+            means = _by_group(groups, values * weights) / _by_group(groups, weights)
+            beyond = np.average((values - means[groups]) ** 2 - variances, 0, weights**2)
+            weights = 1 / (variances + beyond.clip(0))
+        nearest = np.argmin(weights @ (means**2).T - 2 * (weights * values) @ means.T, axis=1)
         if np.array_equal(nearest, groups):
             break
         groups = nearest
@@ -68,7 +69,7 @@ def _log_evidence(values: Floats, variances: Floats, groups: Ints) -> float:
 
     Every number of groups is equally likely, and given that, every list of their sizes.
     """
-    values, sizes = values - values.mean(axis=0), np.bincount(groups)
+    sizes = np.bincount(groups)
     whole, by_share = np.maximum(values.var(axis=0), variances.min(axis=0)), []
     for share in _SHARES:
         weights = 1 / (variances + share * whole)
@@ -95,14 +96,13 @@ class _Joining:
     """A group's row is that of its first network."""
 
     def __init__(self, values: Floats, weights: Floats, differs: NDArray[np.bool_]) -> None:
-        self._means, self._weights, self.differs = values.copy(), weights.copy(), differs
+        self._means, self._weights, self._differs = values.copy(), weights.copy(), differs
         self._chi_squares, self._sizes = np.zeros(values.shape), np.ones((len(values), 1))
-        self.groups = np.arange(len(values))
+        self._groups = np.arange(len(values))
         self._least_score = -ndtri(LEVEL / 2 / values.size)
 
-    def steps(self) -> Iterator[int]:
-        """Join the nearest groups that are not distinct, and yield how many are left each time."""
-        costs = np.array([self._costs(group) for group in range(len(self.groups))])
+    def run(self) -> Ints:
+        costs = np.array([self._costs(group) for group in range(len(self._groups))])
         least = costs.min(axis=1)
         while np.isfinite(least.min()):
             kept, gone = int(least.argmin()), int(costs[least.argmin()].argmin())
@@ -112,7 +112,7 @@ class _Joining:
             costs[gone] = costs[:, gone] = np.inf
             least = np.minimum(least, costs[kept])
             least[stale] = costs[stale].min(axis=1)
-            yield int(np.sum(self.groups == np.arange(len(costs))))
+        return self._groups
 
     def _costs(self, group: int) -> Floats:
         """What joining each other group would add to the chi-square. Infinite if it is distinct."""
@@ -123,8 +123,8 @@ class _Joining:
         dispersion = _dispersion(within, sizes + sizes[group] - 2)
         spread = dispersion * (sizes / weights + sizes[group] / weights[group]) / 2
         is_clear = added > self._least_score**2 * dispersion
-        is_barred = ((squares / spread * is_clear).sum(axis=1) > _APART**2) & self.differs[group]
-        is_barred |= (self.groups != np.arange(len(sizes))) | (self.groups[group] != group)
+        is_barred = ((squares / spread * is_clear).sum(axis=1) > _APART**2) & self._differs[group]
+        is_barred |= self._groups != np.arange(len(sizes))
         is_barred[group] = True
         return np.where(is_barred, np.inf, added.sum(axis=1))
 
@@ -135,5 +135,5 @@ class _Joining:
         self._means[kept] += share * gap
         weights[kept] += weights[gone]
         self._sizes[kept] += self._sizes[gone]
-        self.differs[kept] = self.differs[:, kept] = self.differs[kept] | self.differs[gone]
-        self.groups[self.groups == gone] = kept
+        self._differs[kept] = self._differs[:, kept] = self._differs[kept] | self._differs[gone]
+        self._groups[self._groups == gone] = kept

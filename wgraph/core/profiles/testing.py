@@ -19,6 +19,9 @@ from wgraph.core.runtime.arrays import Floats, Ints
 
 #: Degrees are skewed, so a variance from them is about as sure as one from so many times fewer.
 _NODES_PER_FREEDOM = 3
+#: Another network implies at most so many times a network's own variance. Otherwise a large one
+#: with a few great hubs could be told from no small one.
+_MOST_IMPLIED = 20
 
 
 class Tests(NamedTuple):
@@ -89,7 +92,8 @@ class Profiles:
         total, doubt = np.zeros((2, *common.shape))
         for x, own in zip(ends, values, strict=True):
             copies, other = self.column("copy_variance")[x], self.column("other_variance")[x]
-            rough = (by_nodes[x] + per_node / nodes[x]) / 2 + other.clip(0)
+            implied = np.minimum(per_node / nodes[x], _MOST_IMPLIED * self.variances[x])
+            rough = (by_nodes[x] + implied) / 2 + other.clip(0)
             total += (copies + other.clip(None, 0)) * np.exp((own - common) / 2) + rough
             doubt += rough**2 * _NODES_PER_FREEDOM / nodes[x]
         gaps, freedom = (

@@ -112,7 +112,7 @@ def run_contrast(
         for other in others:
             _log.warning(f"Left out {other}")
         left = "only one is" if work.members else "none is"
-        raise InputError(f"a contrast needs at least two networks, and {left} left without {last}")
+        raise InputError(f"a contrast needs at least two networks, and {left} left. {last}")
     if labels is not None and len({x.label for x in work.members} - {None}) < 2:
         names = ", ".join(member.name for member in work.members[:3])
         how = "tags of their stored runs" if labels.tags else f"names, such as {names}"

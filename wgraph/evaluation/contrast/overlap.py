@@ -20,6 +20,7 @@ _LEAST_NAMES = 0.5
 #: Where nodes are only numbered, the share of its edges that the other must have too: this, and
 #: so many times the other's density.
 _LEAST_EDGES, _TIMES_DENSITY = 0.1, 1.5
+_MOST_TIMES_NODES = 1.5  # and how far their sizes may differ
 _FEWEST_FOUND = 8
 
 
@@ -60,10 +61,11 @@ def on_same_nodes(sketches: Sequence[Sketch], first: Ints, second: Ints) -> NDAr
     doubtful = np.flatnonzero(is_same & np.array(is_numbered)[first])
     if doubtful.size:
         first, second = first[doubtful], second[doubtful]
-        totals = np.array([sample.total for sample in edges])
+        nodes, totals = (np.array([x.total for x in samples]) for samples in (names, edges))
+        are_like = np.abs(np.log(nodes[first] / nodes[second])) < np.log(_MOST_TIMES_NODES)
         density = np.array(densities)[np.where(totals[first] > totals[second], first, second)]
         least = np.minimum(_LEAST_EDGES + _TIMES_DENSITY * density, (1 + density.clip(0, 1)) / 2)
-        is_same[doubtful] = _shares(edges, first, second) >= least
+        is_same[doubtful] = are_like & (_shares(edges, first, second) >= least)
     return is_same
 
 
