@@ -239,3 +239,23 @@ def test_values_as_people_write_them(cells, expected, saved):
 def test_odd_spaces_make_no_second_node():
     edges = [("Ada Vell", "Bo"), ("Ada\u00a0Vell", "Cy"), ("Bo\u200b", "Cy")]
     assert wgraph.read_network(edges).node_names == ("Ada Vell", "Bo", "Cy")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "year,site,plot,plant,pollinator,visits",
+        "visits,site,Visitor species,plant_species",
+        "host,site,parasite,visits",
+    ],
+)
+def test_partners_are_the_nodes_wherever_their_columns_stand(saved, header):
+    rng, names = np.random.default_rng(0), header.split(",")
+    others = {"year": [2010, 2011], "site": ["dune", "verge"], "plot": [1, 2], "visits": [1, 2, 9]}
+    ends = [name for name in names if name not in others]
+    values = others | dict(zip(ends, (PLANTS, GENERA), strict=True))
+    rows = [[rng.choice(values[name]) for name in names] for _ in range(40)]
+    network = read_network(saved([names, *rows]), bipartite=True, counts=True)
+    assert [network.provenance.detected[end] for end in ("source", "target")] == ends
+    assert network.values.sum() == sum(row[names.index("visits")] for row in rows)
+    assert any(note.startswith("Took the nodes from") for note in network.provenance.notes)

@@ -57,6 +57,14 @@ def named_ends(
         gapless = [x if len(column(rows, at)) == len(rows) else "" for at, x in enumerate(names)]
         is_gapped = not gapless[twins[0]] or 2 * len(column(rows, twins[1])) < len(rows)
         return (is_gapped and headers.twin_columns(gapless)) or twins
+    partners = headers.partner_columns(names)
+    if (
+        partners
+        and partners != (0, 1)
+        and all(2 * len(column(rows, x)) > len(rows) for x in partners)
+    ):
+        _note_ends(partners, names, reading)
+        return partners
     if names and (joined := joined_column([names, *rows])) is not None:
         return joined, joined
     return None
@@ -74,12 +82,15 @@ def guess_ends(
     if reading.options.format is None:
         _check_rows(free, names, rows, reading)
     if width > 2 and (names or free[:2] != [0, 1]):
-        called = [quoted(names[at]) if names else str(at + 1) for at in (source, target)]
-        reading.note(
-            f"Took the nodes from columns {called[0]} and {called[1]}. --source and --target "
-            "choose others."
-        )
+        _note_ends((source, target), names, reading)
     return source, target
+
+
+def _note_ends(ends: tuple[int, int], names: list[str], reading: Reading) -> None:
+    first, second = (quoted(names[at]) if names else str(at + 1) for at in ends)
+    reading.note(
+        f"Took the nodes from columns {first} and {second}. --source and --target choose others."
+    )
 
 
 def _is_aside(at: int, names: list[str], rows: list[list[str]], width: int) -> bool:

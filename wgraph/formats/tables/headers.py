@@ -72,6 +72,11 @@ _NOT_A_WEIGHT = re.compile(
 )
 _SERIAL = re.compile(r"(edge|link|row)?(id|index|no|nr|number)|x|unnamed0|suid|")
 _SECOND_MODE = re.compile(r"(item|movie|film|product|event|group|club|book|song|tag|board)s?(id)?")
+#: Two kinds of organism that are a table's nodes, whatever else it records of their meeting.
+_PARTNERS = (
+    ("plant|flower", "pollinator|visitor|insect|bee|animal|herbivore|frugivore|disperser|bird|ant"),
+    ("host", "parasite|parasitoid|pathogen|virus|symbiont|phage"),
+)
 _TIME = re.compile(
     r"t|ts|layer|year|month|week|day|hour|wave|period|when|datum|fecha|(created|sent)(at|on)"
     r"|(start|end|call|event|unix|obs)?(date|time|datetime|timestamp)"
@@ -186,6 +191,16 @@ def are_two_modes(source: str, target: str) -> bool:
     """Whether two columns name different kinds of thing, as user and movie do."""
     first, second = (bool(_SECOND_MODE.fullmatch(key(name))) for name in (source, target))
     return first != second and names_a_node_column(target if first else source)
+
+
+def partner_columns(names: Sequence[str]) -> tuple[int, int] | None:
+    """The one pair of columns such as plant and pollinator, in the table's order."""
+    for kinds in _PARTNERS:
+        patterns = [f"({kind})s?(species|sp|name|taxon)?" for kind in kinds]
+        found = [[at for at, x in enumerate(names) if re.fullmatch(p, key(x))] for p in patterns]
+        if all(len(places) == 1 for places in found):
+            return min(found)[0], max(found)[0]
+    return None
 
 
 def is_total(label: str) -> bool:
