@@ -87,6 +87,13 @@ def test_compare_gives_what_it_gives_here(cluster, planted):
     assert remote.to_dict() == wgraph.compare(planted(24, 0), jobs=1, **options).to_dict()
 
 
+def test_contrast_gives_what_it_gives_here(cluster, planted):
+    networks = [planted(30 + 10 * seed, seed) for seed in range(3)]
+    remote = wgraph.contrast(networks, scheduler=cluster.scheduler_address)
+    assert len(remote.pairs) == 3
+    assert remote.to_dict() == wgraph.contrast(networks, jobs=1).to_dict()
+
+
 def test_only_the_task_that_kills_workers_fails(cluster):
     def work(item, threads):
         if item == 0:

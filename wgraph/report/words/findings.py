@@ -137,8 +137,8 @@ def _on_structure(analysis: Analysis, weighting: str, table: BlockTable) -> Iter
         )
     if close and not said:
         said.append(
-            f"The blocks fall into {len(close.groups)} groups with {_held(table, close)}. That is "
-            "too little evidence to rule out a chance find."
+            f"The blocks fall into {len(close.groups)} groups with {_held(table, close)}. "
+            "Chance is not ruled out."
         )
     elif not said and not shown.is_beyond_degrees:
         said.append("The blocks show no clear pattern beyond what degrees alone give.")
@@ -175,7 +175,7 @@ def _communities(table: BlockTable, grouping: structure.Grouping) -> str:
 def _dense_part(table: BlockTable, core: np.ndarray, is_core: bool) -> str:
     densities = [table.density(*sets) for sets in ((core, core), (core, ~core), (~core, ~core))]
     if table.network.values is None:
-        measure, texts = "share of pairs linked", list(map(percentage, densities))
+        measure, texts = "density", list(map(percentage, densities))
     else:
         measure, texts = "mean count", [number(density, 2) for density in densities]
     blocks = blocks_named(np.flatnonzero(core).tolist())
