@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import wgraph
 
-analysis = wgraph.analyze(sys.argv[1], weightings="sampled", estimators="calibrated:degrees=true")
+analysis = wgraph.analyze(sys.argv[1], weightings="sampled")
 
 figure = Figure(figsize=(10.4, 4.3), layout="constrained")
 left, right = figure.subplots(1, 2, gridspec_kw={"wspace": 0.08})

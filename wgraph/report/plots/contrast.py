@@ -73,6 +73,7 @@ def _map(contrast: Contrast, target: style.Target) -> Axes:
     reach = max(0.62 * np.ptp(places, axis=0).max(), 1.5 * np.median(contrast._pairs["noise"]))
     x, y = (places.max(axis=0) + places.min(axis=0)) / 2
     ax.set(xlim=(x - reach, x + reach), ylim=(y - 0.85 * reach, y + 0.85 * reach), aspect=1)
+    ax.locator_params(nbins=5)
     ax.set_xlabel(f"First axis ({shares[0]:.0%} of the spread)")
     ax.set_ylabel(f"Second axis ({shares[1]:.0%})")
     style.open_frame(ax)
