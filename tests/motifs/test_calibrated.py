@@ -14,7 +14,7 @@ import wgraph
 from wgraph import Network
 from wgraph.core.networks.covariates import Covariate
 from wgraph.plugins.estimators.calibrated import redraws
-from wgraph.plugins.estimators.calibrated.odds import model_odds, uniform_odds
+from wgraph.plugins.estimators.calibrated.odds import BEND_WIDTH, model_odds, uniform_odds
 from wgraph.plugins.estimators.calibrated.ties import Ties
 from wgraph.plugins.estimators.calibrated.tilts import Tilts
 from wgraph.plugins.estimators.calibrated.variates import new_stream
@@ -92,6 +92,7 @@ def test_weighted_swaps_draw_from_the_model_given_degrees_and_totals(case):
     def chance(edges):
         """Of the whole graph, over every pair, as the model's own definition has it."""
         arcs, total = set(edges) if network.directed else {*edges, *(x[::-1] for x in edges)}, 1.0
+        bend = 0.0
         for i, j in itertools.combinations(range(len(labels)), 2):
             own = [
                 activities[i, r] * activities[j, -r % 3] * rates[r, labels[i], labels[j]]
@@ -100,10 +101,13 @@ def test_weighted_swaps_draw_from_the_model_given_degrees_and_totals(case):
             role = {(1, 1): 0, (1, 0): 1, (0, 1): 2}.get(((i, j) in arcs, (j, i) in arcs))
             rate = sum(own)
             total *= np.exp(-rate) if role is None else own[role] / rate * -np.expm1(-rate)
-        return total
+            bend += 0 if role is None else np.log(np.expm1(rate) / rate)
+        return total, bend
 
     odds = model_odds(Tilts.of(ties, False), np.array(labels), activities, rates, np.empty(0), rng)
-    weights = np.array(list(map(chance, every)))
+    weights, bends = np.transpose(list(map(chance, every)))
+    centre = chance(list(map(tuple, network.edges.tolist())))[1] - odds.bend[0]
+    weights *= stats.norm.pdf(bends, centre, BEND_WIDTH)
     assert_drawn(redraws.moved(ties, odds, True, new_stream(2)), every, weights)
 
 
@@ -124,7 +128,10 @@ def test_covariates_tilt_the_redraws_and_their_totals_are_held(kind, degrees):
     centre = covariate.at(*network.edges.T).sum() - odds.strays[0, 0, 0]
     mean_boost = np.exp(effect * covariate.at(*network.dyads().T)).mean()
     values = np.array([covariate.at(*np.transpose(edges)) for edges in every])
-    weights = np.expm1(0.7 * np.exp(effect * values) / mean_boost).prod(axis=1)
+    rates = 0.7 * np.exp(effect * np.array([covariate.at(*network.edges.T), *values])) / mean_boost
+    own, *bends = np.log(np.expm1(rates) / rates).sum(axis=1)
+    weights = np.expm1(rates[1:]).prod(axis=1)
+    weights *= stats.norm.pdf(bends, own - odds.bend[0], BEND_WIDTH)
     weights *= stats.norm.pdf(values.sum(axis=1), centre, tilts.widths)
     assert_drawn(redraws.moved(ties, odds, degrees, new_stream(3)), every, weights)
 
@@ -239,3 +246,23 @@ def test_chains_that_disagree_widen_the_error():
     gaps = np.rint(rng.normal(-100, 50, (64, 10)))
     apart = gaps + np.repeat([-40, 30, 0, 10], 16)[:, None]
     assert judge(5000, apart).p_error > 3 * judge(5000, gaps).p_error
+
+
+def test_hubs_that_meet_as_chung_and_lu_have_them_are_no_surprise():
+    """Their link is not the model's. Weights alone leave a mean z near 2."""
+    blocks, scores = np.arange(200) % 4, []
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        activities = np.minimum(rng.pareto(2.5, 200) + 1, 10)
+        chances = np.where(blocks[:, None] == blocks, 0.18, 0.02) * np.outer(activities, activities)
+        drawn = np.triu(rng.random((200, 200)) < chances / activities.mean() ** 2, 1)
+        analysis = wgraph.analyze(
+            Network.from_edges(np.argwhere(drawn), n_nodes=200),
+            weightings="sampled",
+            fitters="sampler:sweeps=128",
+            estimators="calibrated:degrees=true,redraws=80",
+            motifs="triangle",
+            seed=seed,
+        )
+        scores.append(analysis.motif_results[0].z)
+    assert abs(np.mean(scores)) < 1.1

@@ -4,6 +4,11 @@ A pair whose rates add up to R holds a tie of one role with the odds rate × (ex
 graphs with the same degrees and the same totals between blocks, the product of the rates is the
 same but for the covariates. What is left of a tie's odds is its boost, and (exp R − 1) / R. That
 is near 1 where edges are unlikely, and elsewhere lets hubs meet as often as the model has them do.
+
+The logarithm of that factor is the tie's bend. It comes from the model's link between a rate and a
+chance, which is a convention: under a logistic link it would be 0, and under Chung and Lu's more
+than twice as large. So a null holds the total bend near the network's, as it does a covariate's
+total, and the link then matters little.
 """
 
 from __future__ import annotations
@@ -18,6 +23,8 @@ from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.estimators.calibrated.tilts import Tilts
 
 Index = int | np.int64
+#: How far the total bend may stray. Less would refuse more moves, and remove little more bias.
+BEND_WIDTH = 0.3
 
 
 class Odds(NamedTuple):
@@ -25,6 +32,7 @@ class Odds(NamedTuple):
     labels: Ints  #: (n,)
     activities: Floats  #: (n, roles), or empty if all graphs are equally likely
     rates: Floats  #: (roles, Q, Q)
+    bend: Floats  #: (2,) how far its total is from its centre, and what a proposed move would add
     # The rest is for covariates: see `Tilts`.
     groups: Ints
     n_groups: int
@@ -53,7 +61,8 @@ def model_odds(
 ) -> Odds:
     strays = np.zeros((2, 2, len(effects)))
     strays[0] = rng.normal(0, tilts.widths, strays[0].shape)
-    model = tilts.ties.n_mutual, labels.astype(np.int32), activities, rates
+    bend = np.array([rng.normal(0, BEND_WIDTH), 0.0])
+    model = tilts.ties.n_mutual, labels.astype(np.int32), activities, rates, bend
     places = tilts.groups, len(tilts.open), tilts.rows, tilts.values
     return Odds(*model, *places, effects, tilts.offset(effects), tilts.widths, strays)
 
@@ -67,12 +76,15 @@ def gain(odds: Odds, end: Index, old: int, new: int, partner: int) -> float:
 @step
 def is_taken(odds: Odds, gained: float, chance: float) -> bool:
     """Metropolis's rule for a move whose ties have been put to `gain`. `chance` is uniform."""
-    strays = odds.strays
+    strays, bend = odds.strays, odds.bend
+    gained -= bend[1] * (bend[0] + bend[1] / 2) / BEND_WIDTH**2
     for kind in range(2):
         for p in range(len(odds.effects)):
             change = strays[1, kind, p]
             gained -= change * (strays[0, kind, p] + change / 2) / odds.widths[p] ** 2
     taken = gained >= 0 or chance < math.exp(gained)
+    bend[0] += bend[1] * taken
+    bend[1] = 0.0
     for kind in range(2):
         for p in range(len(odds.effects)):
             strays[0, kind, p] += strays[1, kind, p] * taken
@@ -98,8 +110,11 @@ def _log_odds(odds: Odds, end: Index, node: int, partner: int, sign: float) -> f
             odds.strays[1, is_lone, p] += sign * value
         rate *= math.exp(min(shared, 60.0))
     if rate < 1:  # the series is good to six digits
-        return log_boost + rate * (1 / 2 + rate * (1 / 24 - rate * rate / 2880))
-    return log_boost + rate + math.log((1 - math.exp(-rate)) / rate)
+        bend = rate * (1 / 2 + rate * (1 / 24 - rate * rate / 2880))
+    else:
+        bend = rate + math.log((1 - math.exp(-rate)) / rate)
+    odds.bend[1] += sign * bend
+    return log_boost + bend
 
 
 @step
