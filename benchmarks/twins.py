@@ -55,12 +55,16 @@ def original(name, folder=None):
 
 
 def with_closed_wedges(network, rng, share=CLOSED_SHARE):
-    """More edges, each between two neighbours of a random node."""
-    graph = nx.from_scipy_sparse_array(network.adjacency)
+    """More edges, each between two neighbours of a random node: from one in, to one out."""
+    kind = nx.DiGraph if network.directed else nx.Graph
+    graph = nx.from_scipy_sparse_array(network.adjacency, create_using=kind)
+    ways = (graph.pred, graph.succ) if network.directed else (graph.adj, graph.adj)
     for _ in range(round(share * network.n_edges)):
         first = second = 0
         while first == second or graph.has_edge(first, second):
-            first, second = rng.choice([*graph[rng.integers(len(graph))]] or [0], 2).tolist()
+            middle = rng.integers(len(graph))
+            ends = [[*way[middle]] for way in ways]
+            first, second = (int(rng.choice(x)) for x in ends) if all(ends) else (0, 0)
         graph.add_edge(first, second)
     return network.with_edges(np.array(graph.edges))
 

@@ -253,9 +253,39 @@ VIEWS = {
         "A row per run and covariate: what one unit adds to the log of a pair's rate.",
         {
             "covariate": "Its name.",
-            "kind": "`same` category, `difference` of a number, or `dyad` value.",
+            "kind": "`same` category, `difference` of a number or `dyad` value. For a node's own "
+            "value, `sender`, `receiver`, `activity` or `offset`.",
             "mean": "The posterior mean.",
             "sd": "The posterior standard deviation.",
+            "low": "The lower end of the central 95% interval.",
+            "high": "The upper end.",
+            "level": "For a node's category, the level that this row is about.",
+            "reference": "The level that it is set against.",
+        },
+    ),
+    "mechanisms": (
+        "A row per run and mechanism: the share of the edges that it made.",
+        {
+            "mechanism": "`closure` or `reciprocity`.",
+            "share": "The posterior mean, in which draws without the mechanism count as 0.",
+            "low": "The lower end of the central 95% interval.",
+            "high": "The upper end.",
+            "probability": "The probability that the mechanism is present.",
+        },
+    ),
+    "edge_origins": (
+        "A row per edge of each run that has a mechanism.",
+        {
+            "source": "The name of one node, which is the sender of an arc.",
+            "target": "The name of the other.",
+            "closure": "The probability that closure made the edge. NULL if not in the model.",
+            "reciprocity": "The probability that the arc is a reply, likewise.",
+        },
+    ),
+    "dispersions": (
+        "A row per run with `--overdispersed`.",
+        {
+            "dispersion": "The posterior mean of a count's variance over its mean, given its rate.",
             "low": "The lower end of the central 95% interval.",
             "high": "The upper end.",
         },
@@ -270,6 +300,9 @@ VIEWS = {
             "auc_se": "Its standard error.",
             "fold_log_losses": "Each fold's log loss (JSON).",
             "fold_aucs": "Each fold's area (JSON).",
+            "count_log_loss": "In a network of counts, the log loss of the very counts.",
+            "count_log_loss_se": "Its standard error.",
+            "fold_count_log_losses": "Each fold's (JSON).",
         },
     ),
     "contrasts": (

@@ -8,9 +8,11 @@ import numpy as np
 from wgraph import BlocklessFit
 from wgraph.core.fits.draws import Draws, rounded
 from wgraph.core.fits.fit import Partition, make_fit
+from wgraph.core.fits.origins import Origins
 from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.result import Excess, MotifResult
 from wgraph.core.networks.attributes import Attribute
+from wgraph.core.networks.covariates import Covariate
 from wgraph.core.networks.network import Network, Provenance
 from wgraph.results import Analysis, PluginRecord, Settings
 
@@ -113,6 +115,24 @@ def with_draws(analysis, each=4):
     )
 
 
+def with_mechanisms(analysis):
+    """Its draws get closure, and its network a node's category as a covariate."""
+    rng, nodes = np.random.default_rng(0), np.arange(analysis.network.n_nodes)
+    level = Covariate("=x=b:activity", "activity", nodes % 2, level="b", reference="a")
+    network = replace(analysis.network, covariates=(level,))
+
+    def extended(draws):
+        size = len(draws)
+        arrays = rng.integers(2, size=(size, network.n_edges)), [[0, 1]]
+        origins = Origins(*arrays, rng.random((size, len(nodes))), np.zeros(size), network)
+        names = "share:closure", "present:closure", f"effect:{level.name}"
+        summaries = {**draws.summaries, **{name: rng.random(size) for name in names}}
+        return replace(draws, origins=origins, summaries=summaries)
+
+    fits = tuple(replace(fit, draws=fit.draws and extended(fit.draws)) for fit in analysis.fits)
+    return replace(analysis, network=network, fits=fits)
+
+
 def with_blockless(analysis):
     arrays = {"=level": np.array(0.25), "odd": np.arange(6, dtype=">i2").reshape(2, 3) % 2}
     arrays |= {"flags": np.array([True, False]), "none": np.empty((0, 4), np.float32)}
@@ -130,8 +150,10 @@ def digest(analysis):
     last = analysis.motif_results[-1]
     arrays = [values for fit in analysis.blockless_fits for values in fit.arrays.values()]
     blockless = {"blockless": checksum(*arrays, *analysis.blockless_weights.values())}
+    origins = [checksum(*d.origins.arrays().values()) for d in drawn if d.origins]
     return {
         **(blockless if arrays else {}),
+        **({"origins": origins} if origins else {}),
         "network": [*analysis.network.kind, analysis.network.fingerprint],
         "posteriors": checksum(*(fit.posterior.parameters for fit in analysis.fits)),
         "sides": checksum(*(x for f in analysis.fits if (x := f.posterior.sides) is not None)),

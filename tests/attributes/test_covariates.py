@@ -11,6 +11,7 @@ from wgraph import InputError, LimitError
 from wgraph.core.networks import design
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.effects import Exposures, _Given
+from wgraph.plugins.fitters.sampler.model import Model
 from wgraph.plugins.fitters.sampler.priors import EFFECT_SD, log_cell_evidence
 from wgraph.plugins.fitters.sampler.state import LINGERING, MEAN, SHAPE, make_graph
 
@@ -45,10 +46,10 @@ def test_the_step_targets_the_posterior_summed_over_all_pairs(kind, covariates, 
     )
     shared = Exposures(network, make_graph(network, 0.1))
     labels = np.arange(n) % 2 + (0 if network.sides is None else 2 * network.sides)
-    chain = Chain(shared.graph, labels, n, True, rng, shared)
+    chain = Chain(Model(shared.graph, shared), labels, n, True, rng)
     chain.moves = chain.moves._replace(collapsed_nodes=0.0, guided_jumps=0, random_jumps=0)
     chain.sweep(3)
-    state, given = chain.state, _Given(shared, chain.state, chain.sums)
+    state, given = chain.state, _Given(shared, chain.state, chain.sums, chain.graph, slice(None))
     pairs = network.dyads()
     i, j = pairs[~network.is_unobserved(*pairs.T)].T
     values = np.array([each.at(i, j) for each in network.covariates]) / shared.units[:, None]
@@ -76,8 +77,8 @@ def test_the_step_targets_the_posterior_summed_over_all_pairs(kind, covariates, 
             total += log_cell_evidence(*sums, shape, mean)
         return total
 
-    now, tried = chain.effects._now, rng.normal(size=len(covariates)) / 2
-    (before, _), (after, slope) = map(given.log_density, (now, chain.effects._point(tried)))
+    now, tried = chain.parts.effects._now, rng.normal(size=len(covariates)) / 2
+    (before, _), (after, slope) = map(given.log_density, (now, chain.parts.effects._point(tried)))
     assert after - before == pytest.approx(plain(tried) - plain(now.effects), abs=1e-6)
     np.testing.assert_allclose(slope, optimize.approx_fprime(tried, plain, 1e-6), atol=2e-3)
     across = cells[0] != cells[1]  # the kernels must see the same exposures

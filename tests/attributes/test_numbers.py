@@ -40,7 +40,9 @@ def test_the_grid_moves_an_effect_by_little_of_its_error(law, effect, is_rounded
     exposures = exposures_of(network, make_graph(network, 0.1))
     assert (len(exposures.design.pairs) == 0) == is_rounded
     if is_rounded:
-        assert Effects(exposures).summaries["effect:x"] == pytest.approx(exact, abs=0.25 * error)
+        assert Effects(exposures, exposures.graph).summaries["effect:x"] == pytest.approx(
+            exact, abs=0.25 * error
+        )
 
 
 @pytest.mark.parametrize(

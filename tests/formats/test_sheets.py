@@ -104,7 +104,6 @@ def test_the_reference_sheets(reference, monkeypatch):
         cases = list(csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE))
     for case in cases:
         options = json.loads(case["options"])
-        options.pop("covariates", None)  # which is about the model, and not the reader
         options |= {"missing": [9, 10]} if case["file"].startswith("siena") else {}
         network = read_network(case["file"], **options)
         kinds = {

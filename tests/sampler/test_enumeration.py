@@ -12,6 +12,7 @@ from wgraph import Network
 from wgraph.plugins.fitters.sampler import priors
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.memory import remember
+from wgraph.plugins.fitters.sampler.model import Model
 from wgraph.plugins.fitters.sampler.state import CONCENTRATION, LEVEL_SD, MEAN, SHAPE, make_graph
 from wgraph.plugins.fitters.sampler.sweep import Moves
 
@@ -95,7 +96,7 @@ def exact_posterior(network):
 
 def visits(network, start, moves, draws):
     graph = make_graph(network, BLOCK_COST)
-    chain = Chain(graph, np.array(start), network.n_nodes, False, np.random.default_rng(1))
+    chain = Chain(Model(graph), np.array(start), network.n_nodes, False, np.random.default_rng(1))
     hyper = chain.state.hyper
     hyper[SHAPE : SHAPE + 2], hyper[MEAN : MEAN + 2] = np.log(SHAPES), np.log(MEANS)
     hyper[LEVEL_SD:CONCENTRATION], hyper[CONCENTRATION] = math.log(1e-4), math.log(EVEN)

@@ -13,6 +13,7 @@ from wgraph import Network
 from wgraph.plugins.fitters.sampler import priors
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.memory import remember
+from wgraph.plugins.fitters.sampler.model import Model
 from wgraph.plugins.fitters.sampler.state import LINGERING, make_graph
 from wgraph.plugins.fitters.sampler.sweep import Moves, run_sweeps
 
@@ -150,7 +151,7 @@ def changes_in(pairs, counts, moves, log_rate, replicates):
             unobserved=[(0, 1), (2, 5)],
         ).with_hidden_groups(np.arange(NODES) // 5, np.array([[False, False], [False, True]]))
         graph = make_graph(network, BLOCK_COST)._replace(log_rate=log_rate)
-        chain = Chain(graph, labels, NODES, bool(corrected), rng)
+        chain = Chain(Model(graph), labels, NODES, bool(corrected), rng)
         chain.state.hyper[:], chain.state.activity[:] = hyper, activities
         chain.state.level[:, : levels.shape[1]] = levels
         if not counts:

@@ -88,6 +88,21 @@ Motifs = Annotated[
         "bipartite4 if two-mode.",
     ),
 ]
+Mechanisms = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--mechanism",
+        metavar="NAME",
+        help="Put closure (friends of friends) or reciprocity (replies) in the model, and give "
+        "its share of the edges. Repeatable. Implies sampled.",
+    ),
+]
+Overdispersed = Annotated[
+    bool,
+    typer.Option(
+        "--overdispersed", help="With --counts: let them be negative binomial. Implies sampled."
+    ),
+]
 ShownWeighting = Annotated[
     str | None,
     typer.Option(

@@ -21,6 +21,8 @@ class PlanOptions:
     weightings: options.Weightings = None
     estimators: options.Estimators = None
     motifs: options.Motifs = None
+    mechanisms: options.Mechanisms = None
+    overdispersed: options.Overdispersed = False
     plugin_files: options.PluginFiles = None
 
     def plan(self) -> Plan:
@@ -36,5 +38,7 @@ class PlanOptions:
             weightings=self.weightings,
             estimators=self.estimators,
             motifs=self.motifs,
+            mechanisms=self.mechanisms,
+            overdispersed=self.overdispersed,
             registry=Registry(self.plugin_files or ()),
         )

@@ -101,7 +101,8 @@ class ReaderOptions:
             "--covariate",
             "NAME",
             "Put an attribute in the model: being in the same category, or the difference of a "
-            "number. NAME:same or NAME:difference chooses. Repeatable. Implies sampled.",
+            "number. NAME:same or NAME:difference chooses. NAME:sender, :receiver, :activity and "
+            ":offset act on a node's own activity. Repeatable. Implies sampled.",
         ),
     ] = None
     dyad_covariates: Annotated[

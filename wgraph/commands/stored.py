@@ -146,7 +146,7 @@ def export(
         files = write_tables(analysis, fit, output or Path(f"run-{number}"), force=force)
     else:
         files = [output or Path(f"run-{number}.{kind}")]
-        write_graph(analysis.network, fit, files[0], kind, force=force)
+        write_graph(analysis, fit, files[0], kind, force=force)
     network = analysis.network
     if left_out := network.n_unobserved - (len(network.mask.listed) if kind == "csv" else 0):
         note(f"{left_out:,} unobserved dyads look like non-edges in this export.")

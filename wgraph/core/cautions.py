@@ -7,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 
+from wgraph.core.fits.bursts import DISPERSION
 from wgraph.core.fits.fit import Fit
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
@@ -96,6 +97,8 @@ def _on_dispersion(
     if network.values is None or not network.n_edges or not weights:
         return
     best = [fits[int(values.argmax())] for values in weights.values()]
+    if any(fit.draws and DISPERSION in fit.draws.summaries for fit in best):
+        return
     ratio, fit = max(((dispersion(network, fit), fit) for fit in best), key=lambda pair: pair[0])
     finest = max(best, key=lambda fit: fit.n_occupied)
     per_cell = (
@@ -110,7 +113,7 @@ def _on_dispersion(
         return
     yield (
         f"{found}. It spends blocks on that, so Q = {fit.q} is probably too many and intervals "
-        "are too narrow. Compare with a run without --counts."
+        "are too narrow. Add --overdispersed to allow for it."
     )
 
 

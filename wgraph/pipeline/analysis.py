@@ -33,6 +33,8 @@ def analyze(
     progress: Progress | None = None,
     covariates: Any = None,
     dyad_covariates: Any = None,
+    mechanisms: Any = None,
+    overdispersed: bool = False,
 ) -> Analysis:
     """Fit block models to a network, weigh them, and test its motifs.
 
@@ -54,9 +56,13 @@ def analyze(
         progress: Called with the current step and the share of it that is done.
         covariates: Names of node attributes that multiply the rate of an edge: by being in the
             same category, or by the difference of a number. `"age:difference"` or `"year:same"`
-            chooses. Covariates bring the weighting `sampled`.
+            chooses. With `:sender`, `:receiver` or `:activity` the value acts on the node's own
+            activity, and `:offset` multiplies that by it. Covariates bring the weighting `sampled`.
         dyad_covariates: A file or a DataFrame with two columns of nodes and a column for each
             covariate, a labelled matrix, or a dict of matrices in the order of the nodes.
+        mechanisms: `"closure"`, `"reciprocity"` or both: edges that close wedges, and arcs that
+            return others, as part of the model. They bring the weighting `sampled`.
+        overdispersed: Let counts be negative binomial. It brings the weighting `sampled`.
     """
     plan = make_plan(
         q_max=q_max,
@@ -67,6 +73,8 @@ def analyze(
         weightings=weightings,
         estimators=estimators,
         motifs=motifs,
+        mechanisms=mechanisms,
+        overdispersed=overdispersed,
     )
     started = time.perf_counter()
     network = read_network(network, covariates=covariates, dyad_covariates=dyad_covariates)

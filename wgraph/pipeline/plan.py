@@ -17,10 +17,12 @@ from wgraph.core.runtime.defaults import (
     DEFAULT_ESTIMATORS,
     DEFAULT_FITTERS,
     DEFAULT_WEIGHTINGS,
+    MECHANISMS,
     Q_STAGES,
 )
 from wgraph.core.runtime.errors import UsageError
 from wgraph.registry import Plugin, Registry
+from wgraph.registry.options import suggestion
 from wgraph.results import PluginRecord, Settings
 
 #: Plugins by name (`"tempered:t=2"`), class or object; one of them, or several.
@@ -127,6 +129,8 @@ def make_plan(
     weightings: PluginChoice = None,
     estimators: PluginChoice = None,
     motifs: Any = None,
+    mechanisms: Any = None,
+    overdispersed: bool = False,
     registry: Registry | None = None,
 ) -> Plan:
     """Check the arguments of `wgraph.analyze`. None stands for the default."""
@@ -134,6 +138,10 @@ def make_plan(
         raise UsageError(f"effort must be one of {', '.join(get_args(Effort))}, not {effort!r}")
     registry = registry or Registry()
     chosen_fitters, chosen_weightings = _fitters_and_weightings(registry, fitters, weightings)
+    if switches := _switches(mechanisms, overdispersed):
+        kept = () if fitters is None and weightings is None else chosen_weightings
+        chosen_fitters, chosen_weightings = _switched_on(registry, fitters, kept, switches)
+        fitters, weightings = chosen_fitters, chosen_weightings
     usual = (*DEFAULT_ESTIMATORS, *_brought("estimator", chosen_weightings))
     chosen_estimators = _resolve(registry, "estimator", estimators, usual)
     if not any(plugin.has_blocks for plugin in chosen_fitters):
@@ -167,7 +175,7 @@ def make_plan(
         usual_motifs=motifs is None,
         usual_fitters=fitters is None,
         usual_weightings=weightings is None,
-        ladders=_ladders(registry, chosen_weightings) if estimators is None else ((), ()),
+        ladders=_ladders(registry, (*chosen_weightings, *chosen_fitters) * (estimators is None)),
     )
     shown = {label for plugin in chosen_weightings for label in plan.fitters_for(plugin)}
     for plugin in chosen_fitters:
@@ -194,11 +202,42 @@ def _fitters_and_weightings(
     return registry.resolve_all("fitter", [*named, *missing]), chosen
 
 
-def _ladders(
-    registry: Registry, weightings: Iterable[Plugin]
+def _switches(mechanisms: Any, overdispersed: bool) -> list[str]:
+    """The options of the sampler that these arguments stand for."""
+    is_one = isinstance(mechanisms, str) or not isinstance(mechanisms, Iterable | None)
+    names = [mechanisms] if is_one else list(mechanisms or ())
+    for name in names:
+        if name not in MECHANISMS:
+            raise UsageError(
+                f"unknown mechanism {name!r}. {suggestion(str(name), MECHANISMS)}The mechanisms "
+                f"are {' and '.join(MECHANISMS)}."
+            )
+    if overdispersed not in (True, False):
+        raise UsageError(f"overdispersed must be True or False, not {overdispersed!r}")
+    return list(dict.fromkeys(names)) + ["overdispersed"] * bool(overdispersed)
+
+
+def _switched_on(
+    registry: Registry, fitters: PluginChoice, weightings: Iterable[Plugin], switches: list[str]
 ) -> tuple[tuple[Plugin, ...], tuple[Plugin, ...]]:
-    """The rungs that the weightings bring, and the same for induced counts."""
-    rungs = [x for plugin in weightings for x in getattr(plugin.instance, "brings_ladder", ())]
+    """With the weighting whose fitter has these options, and with them set on that fitter."""
+    sampled = registry.resolve("weighting", COVARIATE_WEIGHTING)
+    named, chosen = _fitters_and_weightings(registry, fitters, [*weightings, sampled])
+
+    def switched(plugin: Plugin) -> str:
+        given = filter(None, plugin.label.partition(":")[2].split(","))
+        kept = [option for option in given if option.partition("=")[0] not in switches]
+        return f"{plugin.name}:{','.join(kept + [f'{name}=true' for name in switches])}"
+
+    changed = [switched(x) if x.name == sampled.brings("fitter") else x for x in named]
+    return registry.resolve_all("fitter", changed), chosen
+
+
+def _ladders(
+    registry: Registry, plugins: Iterable[Plugin]
+) -> tuple[tuple[Plugin, ...], tuple[Plugin, ...]]:
+    """The rungs that the weightings and fitters bring, and the same for induced counts."""
+    rungs = [x for plugin in plugins for x in getattr(plugin.instance, "brings_ladder", ())]
     plain = registry.resolve_all("estimator", list(dict.fromkeys(rungs)))
     induced = [
         f"{x.label}{',' if ':' in x.label else ':'}induced=true" if "induced" in x.options else x

@@ -79,6 +79,8 @@ class Plugin:
                 f"{network.name}: {self} does not handle {' '.join(missing)} networks. Its "
                 f"network_kinds are {', '.join(self.handles)}. Choose another with --{self.kind}."
             )
+        if self.origin == BUILT_IN and hasattr(self.instance, "check"):
+            self.instance.check(network)
 
 
 def _versions(plugin: Plugin) -> tuple[str | None, str | None]:

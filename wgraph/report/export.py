@@ -13,13 +13,13 @@ import numpy as np
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.motifs.result import RESULT_COLUMNS
-from wgraph.core.networks.network import Dyads, Network
 from wgraph.core.runtime.errors import WgraphError
 from wgraph.report.output.files import replacing
 from wgraph.report.output.graph_files import gexf_lines, graphml_lines
 from wgraph.report.output.spreadsheet import write_csv
 from wgraph.results import Analysis
-from wgraph.results.graphs import node_columns
+from wgraph.results.graphs import edge_rows, node_columns
+from wgraph.results.mechanisms import mechanisms_of
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
@@ -40,10 +40,11 @@ def write_tables(analysis: Analysis, fit: Fit, folder: Path, *, force: bool) -> 
     return list(sheets)
 
 
-def write_graph(network: Network, fit: Fit, path: Path, kind: str, *, force: bool) -> None:
+def write_graph(analysis: Analysis, fit: Fit, path: Path, kind: str, *, force: bool) -> None:
     """As `graphml` or `gexf`."""
     _refuse_to_replace([path], force)
-    lines = (graphml_lines if kind == "graphml" else gexf_lines)(network, fit)
+    write = graphml_lines if kind == "graphml" else gexf_lines
+    lines = write(analysis.network, fit, analysis._edge_origins(fit))
     with replacing(path) as temporary, _open(temporary) as stream:
         stream.writelines(f"{line}\n" for line in lines)
 
@@ -68,22 +69,20 @@ def _rows(values: np.ndarray) -> Iterator[Any]:
 def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
     network, names, weights = analysis.network, analysis.network.node_names, analysis.fit_weights
 
-    def pairs(dyads: Dyads) -> Sheet:
-        return ["source", "target"], ((names[i], names[j]) for i, j in _rows(dyads.pairs()))
-
-    nodes, (ends, edges) = node_columns(network, fit, ("node",)), pairs(network.links)
-    if network.values is not None:
-        counted = zip(edges, _rows(network.values), strict=True)
-        ends, edges = [*ends, "count"], ((*pair, count) for pair, count in counted)
+    nodes, origins = node_columns(network, fit, ("node",)), analysis._edge_origins(fit)
+    ends = ["source", "target"]
+    edges = ((names[i], names[j], *row) for i, j, *row in edge_rows(network, origins))
+    unobserved = ((names[i], names[j]) for i, j in _rows(network.mask.listed.pairs()))
     tables = {
         "associations": analysis.associations if network.node_attributes else None,
         "index_results": analysis.indices if analysis.index_results else None,
         "effects": analysis.effects if network.covariates else None,
+        "mechanisms": analysis.mechanisms if mechanisms_of(analysis.sampling) else None,
     }
     return {
         "nodes": (["node", *nodes], zip(names, *nodes.values(), strict=True)),
-        "edges": (ends, edges),
-        "unobserved": pairs(network.mask.listed),
+        "edges": ([*ends, *["count"] * (network.values is not None), *origins], edges),
+        "unobserved": (ends, unobserved),
         "memberships": (
             ["node", *(f"block_{block}" for block in range(fit.q))],
             ((name, *row) for name, row in zip(names, _rows(fit.memberships), strict=True)),

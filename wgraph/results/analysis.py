@@ -24,6 +24,7 @@ from wgraph.core.runtime.errors import UsageError
 from wgraph.core.runtime.version import __version__
 from wgraph.results.associations import Association, associate
 from wgraph.results.effects import Effect, effects_of
+from wgraph.results.mechanisms import Mechanism, dispersion_of, edge_origins, mechanisms_of
 from wgraph.results.sampling import Sampling, draws_by_fitter, sampling_of
 
 if TYPE_CHECKING:
@@ -262,11 +263,16 @@ class Analysis(ArrayValue, Displayed):
     def to_networkx(self, weighting: str | None = None) -> nx.Graph:
         """The network under its own nodes, each with `block`, `probability` and its attributes.
 
-        A count is the edge's `weight`, and a two-mode network's side is `bipartite`.
+        A count is the edge's `weight`, and a two-mode network's side is `bipartite`. An edge's
+        `closure` and `reciprocity` are the probabilities that those mechanisms made it.
         """
         from wgraph.results.graphs import to_networkx
 
-        return to_networkx(self.network, self.best_fit(weighting))
+        fit = self.best_fit(weighting)
+        return to_networkx(self.network, fit, self._edge_origins(fit))
+
+    def _edge_origins(self, fit: Fit) -> dict[str, Floats]:
+        return edge_origins(self.fits, sampling_of(self.fits, fit.fitter))
 
     @property
     def associations(self) -> pd.DataFrame:
@@ -292,10 +298,19 @@ class Analysis(ArrayValue, Displayed):
     def effects(self) -> pd.DataFrame:
         """A row per covariate: what a unit of it adds to the log of a pair's rate.
 
-        `low` and `high` bound the central 95% interval. `kind` is same, difference or dyad.
+        `low` and `high` bound the central 95% interval. `kind` is same, difference or dyad, or
+        for a node's own value sender, receiver, activity or offset. A node's category has a row for
+        each `level` but its `reference`.
         `sampling.summaries` has each effect's R-hat and Monte Carlo error.
         """
         return _table(Effect, effects_of(self.network, self.sampling))
+
+    @property
+    def mechanisms(self) -> pd.DataFrame:
+        """A row per mechanism: the `share` of the edges that it made, with its 95% interval from
+        `low` to `high`, and the `probability` that it is present.
+        """
+        return _table(Mechanism, mechanisms_of(self.sampling))
 
     @property
     def residual_structure(self) -> float | None:
@@ -333,6 +348,8 @@ class Analysis(ArrayValue, Displayed):
             "sampling": sampling and sampling.to_dict(),
             "associations": list(map(asdict, self._associations)),
             "effects": list(map(asdict, effects_of(network, sampling))),
+            "mechanisms": list(map(asdict, mechanisms_of(sampling))),
+            "dispersion": (spread := dispersion_of(sampling)) and asdict(spread),
             "residual_structure": self.residual_structure,
             "blockless_fits": [
                 {

@@ -6,9 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from wgraph.core.fits.bursts import DISPERSION
 from wgraph.core.fits.draws import Draws
 from wgraph.core.fits.fit import Fit
 from wgraph.core.fits.mixing import CONVERGED, THOROUGH, has_mixed
+from wgraph.core.fits.origins import SHARE
 from wgraph.core.networks.covariates import EFFECT
 from wgraph.core.runtime.arrays import Floats
 from wgraph.results.sampling import Sampling, draws_by_fitter, sampling_of
@@ -54,7 +56,9 @@ def agreement(sampling: Sampling, fits: Sequence[Fit]) -> list[str]:
         return []
     draws = draws_by_fitter(fits)[sampling.fitter]
     said = [_on_number(sampling), *_on_pairs(draws), *_on_degrees(sampling)]
-    return said + [_on_effect(sampling, x) for x in sampling.traces if x.startswith(EFFECT)]
+    moving = [name for name, trace in sampling.traces.items() if np.ptp(trace)]
+    terms = [name for name in moving if name.startswith((EFFECT, SHARE)) or name == DISPERSION]
+    return said + [_on_term(sampling, name) for name in terms]
 
 
 def _is_agreed(sampling: Sampling, name: str) -> bool:
@@ -109,12 +113,12 @@ def _on_degrees(sampling: Sampling) -> Iterator[str]:
         yield f"The chains {verb} on the probability that degrees vary within blocks, {chance}."
 
 
-def _on_effect(sampling: Sampling, name: str) -> str:
-    trace, effect = sampling.traces[name], f"the effect of {name.removeprefix(EFFECT)}"
+def _on_term(sampling: Sampling, name: str) -> str:
+    trace, effect = sampling.traces[name], f"the {name.replace(':', ' of ', 1)}"
     means, (low, high) = _span(trace, ".3g"), np.quantile(trace, [0.025, 0.975], axis=1)
     if _is_agreed(sampling, name):
         return f"The chains agree on {effect}, {means}."
-    if low.min() > 0 or high.max() < 0:
+    if name != DISPERSION and (low.min() > 0 or high.max() < 0):
         sign = "positive" if low.min() > 0 else "negative"
         return f"The chains agree that {effect} is {sign}, but put it at {means}."
     return f"The chains differ on {effect}, {means}."

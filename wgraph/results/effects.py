@@ -8,7 +8,7 @@ import numpy as np
 
 from wgraph.core.networks.covariates import EFFECT
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.arrays import magnitude
+from wgraph.core.runtime.arrays import Floats, magnitude
 from wgraph.results.sampling import Sampling
 
 
@@ -21,21 +21,24 @@ class Effect:
     sd: float
     low: float
     high: float
-    kind: str  #: same, difference or dyad
+    kind: str  #: same, difference, dyad, sender, receiver, activity or offset
+    #: For a node's category: the level, and the one that it is set against.
+    level: str | None = None
+    reference: str | None = None
 
 
-def error_of(effect: Effect, sampling: Sampling | None) -> float | None:
-    """The Monte Carlo standard error of an effect's mean."""
-    return None if sampling is None else sampling.summaries[EFFECT + effect.covariate]["mc_error"]
+def central(draws: Floats) -> tuple[float, float]:
+    """The 95% interval. A new draw falls inside with chance 0.95, however few the draws."""
+    low, high = np.quantile(draws, [0.025, 0.975], method="weibull").tolist()
+    return low, high
 
 
 def effects_of(network: Network, sampling: Sampling | None) -> list[Effect]:
     found = []
     for each in network.covariates:
         if sampling is not None and (draws := sampling.traces.get(EFFECT + each.name)) is not None:
-            # With this rule, a new draw falls inside with chance 0.95 however few the draws.
-            low, high = np.quantile(draws, [0.025, 0.975], method="weibull").tolist()
             unit = magnitude(draws)
             spread = unit * float((draws / unit).std(ddof=min(draws.size - 1, 1)))
-            found.append(Effect(each.name, float(draws.mean()), spread, low, high, each.kind))
+            figures = float(draws.mean()), spread, *central(draws)
+            found.append(Effect(each.name, *figures, each.kind, each.level, each.reference))
     return found

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_EDGES_AT_ONCE = 65_536
 
 
 def node_columns(network: Network, fit: Fit, taken: tuple[str, ...] = ()) -> dict[str, list[Any]]:
@@ -34,7 +38,15 @@ def node_columns(network: Network, fit: Fit, taken: tuple[str, ...] = ()) -> dic
     return columns
 
 
-def to_networkx(network: Network, fit: Fit) -> nx.Graph:
+def edge_rows(network: Network, origins: Mapping[str, Floats]) -> Iterator[tuple[Any, ...]]:
+    """Each edge's two ends, its count if it has one, and then its `origins`."""
+    columns = [*network.edges.T, *([] if network.values is None else [network.values])]
+    for start in range(0, network.n_edges, _EDGES_AT_ONCE):
+        parts = (x[start : start + _EDGES_AT_ONCE].tolist() for x in (*columns, *origins.values()))
+        yield from zip(*parts, strict=True)
+
+
+def to_networkx(network: Network, fit: Fit, origins: Mapping[str, Floats]) -> nx.Graph:
     import networkx as nx
 
     graph = (nx.DiGraph if network.directed else nx.Graph)(
@@ -44,10 +56,9 @@ def to_networkx(network: Network, fit: Fit) -> nx.Graph:
     for node, row in zip(nodes, zip(*columns.values(), strict=True), strict=True):
         given = {key: value for key, value in zip(columns, row, strict=True) if value is not None}
         graph.add_nodes_from([(node, given)])
-    ends = [(nodes[i], nodes[j]) for i, j in network.edges.tolist()]
-    if network.values is None:
-        graph.add_edges_from(ends)
-    else:
-        counts = zip(ends, network.values.tolist(), strict=True)
-        graph.add_weighted_edges_from((*pair, count) for pair, count in counts)
+    keys = ["weight"] * (network.values is not None) + list(origins)
+    graph.add_edges_from(
+        (nodes[i], nodes[j], dict(zip(keys, row, strict=True)))
+        for i, j, *row in edge_rows(network, origins)
+    )
     return graph

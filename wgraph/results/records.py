@@ -32,6 +32,10 @@ class HeldOutScore:
     auc_se: float | None
     fold_log_losses: tuple[float | None, ...]  #: one per fold
     fold_aucs: tuple[float | None, ...]
+    #: In a network of counts, the same loss for the very counts, and not only for their presence.
+    count_log_loss: float | None = None
+    count_log_loss_se: float | None = None
+    fold_count_log_losses: tuple[float | None, ...] = ()
 
     @property
     def folds(self) -> int:

@@ -34,7 +34,8 @@ class Sampling:
     draws: int  #: kept from all the chains together
     converged: bool  #: whether `r_hat` is at most 1.05, with at least 100 effective samples
     #: The largest rank-normalised split R-hat of the log likelihood, the effective number of
-    #: blocks and the effects. It is near 1 when the chains agree.
+    #: blocks, the effects, the shares of mechanisms and the dispersion.
+    #: It is near 1 when the chains agree.
     r_hat: float | None
     effective_samples: float | None  #: the smallest bulk effective sample size of those
     #: The `mean`, `r_hat` and `effective_samples` of each trace, and `mc_error`, the Monte Carlo

@@ -38,10 +38,12 @@ def load_attributes(reader: Reader, network_id: int, n_nodes: int) -> Iterator[A
 def covariate_rows(covariates: Sequence[Covariate]) -> Iterator[Row]:
     for position, each in enumerate(covariates):
         pairs = None if each.pairs is None else packing.pack(each.pairs.T, "<i4")
-        yield position, each.name, each.kind, packing.pack(each.values, "<f8"), pairs
+        values = packing.pack(each.values, "<f8")
+        yield position, each.name, each.kind, values, pairs, each.level, each.reference
 
 
 def load_covariates(reader: Reader, network_id: int) -> Iterator[Covariate]:
     for row in reader.rows(models.covariates, network_id):
         pairs = row.pairs and packing.unpack(row.pairs, "<i4").reshape(2, -1).T
-        yield Covariate(row.name, row.kind, packing.unpack(row.numbers, "<f8"), pairs)
+        values = packing.unpack(row.numbers, "<f8")
+        yield Covariate(row.name, row.kind, values, pairs, row.level, row.reference)

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 from sqlalchemy import Table
 
 from wgraph.core.fits.blockless import BlocklessFit
@@ -21,10 +20,7 @@ from wgraph.storage.rows import Reader
 def blockless_parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
     for index, fit in enumerate(analysis.blockless_fits):
         yield models.blockless_fits, [(index, fit.fitter, fit.model)]
-        for position, (name, values) in enumerate(fit.arrays.items()):
-            dtype = values.dtype.newbyteorder("<").str
-            packed = name, dtype, list(values.shape), packing.pack(values, dtype)
-            yield models.blockless_arrays, [(index, position, *packed)]
+        yield models.blockless_arrays, [(index, *row) for row in packing.pack_named(fit.arrays)]
         for position, (label, weights) in enumerate(analysis.blockless_weights.items()):
             yield models.blockless_weights, [(index, position, label, float(weights[index]))]
 
@@ -34,7 +30,7 @@ def load_blockless(reader: Reader, run_id: int, network: Network) -> dict[str, A
     fits, weights = [], defaultdict(list)
     arrays = reader.by_fit(run_id, models.blockless_arrays)
     for fit in reader.rows(models.blockless_fits, run_id):
-        own = {row.name: _array(row) for row in arrays[fit.fit][models.blockless_arrays]}
+        own = packing.unpack_named(arrays[fit.fit][models.blockless_arrays])
         fits.append(BlocklessFit(fit.fitter, fit.model, own, network))
     for row in reader.rows(models.blockless_weights, run_id):
         weights[row.weighting].append(row.weight)
@@ -43,9 +39,3 @@ def load_blockless(reader: Reader, run_id: int, network: Network) -> dict[str, A
 
         Registry()  # loads the plugins that are installed
     return {"blockless_fits": tuple(fits), "blockless_weights": dict(weights)}
-
-
-def _array(row: Any) -> np.ndarray:
-    if np.dtype(row.dtype).kind not in "biuf":
-        raise ValueError(f"the array {row.name!r} does not hold numbers")
-    return packing.unpack(row.data, row.dtype).reshape(row.shape)

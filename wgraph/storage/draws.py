@@ -9,13 +9,20 @@ from numpy.typing import NDArray
 from sqlalchemy import Table
 
 from wgraph.core.fits.draws import Draws
+from wgraph.core.fits.origins import Origins
 from wgraph.core.networks.covariates import OFFSET
 from wgraph.core.networks.network import Network
 from wgraph.storage import models, packing
 from wgraph.storage.database import Row
 from wgraph.storage.rows import FitRows
 
-TABLES = (models.draws, models.draw_arrays, models.summaries, models.summary_values)
+TABLES = (
+    models.draws,
+    models.draw_arrays,
+    models.summaries,
+    models.summary_values,
+    models.origin_arrays,
+)
 
 
 def draw_parts(fit: int, draws: Draws | None) -> Iterator[tuple[Table, list[Row]]]:
@@ -31,6 +38,8 @@ def draw_parts(fit: int, draws: Draws | None) -> Iterator[tuple[Table, list[Row]
         packing.pack_series(_cells(draws.rates)),
     )
     yield models.draw_arrays, [(fit, *arrays)]
+    if draws.origins is not None:
+        yield models.origin_arrays, [(fit, *x) for x in packing.pack_named(draws.origins.arrays())]
     for position, (name, values) in enumerate(draws.summaries.items()):
         yield models.summaries, [(fit, position, name)]
         yield models.summary_values, [(fit, position, *row) for row in enumerate(values.tolist())]
@@ -51,7 +60,8 @@ def load_draws(rows: FitRows, network: Network, q: int) -> Draws | None:
         chain=np.array([row.chain for row in listed]),
         sweep=np.array([row.sweep for row in listed]),
         summaries=dict(zip(names, values, strict=True)),
-        covariates=network.covariates if OFFSET in names else (),
+        covariates=network.pair_covariates if OFFSET in names else (),
+        origins=Origins.from_arrays(packing.unpack_named(rows[models.origin_arrays]), network),
     )
 
 

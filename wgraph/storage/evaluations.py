@@ -33,7 +33,7 @@ def save_scores(connection: Connection, run: int, scores: Sequence[HeldOutScore]
 
 
 def load_scores(connection: Connection, run: int, folds: int) -> list[HeldOutScore]:
-    rows = connection.execute(select(models.scores).filter_by(run_id=run, folds=folds))
+    rows = Reader(connection).rows(models.scores, run, folds)
     order = _weightings(connection, run)
     return [
         HeldOutScore(
@@ -44,8 +44,11 @@ def load_scores(connection: Connection, run: int, folds: int) -> list[HeldOutSco
             auc_se=row.auc_se,
             fold_log_losses=tuple(row.fold_log_losses),
             fold_aucs=tuple(row.fold_aucs),
+            count_log_loss=row.count_log_loss,
+            count_log_loss_se=row.count_log_loss_se,
+            fold_count_log_losses=tuple(row.fold_count_log_losses or ()),
         )
-        for row in sorted(rows.all(), key=lambda row: order.index(row.weighting))
+        for row in sorted(rows, key=lambda row: order.index(row.weighting))
     ]
 
 

@@ -141,6 +141,7 @@ covariates = _table(
     *_required(AnyText, "name", "kind"),
     *_required(LargeBinary, "numbers"),
     *_optional(LargeBinary, "pairs"),
+    *_since("0003", *_optional(AnyText, "level", "reference")),
     large_rows=True,
 )
 _since("0002", attributes, categories, attribute_values, covariates)
@@ -352,8 +353,42 @@ effects = _table(
     *_required(AnyText, "covariate"),
     *_required(Double, "mean", "sd", "low", "high"),
     *_required(AnyText, "kind"),
+    *_since("0003", *_optional(AnyText, "level", "reference")),
 )
 _since("0002", motif_excess, effects)
+origin_arrays = _table(
+    "wg_origin_arrays",
+    "One of the arrays that say which edges are primary in a fit's draws, packed.",
+    *_of_fit(),
+    _key("position"),
+    *_required(AnyText, "name", "dtype"),
+    *_required(JsonText, "shape"),
+    *_required(LargeBinary, "data"),
+    large_rows=True,
+)
+mechanisms = _table(
+    "wg_mechanisms",
+    "A mechanism's share of the edges, summed up from the run's draws.",
+    _key("run_id", owner=runs),
+    _key("position"),
+    *_required(AnyText, "mechanism"),
+    *_required(Double, "share", "low", "high", "probability"),
+)
+edge_origins = _table(
+    "wg_edge_origins",
+    "An edge, by the positions of its nodes, and the probability that each mechanism made it.",
+    _key("run_id", owner=runs),
+    _key("source"),
+    _key("target"),
+    *_optional(Double, "closure", "reciprocity"),
+)
+dispersions = _table(
+    "wg_dispersions",
+    "The variance of a run's counts over their mean, summed up from its draws.",
+    _key("run_id", owner=runs),
+    *_required(Double, "dispersion", "low", "high"),
+)
+_since("0003", origin_arrays, mechanisms, edge_origins, dispersions)
 scores = _table(
     "wg_scores",
     "A weighting's held-out score.",
@@ -363,6 +398,8 @@ scores = _table(
     *_required(Double, "log_loss"),
     *_optional(Double, "log_loss_se", "auc", "auc_se"),
     *_required(JsonText, "fold_log_losses", "fold_aucs"),
+    *_since("0003", *_optional(Double, "count_log_loss", "count_log_loss_se")),
+    *_since("0003", *_optional(JsonText, "fold_count_log_losses")),
 )
 studies = _numbered(
     "wg_studies",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,22 @@ def unpack(data: bytes, dtype: str) -> NDArray[Any]:
     planes = np.frombuffer(zlib.decompress(data), np.uint8)
     width = np.dtype(dtype).itemsize
     return planes.reshape(width, planes.size // width).T.copy().view(dtype).reshape(-1)
+
+
+def pack_named(arrays: Mapping[str, NDArray[Any]]) -> Iterator[tuple[Any, ...]]:
+    """For each array: its position, name, dtype, shape and data."""
+    for position, (name, values) in enumerate(arrays.items()):
+        dtype = values.dtype.newbyteorder("<").str
+        yield position, name, dtype, list(values.shape), pack(values, dtype)
+
+
+def unpack_named(rows: Iterable[Any]) -> dict[str, NDArray[Any]]:
+    arrays = {}
+    for row in rows:
+        if np.dtype(row.dtype).kind not in "biuf":
+            raise ValueError(f"the array {row.name!r} does not hold numbers")
+        arrays[row.name] = unpack(row.data, row.dtype).reshape(row.shape)
+    return arrays
 
 
 def pack_pairs(pairs: Ints, n_nodes: int) -> bytes:

@@ -14,9 +14,12 @@ from sqlalchemy import Connection, Table, select
 from wgraph.core.fits.fit import Fit
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Ints
-from wgraph.results import Analysis
+from wgraph.core.runtime.defaults import MECHANISMS
+from wgraph.results import Analysis, Sampling
 from wgraph.results.effects import effects_of
+from wgraph.results.graphs import edge_rows
 from wgraph.results.identity import reuse_key, timestamp
+from wgraph.results.mechanisms import dispersion_of, edge_origins, mechanisms_of
 from wgraph.storage import models, packing
 from wgraph.storage.attributes import attribute_parts, covariate_rows
 from wgraph.storage.blockless import blockless_parts
@@ -141,9 +144,19 @@ def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
     yield from motif_parts(analysis.motif_results)
     if analysis.index_results:
         yield models.index_results, index_rows(analysis.index_results)
-    if analysis.network.covariates:
-        effects = enumerate(effects_of(analysis.network, analysis.sampling))
-        yield models.effects, [(position, *astuple(effect)) for position, effect in effects]
+    if (sampling := analysis.sampling) is not None:
+        yield from _term_parts(analysis, sampling)
+
+
+def _term_parts(analysis: Analysis, sampling: Sampling) -> Iterator[tuple[Table, list[Row]]]:
+    network = analysis.network
+    yield models.effects, [(k, *astuple(x)) for k, x in enumerate(effects_of(network, sampling))]
+    yield models.mechanisms, [(k, *astuple(x)) for k, x in enumerate(mechanisms_of(sampling))]
+    if dispersion := dispersion_of(sampling):
+        yield models.dispersions, [astuple(dispersion)]
+    if origins := edge_origins(analysis.fits, sampling):
+        columns = {name: origins.get(name, np.full(network.n_edges, None)) for name in MECHANISMS}
+        yield models.edge_origins, list(edge_rows(network, columns))
 
 
 def _fit_parts(index: int, fit: Fit, listed: bool) -> Iterator[tuple[Table, list[Row]]]:

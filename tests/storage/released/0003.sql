@@ -406,10 +406,11 @@ CREATE TABLE wg_covariates (
 	name TEXT NOT NULL, 
 	kind TEXT NOT NULL, 
 	numbers BLOB NOT NULL, 
-	pairs BLOB, 
+	pairs BLOB, level TEXT, reference TEXT, 
 	CONSTRAINT pk_wg_covariates PRIMARY KEY (network_id, position), 
 	CONSTRAINT fk_wg_covariates_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id) ON DELETE CASCADE
 );
+INSERT INTO "wg_covariates" VALUES(1,0,'=x=b:activity','activity',X'7801ADC1810000000C04A1CCCEDFE61126B1F26566662649D2016E7C071B',NULL,'b','a');
 CREATE TABLE wg_diagnostics (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -460,6 +461,17 @@ INSERT INTO "wg_diagnostics" VALUES(7,2,0,'mixing',3.33333333333333314829e-01);
 INSERT INTO "wg_diagnostics" VALUES(7,3,0,'mixing',1.0);
 INSERT INTO "wg_diagnostics" VALUES(7,4,0,'mixing',0.5);
 INSERT INTO "wg_diagnostics" VALUES(7,5,0,'mixing',3.33333333333333314829e-01);
+CREATE TABLE wg_dispersions (
+	run_id INTEGER NOT NULL, 
+	dispersion DOUBLE NOT NULL, 
+	low DOUBLE NOT NULL, 
+	high DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_dispersions PRIMARY KEY (run_id), 
+	CONSTRAINT fk_wg_dispersions_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE wg_draw_arrays (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -542,6 +554,53 @@ INSERT INTO "wg_draws" VALUES(7,4,1,1,200,2);
 INSERT INTO "wg_draws" VALUES(7,5,0,0,300,3);
 INSERT INTO "wg_draws" VALUES(7,5,1,1,300,3);
 INSERT INTO "wg_draws" VALUES(7,5,2,2,300,3);
+CREATE TABLE wg_edge_origins (
+	run_id INTEGER NOT NULL, 
+	source INTEGER NOT NULL, 
+	target INTEGER NOT NULL, 
+	closure DOUBLE, 
+	reciprocity DOUBLE, 
+	CONSTRAINT pk_wg_edge_origins PRIMARY KEY (run_id, source, target), 
+	CONSTRAINT fk_wg_edge_origins_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "wg_edge_origins" VALUES(1,0,1,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,0,3,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,0,6,8.3333333333333337034e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,0,8,3.33333333333333314829e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,0,9,0.5,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,0,11,1.66666666666666657414e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,1,6,0.0,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,1,10,1.66666666666666657414e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,2,3,0.5,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,2,8,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,2,9,1.0,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,2,10,3.33333333333333314829e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,3,4,8.3333333333333337034e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,3,6,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,3,7,0.5,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,3,9,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,3,10,8.3333333333333337034e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,4,6,0.5,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,4,8,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,4,9,3.33333333333333314829e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,4,10,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,5,10,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,5,11,3.33333333333333314829e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,6,7,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,6,8,3.33333333333333314829e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,6,10,1.66666666666666657414e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,6,11,8.3333333333333337034e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,7,8,0.5,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,7,10,0.5,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,7,11,6.66666666666666629659e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,8,9,1.0,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,8,10,0.5,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,8,11,3.33333333333333314829e-01,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,9,10,0.5,NULL);
+INSERT INTO "wg_edge_origins" VALUES(1,9,11,8.3333333333333337034e-01,NULL);
 CREATE TABLE wg_effects (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -550,13 +609,14 @@ CREATE TABLE wg_effects (
 	sd DOUBLE NOT NULL, 
 	low DOUBLE NOT NULL, 
 	high DOUBLE NOT NULL, 
-	kind TEXT NOT NULL, 
+	kind TEXT NOT NULL, level TEXT, reference TEXT, 
 	CONSTRAINT pk_wg_effects PRIMARY KEY (run_id, position), 
 	CONSTRAINT fk_wg_effects_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 )
  WITHOUT ROWID
 
 ;
+INSERT INTO "wg_effects" VALUES(1,0,'=x=b:activity',5.31437686922632712693e-01,4.46557313952477219487e-01,8.89356402462719852763e-02,9.81942693126706234174e-01,'activity','b','a');
 CREATE TABLE wg_fits (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -635,6 +695,21 @@ CREATE TABLE wg_index_results (
  WITHOUT ROWID
 
 ;
+CREATE TABLE wg_mechanisms (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	mechanism TEXT NOT NULL, 
+	share DOUBLE NOT NULL, 
+	low DOUBLE NOT NULL, 
+	high DOUBLE NOT NULL, 
+	probability DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_mechanisms PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_wg_mechanisms_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "wg_mechanisms" VALUES(1,0,'closure',6.22404602290384523222e-01,0.395557273104876,9.1025576621605475136e-01,4.32829312144980438148e-01);
 CREATE TABLE wg_membership_pages (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -854,7 +929,7 @@ CREATE TABLE wg_networks (
 	unobserved BIGINT NOT NULL, directed BOOLEAN DEFAULT 0 NOT NULL, bipartite BOOLEAN DEFAULT 0 NOT NULL, counts BOOLEAN DEFAULT 0 NOT NULL, 
 	CONSTRAINT uq_wg_networks_fingerprint UNIQUE (fingerprint)
 );
-INSERT INTO "wg_networks" VALUES(1,'a08d5d5b35576bbe173011e0f6489cf1cc3b4349b8b8f9e05ce2f448b3ad085f',12,35,2,0,0,0);
+INSERT INTO "wg_networks" VALUES(1,'e1c66487fdfbc210b897b1566b1793aa67325a72893900cc73bc1d1b3e1ddea1',12,35,2,0,0,0);
 INSERT INTO "wg_networks" VALUES(2,'dfa6edfbf1383899a7c49d745ee40d69ddde0d6f7e8751cbe7854fdaee357680',12,35,2,0,0,1);
 INSERT INTO "wg_networks" VALUES(3,'cfd0071c0f47c283369b780942c570147abc57613d06d52482959a81042d79fe',12,46,2,1,0,0);
 INSERT INTO "wg_networks" VALUES(4,'e2ec5685dfe5c23f3f6e651f6d366d3f72c1f72080e3c2f732b5b3971600df89',12,46,2,1,0,1);
@@ -956,6 +1031,29 @@ INSERT INTO "wg_nodes" VALUES(7,8,'8',6,NULL);
 INSERT INTO "wg_nodes" VALUES(7,9,'9',5,NULL);
 INSERT INTO "wg_nodes" VALUES(7,10,'10',6,NULL);
 INSERT INTO "wg_nodes" VALUES(7,11,'11',5,NULL);
+CREATE TABLE wg_origin_arrays (
+	run_id INTEGER NOT NULL, 
+	fit INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	dtype TEXT NOT NULL, 
+	shape TEXT NOT NULL, 
+	data BLOB NOT NULL, 
+	CONSTRAINT pk_wg_origin_arrays PRIMARY KEY (run_id, fit, position), 
+	CONSTRAINT fk_wg_origin_arrays_wg_fits FOREIGN KEY(run_id, fit) REFERENCES wg_fits (run_id, fit) ON DELETE CASCADE
+);
+INSERT INTO "wg_origin_arrays" VALUES(1,3,0,'of_edges','|u1','[1, 35]',X'780145C1B10D00000CC320F3FFD395B214D0785184D20101B20017');
+INSERT INTO "wg_origin_arrays" VALUES(1,3,1,'unseen','<i4','[1, 2]',X'7801636064000300000F0002');
+INSERT INTO "wg_origin_arrays" VALUES(1,3,2,'closers','<f4','[1, 12]',X'7801BB56B6C29ADBEC61921ADBBA86E2AC7F1DEBD675167A4AD4B7CCBCF1FC9FB6AAEC91FA6A7D353B3B1B5B7B7B7B3B7B2000001D7413ED');
+INSERT INTO "wg_origin_arrays" VALUES(1,3,3,'replies','<f8','[1]',X'78016380020000080001');
+INSERT INTO "wg_origin_arrays" VALUES(1,4,0,'of_edges','|u1','[2, 35]',X'780115C10101000008C3A0D1BFB417BC8688424A51495192902421E400059C0028');
+INSERT INTO "wg_origin_arrays" VALUES(1,4,1,'unseen','<i4','[1, 2]',X'7801636064000300000F0002');
+INSERT INTO "wg_origin_arrays" VALUES(1,4,2,'closers','<f4','[2, 12]',X'78010160009FFFB8E93B001D0B58914FA5F90985300040C61E7677CDBCA803EF0D0D5A7960F2B7C6BEED8BFAAE81294D070D9B61A06BCABAD8216DE174FFD91E7E72EB41FE0749D43C366EEB3A6D773E3D3F3F3E3F3E3E3F3F3F3E3F3E3F3F3E3F3F3F3D3F3F3F4FB528B2');
+INSERT INTO "wg_origin_arrays" VALUES(1,4,3,'replies','<f8','[2]',X'78016340030000100001');
+INSERT INTO "wg_origin_arrays" VALUES(1,5,0,'of_edges','|u1','[3, 35]',X'78011DC1810100200CC3A0F0FFD3D681A4218A22222AA12215D168E4A4CF298914211E0B490038');
+INSERT INTO "wg_origin_arrays" VALUES(1,5,1,'unseen','<i4','[1, 2]',X'7801636064000300000F0002');
+INSERT INTO "wg_origin_arrays" VALUES(1,5,2,'closers','<f4','[3, 12]',X'78012B093979E033D38F0899F55191B5F99B7B798A2257763C8FFA22637676E642F3B79C1F74ECDE483CE710347D38E74ED2842FDC5E3F272B697C9DBBD77DD36109BFAFBFA27EF786892CEAFCC8AFBC6BA17A8F7121636CF1A13BBF2ADDE675C524326DA85B689DE8AF559A631F532BA06DA66D63676B6F676F6F676F6B6767676F6F67676F6F6F676F67670F017676F6F67600564A3BFC');
+INSERT INTO "wg_origin_arrays" VALUES(1,5,3,'replies','<f8','[3]',X'780163C0010000180001');
 CREATE TABLE wg_packed_memberships (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -1065,13 +1163,13 @@ CREATE TABLE wg_runs (
 	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, turn BIGINT, 
 	CONSTRAINT fk_wg_runs_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id)
 );
-INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-25T17:37:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,1);
-INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-25T17:37:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,2);
-INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-25T17:37:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,3);
-INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-25T17:37:35Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,4);
-INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-25T17:37:36Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,5);
-INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-25T17:37:36Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,6);
-INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-25T17:37:36Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,7);
+INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-30T01:43:57Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,1);
+INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-30T01:43:57Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,2);
+INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,3);
+INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,4);
+INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,5);
+INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,6);
+INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,7);
 CREATE TABLE wg_scores (
 	run_id INTEGER NOT NULL, 
 	folds INTEGER NOT NULL, 
@@ -1081,7 +1179,7 @@ CREATE TABLE wg_scores (
 	auc DOUBLE, 
 	auc_se DOUBLE, 
 	fold_log_losses TEXT NOT NULL, 
-	fold_aucs TEXT NOT NULL, 
+	fold_aucs TEXT NOT NULL, count_log_loss DOUBLE, count_log_loss_se DOUBLE, fold_count_log_losses TEXT, 
 	CONSTRAINT pk_wg_scores PRIMARY KEY (run_id, folds, weighting), 
 	CONSTRAINT fk_wg_scores_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 )
@@ -1145,10 +1243,19 @@ CREATE TABLE wg_summaries (
 ;
 INSERT INTO "wg_summaries" VALUES(1,3,0,'log_likelihood');
 INSERT INTO "wg_summaries" VALUES(1,3,1,'degree_corrected');
+INSERT INTO "wg_summaries" VALUES(1,3,2,'share:closure');
+INSERT INTO "wg_summaries" VALUES(1,3,3,'present:closure');
+INSERT INTO "wg_summaries" VALUES(1,3,4,'effect:=x=b:activity');
 INSERT INTO "wg_summaries" VALUES(1,4,0,'log_likelihood');
 INSERT INTO "wg_summaries" VALUES(1,4,1,'degree_corrected');
+INSERT INTO "wg_summaries" VALUES(1,4,2,'share:closure');
+INSERT INTO "wg_summaries" VALUES(1,4,3,'present:closure');
+INSERT INTO "wg_summaries" VALUES(1,4,4,'effect:=x=b:activity');
 INSERT INTO "wg_summaries" VALUES(1,5,0,'log_likelihood');
 INSERT INTO "wg_summaries" VALUES(1,5,1,'degree_corrected');
+INSERT INTO "wg_summaries" VALUES(1,5,2,'share:closure');
+INSERT INTO "wg_summaries" VALUES(1,5,3,'present:closure');
+INSERT INTO "wg_summaries" VALUES(1,5,4,'effect:=x=b:activity');
 INSERT INTO "wg_summaries" VALUES(2,3,0,'log_likelihood');
 INSERT INTO "wg_summaries" VALUES(2,3,1,'degree_corrected');
 INSERT INTO "wg_summaries" VALUES(2,4,0,'log_likelihood');
@@ -1195,16 +1302,34 @@ CREATE TABLE wg_summary_values (
 ;
 INSERT INTO "wg_summary_values" VALUES(1,3,0,0,-4.45413312008322882784e-03);
 INSERT INTO "wg_summary_values" VALUES(1,3,1,0,1.0);
+INSERT INTO "wg_summary_values" VALUES(1,3,2,0,6.88446730570940079729e-01);
+INSERT INTO "wg_summary_values" VALUES(1,3,3,0,3.88921423979103786372e-01);
+INSERT INTO "wg_summary_values" VALUES(1,3,4,0,1.35096505022411217389e-01);
 INSERT INTO "wg_summary_values" VALUES(1,4,0,0,-1.47388794804195910614e+00);
 INSERT INTO "wg_summary_values" VALUES(1,4,0,1,1.02885434780318307801e+00);
 INSERT INTO "wg_summary_values" VALUES(1,4,1,0,1.0);
 INSERT INTO "wg_summary_values" VALUES(1,4,1,1,1.0);
+INSERT INTO "wg_summary_values" VALUES(1,4,2,0,1.47063049653692878848e-02);
+INSERT INTO "wg_summary_values" VALUES(1,4,2,1,8.63640090245575753336e-01);
+INSERT INTO "wg_summary_values" VALUES(1,4,3,0,9.81195040066344281726e-01);
+INSERT INTO "wg_summary_values" VALUES(1,4,3,1,9.57210179610963551866e-01);
+INSERT INTO "wg_summary_values" VALUES(1,4,4,0,1.48764012232497910837e-01);
+INSERT INTO "wg_summary_values" VALUES(1,4,4,1,0.972628813822955);
 INSERT INTO "wg_summary_values" VALUES(1,5,0,0,5.33437557067346218575e-02);
 INSERT INTO "wg_summary_values" VALUES(1,5,0,1,1.10073409502479502286e+00);
 INSERT INTO "wg_summary_values" VALUES(1,5,0,2,-3.21547450142926349858e-01);
 INSERT INTO "wg_summary_values" VALUES(1,5,1,0,1.0);
 INSERT INTO "wg_summary_values" VALUES(1,5,1,1,1.0);
 INSERT INTO "wg_summary_values" VALUES(1,5,1,2,1.0);
+INSERT INTO "wg_summary_values" VALUES(1,5,2,0,0.395557273104876);
+INSERT INTO "wg_summary_values" VALUES(1,5,2,1,9.1025576621605475136e-01);
+INSERT INTO "wg_summary_values" VALUES(1,5,2,2,0.561400767550223);
+INSERT INTO "wg_summary_values" VALUES(1,5,3,0,5.78335914926272676162e-01);
+INSERT INTO "wg_summary_values" VALUES(1,5,3,1,1.94129772890793583783e-01);
+INSERT INTO "wg_summary_values" VALUES(1,5,3,2,5.26022248617875165521e-01);
+INSERT INTO "wg_summary_values" VALUES(1,5,4,0,5.2343472739491991863e-01);
+INSERT INTO "wg_summary_values" VALUES(1,5,4,1,8.89356402462719852763e-02);
+INSERT INTO "wg_summary_values" VALUES(1,5,4,2,9.81942693126706234174e-01);
 INSERT INTO "wg_summary_values" VALUES(2,3,0,0,-4.45413312008322882784e-03);
 INSERT INTO "wg_summary_values" VALUES(2,3,1,0,1.0);
 INSERT INTO "wg_summary_values" VALUES(2,4,0,0,-1.47388794804195910614e+00);
@@ -1433,10 +1558,6 @@ CREATE VIEW fit_diagnostics AS
             SELECT r.id AS run, r.name AS network, f.fitter, f.q, x.name AS diagnostic, x.value
             FROM wg_runs r JOIN wg_fits f ON f.run_id = r.id
             JOIN wg_diagnostics x ON x.run_id = f.run_id AND x.fit = f.fit;
-CREATE VIEW held_out_scores AS 
-            SELECT r.id AS run, r.name AS network, x.weighting, x.folds, x.log_loss, x.log_loss_se, x.auc, x.auc_se,
-                x.fold_log_losses, x.fold_aucs
-            FROM wg_runs r JOIN wg_scores x ON x.run_id = r.id;
 CREATE VIEW studies AS SELECT id AS study, created_at, version, settings, plugins FROM wg_studies;
 CREATE VIEW study_results AS 
             SELECT s.study_id AS study, s.nodes, s.rho, s.lam, s.replicate, s.weighting, s.best_q, s.rmse, s.coverage, s.seconds FROM wg_study_results s;
@@ -1494,9 +1615,6 @@ CREATE VIEW attribute_memberships AS
             SELECT m.run, m.network, m.fitter, m.q, m.node, a.attribute, a.category, a.number,
                 m.block, m.probability, m.likeliest
             FROM node_memberships m JOIN node_attributes a ON a.run = m.run AND a.node = m.node;
-CREATE VIEW effects AS 
-            SELECT r.id AS run, r.name AS network, x.covariate, x.kind, x.mean, x.sd, x.low, x.high
-            FROM wg_runs r JOIN wg_effects x ON x.run_id = r.id;
 CREATE VIEW motif_excess AS 
             SELECT r.id AS run, r.name AS network, m.motif, m.weighting, m.estimator, x.node, x.block, x.other_block,
                 x.observed, x.expected
@@ -1528,6 +1646,25 @@ CREATE VIEW motif_results AS
                 x.p_error, x.fixed, x.note, CAST(x.induced AS NUMERIC) AS induced,
                 x.induced AS induced_exact, x.induced_expected, x.expected_low, x.expected_high
             FROM wg_runs r JOIN wg_motif_results x ON x.run_id = r.id;
+CREATE VIEW effects AS 
+            SELECT r.id AS run, r.name AS network, x.covariate, x.kind, x.mean, x.sd, x.low, x.high, x.level, x.reference
+            FROM wg_runs r JOIN wg_effects x ON x.run_id = r.id;
+CREATE VIEW held_out_scores AS 
+            SELECT r.id AS run, r.name AS network, x.weighting, x.folds, x.log_loss, x.log_loss_se, x.auc, x.auc_se,
+                x.fold_log_losses, x.fold_aucs, x.count_log_loss, x.count_log_loss_se,
+                x.fold_count_log_losses
+            FROM wg_runs r JOIN wg_scores x ON x.run_id = r.id;
+CREATE VIEW mechanisms AS 
+            SELECT r.id AS run, r.name AS network, x.mechanism, x.share, x.low, x.high, x.probability
+            FROM wg_runs r JOIN wg_mechanisms x ON x.run_id = r.id;
+CREATE VIEW edge_origins AS 
+            SELECT r.id AS run, r.name AS network, a.name AS source, b.name AS target, x.closure, x.reciprocity
+            FROM wg_runs r JOIN wg_edge_origins x ON x.run_id = r.id
+            JOIN wg_nodes a ON a.network_id = r.network_id AND a.position = x.source
+            JOIN wg_nodes b ON b.network_id = r.network_id AND b.position = x.target;
+CREATE VIEW dispersions AS 
+            SELECT r.id AS run, r.name AS network, x.dispersion, x.low, x.high
+            FROM wg_runs r JOIN wg_dispersions x ON x.run_id = r.id;
 CREATE VIEW index_results AS 
             SELECT r.id AS run, r.name AS network, x.statistic, x.weighting, x.estimator, x.observed, x.expected, x.sd,
                 x.expected_low, x.expected_high, x.ratio, x.z, x.p_value, x.p_adjusted, x.p_error,

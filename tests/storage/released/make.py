@@ -1,8 +1,9 @@
 """`python tests/storage/released/make.py` writes the latest schema's store, until that is released.
 
-It holds a small run for each kind of network, each with a sampler's fits, and the last with a fit
-that has no blocks. Beside it is a JSON file of what those runs said before they were saved. The
-statements that create a new SQLite store are written too, beside the revisions.
+It holds a small run for each kind of network, each with a sampler's fits. The first has a
+mechanism, and the last a fit that has no blocks. Beside it is a JSON file of what those runs said
+before they were saved. The statements that create a new SQLite store are written too, beside the
+revisions.
 """
 
 import json
@@ -24,6 +25,7 @@ from storage_samples import (
     with_attributes,
     with_blockless,
     with_draws,
+    with_mechanisms,
 )
 
 from wgraph import Store, __version__, migrations
@@ -44,6 +46,7 @@ def main():
     write_shortcut()
     networks = [*map(network_of_kind, KINDS), with_attributes(sample_network())]
     analyses = [with_draws(sample_analysis(network, q_max=3), 1) for network in networks]
+    analyses[0] = with_mechanisms(analyses[0])
     analyses[-1] = with_blockless(analyses[-1])
     with tempfile.TemporaryDirectory() as folder:
         with Store(Path(folder, "store.db")) as store:

@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from wgraph.core.fits.bursts import DISPERSION, burst_size
+from wgraph.core.fits.origins import Origins
 from wgraph.core.networks.covariates import EFFECT, OFFSET, Covariate
 from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints, frozen
 from wgraph.core.runtime.errors import UsageError
@@ -24,7 +26,11 @@ class Draws(ArrayValue):
     In draw s, the pair (i, j) has the rate `activities[s, 0, i] * activities[s, -1, j] * omega`.
     Here omega is Gamma with shape `shapes[s, k, l]` and rate `rates[s, k, l]`, for the blocks k of
     i and l of j. A count is Poisson with that rate, and an edge is a count above 0. With
-    covariates, the rate is also multiplied by `boosts`.
+    covariates of pairs, the rate is also multiplied by `boosts`. Those of nodes are part of the
+    activities.
+
+    Two options change that law. Under `overdispersed` the Poisson count is one of bursts, of mean
+    size `burst_sizes`. Under `mechanisms` it gives the primary edges, and `origins` has the rest.
     """
 
     labels: NDArray[np.uint16]  #: (S, n) each node's block, numbered to match the fit's blocks
@@ -35,8 +41,9 @@ class Draws(ArrayValue):
     sweep: NDArray[np.int32]  #: (S,) and after how many sweeps
     #: (S,) numbers that do not depend on how blocks are numbered, such as `degree_corrected`.
     summaries: Mapping[str, Floats]
-    #: The network's covariates, if the model has them. Their effects are among the summaries.
+    #: The network's covariates of pairs, if the model has them. Effects are among the summaries.
     covariates: tuple[Covariate, ...] = ()
+    origins: Origins | None = None  #: None unless the model has closure or reciprocity
 
     def __post_init__(self) -> None:
         self._freeze("labels", np.uint16)
@@ -79,6 +86,12 @@ class Draws(ArrayValue):
     def n_blocks(self) -> int:
         return self.shapes.shape[-1]
 
+    @property
+    def burst_sizes(self) -> Floats:
+        """(S,) a pair's mean count over its rate, which is 1 for Poisson counts."""
+        dispersions = self.summaries.get(DISPERSION)
+        return np.ones(len(self)) if dispersions is None else burst_size(dispersions)
+
     def boosts(self, first: Ints, second: Ints) -> Floats:
         """(S, m) the factor by which the covariates multiply the rate of each pair."""
         if not self.covariates:
@@ -105,7 +118,9 @@ class Draws(ArrayValue):
         """One of the draws."""
         names = "labels", "activities", "shapes", "rates", "chain", "sweep"
         summaries = {name: values[[index]] for name, values in self.summaries.items()}
-        return replace(self, summaries=summaries, **{x: getattr(self, x)[[index]] for x in names})
+        arrays = {name: getattr(self, name)[[index]] for name in names}
+        origins = self.origins and self.origins.only(index)
+        return replace(self, summaries=summaries, origins=origins, **arrays)
 
     def reordered(self, order: Ints) -> Draws:
         """With block `order[k]` numbered k."""

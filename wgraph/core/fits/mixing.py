@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from wgraph.core.fits.bursts import DISPERSION
+from wgraph.core.fits.origins import SHARE
 from wgraph.core.networks.covariates import EFFECT
 from wgraph.core.runtime.arrays import Floats, magnitude
 
@@ -34,7 +36,8 @@ def has_mixed(r_hat: float, effective: float, standard: Standard = CONVERGED) ->
 
 def is_judged(name: str) -> bool:
     """Whether the verdict on a run rests on the trace of this name."""
-    return name in ("log_likelihood", "effective_blocks") or name.startswith(EFFECT)
+    always = "log_likelihood", "effective_blocks", DISPERSION
+    return name in always or name.startswith((EFFECT, SHARE))
 
 
 def worst_mixing(traces: Mapping[str, Floats]) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wgraph.core.fits.bursts import DISPERSION
 from wgraph.core.fits.draws import Draws, overlaps
 from wgraph.core.fits.fit import Fit, mixture_of
 from wgraph.core.fits.sampled import SampledMixture
@@ -60,7 +61,8 @@ class SampledGraphon(Graphon):
             if spread > shown or self._variances()[0] <= _SHARPER * spread:
                 return
             self._surfaces.order = by_degree
-        if not network.covariates:
+        is_plain = not model.has_mechanisms and DISPERSION not in model.parts[0].draws.summaries
+        if is_plain and not network.pair_covariates:  # the residuals are those of the plain law
             self._surfaces.correct(network)
 
     def __repr__(self) -> str:
@@ -102,7 +104,8 @@ class _Surfaces:
         self._labels = np.concatenate([draws.labels for draws in sets])
         self._activities = np.concatenate([draws.activities for draws in sets])
         self._shapes = np.concatenate([draws.shapes.ravel() for draws in sets])
-        self._rates = np.concatenate([draws.rates.ravel() for draws in sets])
+        rates = (x.rates / x.burst_sizes.astype(np.float32)[:, None, None] for x in sets)
+        self._rates = np.concatenate([each.ravel() for each in rates])
         lengths = [len(draws) for draws in sets]
         self._q = np.repeat([draws.n_blocks for draws in sets], lengths)
         self._starts = np.cumsum(self._q**2) - self._q**2

@@ -1,4 +1,4 @@
-"""Numbers that are known for every pair of nodes, and multiply the pair's rate by their effect."""
+"""Numbers that are known of pairs or of nodes, and multiply their rates by an effect."""
 
 from __future__ import annotations
 
@@ -18,19 +18,27 @@ from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints
 EFFECT = "effect:"
 #: This summary is taken off the log of every rate. Without both, the total rate stays the same.
 OFFSET = "covariate_offset"
+#: These kinds act on a node's own activity. The effect of an offset is 1, and is not estimated.
+NODE_KINDS = ("sender", "receiver", "activity", "offset")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Covariate(ArrayValue):
     """Whether two nodes are in the `same` category, their absolute `difference`, or a `dyad` value.
 
-    A pair that `pairs` lists in one order only has the same value in the other.
+    A pair that `pairs` lists in one order only has the same value in the other. The other kinds are
+    a node's own number, which is NaN on a side that it does not apply to. For an `offset`, it is
+    the logarithm.
     """
 
     name: str
-    kind: Literal["same", "difference", "dyad"]
+    kind: Literal["same", "difference", "dyad", "sender", "receiver", "activity", "offset"]
     values: Floats  #: (n,) each node's category or number, or (m,) one for each of `pairs`
     pairs: NDArray[np.int32] | None = None  #: (m, 2) distinct pairs of node indices, for `dyad`
+    #: Where a node's number says whether it is of one level of a category: that level, and the one
+    #: that it is set against.
+    level: str | None = None
+    reference: str | None = None
 
     def __post_init__(self) -> None:
         self._freeze("values", np.float64)
@@ -39,6 +47,23 @@ class Covariate(ArrayValue):
 
     def __repr__(self) -> str:
         return f"<Covariate {self.name!r}: {self.kind}>"
+
+    @property
+    def attribute(self) -> str:
+        """Its name, without its level and its kind."""
+        name = self.name.removesuffix(f":{self.kind}")
+        return name if self.level is None else name.removesuffix(f"={self.level}")
+
+    @property
+    def spelling(self) -> str:
+        """What `--covariate` would call it, together with its category's other levels."""
+        is_level = self.level is not None
+        return f"{self.attribute}:{self.kind}={self.reference}" if is_level else self.name
+
+    def by_role(self, directed: bool) -> Floats:
+        """(1, n) a node's number, or (2, n) for its arcs out and in. NaN where it does not act."""
+        acts = [self.kind != "receiver", self.kind != "sender"] if directed else [True]
+        return np.where(np.array(acts)[:, None], self.values, np.nan)
 
     def at(self, first: Ints, second: Ints) -> Floats:
         """The value of each pair (first[k], second[k]). NaN where a table has none."""
@@ -70,4 +95,5 @@ class Covariate(ArrayValue):
         """All that it holds, as bytes that are the same on every machine."""
         pairs = b"" if self.pairs is None else self.pairs.astype("<i4").tobytes()
         values = self.values.astype("<f8").tobytes()
-        return json.dumps([self.name, self.kind]).encode() + values + pairs
+        levels = [] if self.level is None else [self.level, self.reference]
+        return json.dumps([self.name, self.kind, *levels]).encode() + values + pairs

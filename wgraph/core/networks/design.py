@@ -1,4 +1,4 @@
-"""A network's covariates over all its dyads, held in as little room as they allow.
+"""A network's covariates of pairs over all its dyads, held in as little room as they allow.
 
 Nodes that share their categories and their numbers form a group, and a pair of groups has one row
 of values. Pairs that differ from their groups are listed: those within a category that has very
@@ -40,7 +40,7 @@ class Design:
 
     @classmethod
     def of(cls, network: Network) -> Design:
-        if any(each.kind != "same" for each in network.covariates):
+        if any(each.kind != "same" for each in network.pair_covariates):
             check_pair_limit(network, "a numeric covariate")
         if needs_every_pair(network):
             groups, grouped = np.zeros(network.n_nodes, np.int32), list[Covariate]()
@@ -54,7 +54,7 @@ class Design:
         across = np.repeat(some, size), np.tile(some, size)
         values = [
             np.append(each.at(*across) if each in grouped else np.zeros(size**2), each.at(*pairs.T))
-            for each in network.covariates
+            for each in network.pair_covariates
         ]
         members = np.bincount(groups).astype(np.float64)
         between = (np.outer(members, members) - np.diag(members)) / (1 if network.directed else 2)
@@ -79,7 +79,7 @@ class Design:
 
 
 def needs_every_pair(network: Network) -> bool:
-    kinds = {each.kind for each in network.covariates}
+    kinds = {each.kind for each in network.pair_covariates}
     n_cells = (int(_by_number(network).max()) + 1) ** 2
     return "dyad" in kinds or (
         "difference" in kinds and _PAIRS_PER_CELL * n_cells > network.n_dyads
@@ -106,7 +106,7 @@ def blaming_covariates(network: Network) -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        names = [repr(each.name) for each in network.covariates if each.kind != "same"]
+        names = [repr(each.name) for each in network.pair_covariates if each.kind != "same"]
         if not names:
             raise
         raise LimitError(
@@ -125,23 +125,49 @@ def check_pair_limit(network: Network, what: str) -> None:
         )
 
 
+def node_design(network: Network) -> Floats:
+    """(P, R, n) the covariates of nodes in each role, centred on each side. 0 where one is idle."""
+    values = np.array([each.by_role(network.directed) for each in network.node_covariates])
+    sides = np.zeros(network.n_nodes) if network.sides is None else network.sides
+    for side in range(network.fewest_blocks):
+        own = values[:, :, sides == side]
+        own -= own[:, :, :1]  # so that a constant leaves exactly nothing
+        values[:, :, sides == side] = own - own.mean(axis=2, keepdims=True)
+    return np.nan_to_num(values)
+
+
 def check_covariates(network: Network) -> None:
     """Refuse covariates whose effects cannot be told from the density, or from each other."""
     names = [each.name for each in network.covariates]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{network.name}: two covariates are called {twice[0]!r}. Rename one.")
-    if not names:
-        return
-    design = Design.of(network)
-    for each, values in zip(network.covariates, design.values[:, design.sizes > 0], strict=True):
-        if not values.size or np.ptp(values) <= 1e-12 * np.abs(values).max():
-            alone = each.kind == "same" and not values.any()
-            why = "no two nodes of a dyad share a category" if alone else "every pair has one value"
-            raise InputError(
-                f"{network.name}: the covariate {each.name!r} is constant ({why}), so it has no "
-                "effect to estimate. Leave it out."
-            )
-    covariance = design.covariance[0]
+
+    def refuse_constant(each: Covariate, why: str) -> InputError:
+        return InputError(
+            f"{network.name}: the covariate {each.name!r} is constant ({why}), so it has no "
+            "effect to estimate. Leave it out."
+        )
+
+    if of_pairs := network.pair_covariates:
+        design = Design.of(network)
+        for each, values in zip(of_pairs, design.values[:, design.sizes > 0], strict=True):
+            if not values.size or np.ptp(values) <= 1e-12 * np.abs(values).max():
+                alone = each.kind == "same" and not values.any()
+                why = "no two nodes of a dyad share a category"
+                raise refuse_constant(each, why if alone else "every pair has one value")
+        _check_collinear(network, of_pairs, design.covariance[0])
+    if free := [each for each in network.node_covariates if each.kind != "offset"]:
+        rows = node_design(replace(network, covariates=tuple(free))).reshape(len(free), -1)
+        for each, row in zip(free, rows, strict=True):
+            if not row.any():
+                where = "" if network.sides is None else " of a side"
+                raise refuse_constant(each, f"every node{where} has one value")
+            row /= magnitude(row)
+        _check_collinear(network, free, rows @ rows.T)
+
+
+def _check_collinear(network: Network, covariates: Sequence[Covariate], covariance: Floats) -> None:
+    names = [each.name for each in covariates]
     correlation = covariance / np.sqrt(np.outer(*[covariance.diagonal()] * 2))
     for last in range(1, len(names)):
         slopes = np.linalg.solve(correlation[:last, :last], correlation[:last, last])
@@ -156,8 +182,8 @@ def check_covariates(network: Network) -> None:
 def _by_category(network: Network) -> tuple[NDArray[np.int32], list[Covariate], Ints]:
     """The groups, the covariates that they hold, and the pairs to list: whichever is smaller."""
     groups, listed = _by_number(network), [network.mask.listed.pairs()]
-    grouped = [each for each in network.covariates if each.kind != "same"]
-    coded = [(x, _codes(x.values)) for x in network.covariates if x.kind == "same"]
+    grouped = [each for each in network.pair_covariates if each.kind != "same"]
+    coded = [(x, _codes(x.values)) for x in network.pair_covariates if x.kind == "same"]
     for each, codes in sorted(coded, key=lambda item: -_n_alike(item[1])):
         crossed = _codes(groups * (codes.max() + 1) + codes)
         size, alike = int(crossed.max()) + 1, _n_alike(codes)
@@ -178,7 +204,7 @@ def _by_category(network: Network) -> tuple[NDArray[np.int32], list[Covariate], 
 def _by_number(network: Network) -> Ints:
     """Groups of nodes that have the same numbers, and the same unobserved groups."""
     groups = _codes(network.excluded.groups)
-    for each in network.covariates:
+    for each in network.pair_covariates:
         if each.kind == "difference":
             groups = _codes(groups * network.n_nodes + _codes(each.values))
     return groups

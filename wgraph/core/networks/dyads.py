@@ -79,6 +79,28 @@ def entries(matrix: sparse.csr_array, first: Ints, second: Ints) -> Floats:
     return np.asarray(matrix[first, second]).ravel()
 
 
+def by_role(
+    matrix: sparse.csr_array, directed: bool
+) -> tuple[NDArray[np.int64], NDArray[np.int32], Floats]:
+    """The rows of a matrix, and then its columns if it is directed: starts, partners and values."""
+    roles = [matrix, matrix.T.tocsr()] if directed else [matrix]
+    return (
+        np.array([m.indptr.astype(np.int64) + d * matrix.nnz for d, m in enumerate(roles)]),
+        np.concatenate([m.indices for m in roles]).astype(np.int32),
+        np.concatenate([m.data for m in roles]),
+    )
+
+
+def numbered_ends(
+    pairs: Ints, n_nodes: int, directed: bool
+) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.intp]]:
+    """Like `by_role` for distinct (m, 2) pairs, with the number of each end's pair."""
+    numbers = np.arange(1.0, len(pairs) + 1)
+    matrix = sparse.csr_array((numbers, tuple(pairs.T)), (n_nodes, n_nodes))
+    starts, partners, numbers = by_role(matrix if directed else matrix + matrix.T, directed)
+    return starts, partners, numbers.astype(np.intp) - 1
+
+
 def merge_arcs(first: Ints, second: Ints, n_nodes: int, ordered: bool = False) -> tuple[Dyads, int]:
     """The pairs that these arcs join, and how many of the arcs are distinct. None may be a loop."""
     ends = first.astype(np.int32, copy=False), second.astype(np.int32, copy=False)
@@ -113,6 +135,19 @@ class Mask(ArrayValue):
     def __post_init__(self) -> None:
         self._freeze("groups", np.int32)
         self._freeze("hidden", np.bool_)
+
+    @classmethod
+    def blank(cls, n_nodes: int, ordered: bool) -> Mask:
+        """One that hides nothing."""
+        nothing = Dyads.from_pairs((), n_nodes, ordered)
+        return cls(nothing, np.zeros(n_nodes, np.int32), np.zeros((1, 1), np.bool_))
+
+    def pairs(self) -> Ints:
+        """(k, 2) every unobserved dyad of a one-mode network, in the order and form of edges."""
+        members = [np.flatnonzero(self.groups == group) for group in range(len(self.hidden))]
+        between = (np.meshgrid(members[g], members[h]) for g, h in np.argwhere(self.hidden))
+        every = np.concatenate([self.listed.pairs(), *(np.reshape(x, (2, -1)).T for x in between)])
+        return Dyads.from_pairs(every, len(self.groups), self.listed.ordered).pairs()
 
     def contains(self, first: Ints, second: Ints) -> NDArray[np.bool_]:
         """Whether each dyad (first[k], second[k]) is unobserved."""

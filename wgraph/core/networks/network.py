@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from wgraph.core.networks.attributes import Attribute, attribute_table
-from wgraph.core.networks.covariates import Covariate
+from wgraph.core.networks.covariates import NODE_KINDS, Covariate
 from wgraph.core.networks.dyads import Dyads as Dyads
 from wgraph.core.networks.dyads import Mask as Mask
 from wgraph.core.networks.dyads import entries, index_pairs
@@ -105,9 +105,7 @@ class Network(ArrayValue):
             n_nodes = int(ends.max(initial=-1)) + 1 if sides is None else np.size(sides)
         names = _names(node_names, n_nodes)
         count, directed = len(names), bool(directed)
-        links, totals = _links(ends, values, count, directed)
-        nothing = Dyads.from_pairs((), count, directed)
-        mask = Mask(nothing, np.zeros(count, np.int32), np.zeros((1, 1), np.bool_))
+        (links, totals), mask = _links(ends, values, count, directed), Mask.blank(count, directed)
         two_modes = None if sides is None else _sides(sides, names, links)
         network = cls(name, names, links, mask, provenance or Provenance(), two_modes, totals)
         return network.with_unobserved(unobserved) if np.size(unobserved) else network
@@ -237,6 +235,16 @@ class Network(ArrayValue):
         if len(listed):
             sums -= (listed.matrix.T if incoming else listed.matrix) @ values
         return sums
+
+    @property
+    def pair_covariates(self) -> tuple[Covariate, ...]:
+        """The covariates that describe a pair."""
+        return tuple(each for each in self.covariates if each.kind not in NODE_KINDS)
+
+    @property
+    def node_covariates(self) -> tuple[Covariate, ...]:
+        """The covariates that act on a node's own activity."""
+        return tuple(each for each in self.covariates if each.kind in NODE_KINDS)
 
     @property
     def attributes(self) -> pd.DataFrame:

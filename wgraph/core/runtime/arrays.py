@@ -28,7 +28,7 @@ def magnitude(values: Floats) -> float:
 
 def _same(left: Any, right: Any) -> bool:
     if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
-        return bool(np.array_equal(left, right))
+        return bool(np.array_equal(left, right, equal_nan=np.asarray(left).dtype.kind == "f"))
     if isinstance(left, Mapping) and isinstance(right, Mapping):
         return left.keys() == right.keys() and all(_same(left[k], right[k]) for k in left)
     return bool(left == right)

@@ -3,8 +3,10 @@
 DEFAULT_FITTERS = ("vbem",)
 DEFAULT_WEIGHTINGS = ("map", "bma")
 DEFAULT_ESTIMATORS = ("posterior", "conditional")
-#: Covariates are in this weighting's model, so a network that has them brings it.
+#: Covariates, mechanisms and overdispersion are in this weighting's model, so they bring it.
 COVARIATE_WEIGHTING = "sampled"
+#: Each is an option of that weighting's fitter. An edge's origin is its place here, from 1.
+MECHANISMS = ("closure", "reciprocity")
 #: A fitter that has no blocks brings this weighting.
 BLOCKLESS_WEIGHTING = "stacking"
 #: Summaries and pictures show the first of these that the run has.

@@ -57,6 +57,8 @@ class ComparisonPlan:
             raise UsageError(f"folds must be at most {MOST_FOLDS}, not {folds}")
         given = {name: value for name, value in given.items() if value is not None}
         self._asked = make_plan(**given, registry=registry)
+        self._is_extended = any([given.pop(x, None) for x in ("mechanisms", "overdispersed")])  # noqa: C419
+        given |= {"fitters": self._asked.fitters} if self._is_extended else {}
         #: The settings that were given, with plugins resolved.
         self._given = {
             name: getattr(self._asked if name in _PLUGIN_FIELDS else self._asked.settings, name)
@@ -68,7 +70,7 @@ class ComparisonPlan:
     def choose_weightings(self, on_offer: Iterable[Sequence[str]], has_covariates: bool) -> None:
         """Settle on those that were given, else on those that every network has.
 
-        Covariates bring the weighting that allows for them, as they do in a run.
+        Covariates and mechanisms bring the weighting that allows for them, as they do in a run.
         """
         if "weightings" in self._given:
             labels = list(self._asked.settings.weightings)
@@ -84,7 +86,8 @@ class ComparisonPlan:
                     f"Left out {', '.join(left_out)}, which only some of the runs have. "
                     "Name weightings with --weighting to score them on every network."
                 )
-        if has_covariates and COVARIATE_WEIGHTING not in (x.partition(":")[0] for x in labels):
+        is_needed = has_covariates or self._is_extended
+        if is_needed and COVARIATE_WEIGHTING not in (x.partition(":")[0] for x in labels):
             labels.append(COVARIATE_WEIGHTING)
         by_name = [label for label in labels if label.partition(":")[0] == self.baseline]
         if self.baseline not in labels:

@@ -46,11 +46,13 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    mechanisms: Any = None,
+    overdispersed: bool = False,
 ) -> Comparison:
     """Score weightings on held-out dyads, network by network, and sum up across networks.
 
-    A network that fails is left out, logged, and named in the result's `failures`. If all of them
-    fail, the error is raised.
+    Where edges have counts, those are scored too. A network that fails is left out, logged,
+    and named in the result's `failures`. If all of them fail, the error is raised.
 
     Args:
         networks: A network, a list of them, or a dict of them by name. Each is anything that
@@ -69,6 +71,7 @@ def compare(
         jobs: How many cores to use. Default: all. It does not change the result.
         scheduler: The address of a Dask scheduler to do the work on.
         progress: Called with the current step and the share of the work that is done.
+        mechanisms, overdispersed: As for `analyze`. They add `sampled` to the weightings.
     """
     given = {
         "q_max": q_max,
@@ -79,6 +82,8 @@ def compare(
         "weightings": weightings,
         "estimators": estimators,
         "motifs": motifs,
+        "mechanisms": mechanisms,
+        "overdispersed": overdispersed,
     }
     asked_for = ComparisonPlan(given, baseline, folds, force, Registry())
     with ExitStack() as closing:

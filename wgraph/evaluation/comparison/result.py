@@ -12,7 +12,14 @@ from wgraph.core.runtime.display import Displayed
 from wgraph.core.runtime.phrases import listed
 from wgraph.core.runtime.version import __version__
 from wgraph.evaluation.comparison.rows import MotifRow, NetworkRow, ScoredNetwork
-from wgraph.evaluation.comparison.summary import TIE, SummaryRow, advice, findings, summarize
+from wgraph.evaluation.comparison.summary import (
+    TIE,
+    SummaryRow,
+    advice,
+    findings,
+    on_counts,
+    summarize,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,6 +77,7 @@ class Comparison(Displayed):
         """In plain sentences: any doubt about chains, then the conclusion, and the advice last."""
         names = [scored.rows[0].network for scored in self._scored]
         sentences = self._doubts + findings(self._summary, self.baseline, names)
+        sentences += on_counts(self._scored, self.baseline)
         if len({(s.prior, s.fitters) for s in self.settings}) > 1:
             sentences.append(
                 "The runs differ in their priors or fitters. Choose alike ones with --tag, or "

@@ -37,6 +37,8 @@ class NetworkRow:
     relative_difference: float  #: `loss_difference` as a share of the baseline's log loss
     converged: bool | None = None  #: of its chains on the whole network; None if it has none
     fitters: str = ""  #: those whose fits have weight on the whole network
+    count_log_loss: float | None = None  #: of the very counts, where the network has them
+    count_log_loss_se: float | None = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ def describe_network(
                 graphon_distance=distances.get(weighting),
                 fitters=", ".join(analysis._fitters_under(weighting)),
                 converged=None if sampling is None else sampling.converged,
+                count_log_loss=score.count_log_loss,
+                count_log_loss_se=score.count_log_loss_se,
                 **_differences(score, base),
             )
         )
@@ -115,6 +119,18 @@ def measured_from(network: ScoredNetwork, baseline: str) -> tuple[NetworkRow, ..
         replace(row, **_differences(scores[row.weighting], scores[baseline]))
         for row in network.rows
     )
+
+
+def by_counts(network: ScoredNetwork, baseline: str) -> ScoredNetwork | None:
+    """With the log loss of its counts in place of that of its edges. None if it has none."""
+    scores = {}
+    for label, score in network.scores.items():
+        if (loss := score.count_log_loss) is None:
+            return None
+        scores[label] = replace(score, log_loss=loss, fold_log_losses=score.fold_count_log_losses)
+    rows = tuple(replace(row, log_loss=scores[row.weighting].log_loss) for row in network.rows)
+    network = replace(network, rows=rows, scores=scores)
+    return replace(network, rows=measured_from(network, baseline))
 
 
 def _differences(score: HeldOutScore, base: HeldOutScore) -> dict[str, Any]:

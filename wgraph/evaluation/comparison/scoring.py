@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from wgraph.core.fits.fit import mixture_of
 from wgraph.core.heldout import make_folds
+from wgraph.core.networks.dyads import entries
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import InputError, LimitError
@@ -30,6 +31,7 @@ class FoldScore:
     dyads: float  #: how many the fold hides
     log_loss: float  #: nats per dyad
     auc: float | None  #: None unless the fold hides both edges and non-edges
+    count_log_loss: float | None = None
 
 
 #: Each weighting's score on one fold. Empty if the fold hides no dyad.
@@ -50,11 +52,16 @@ def score_fold(
         raise LimitError("a fold ran short of memory. Allow more, or give a --q-max that fits.")
     scores = {}
     for weighting, weights in steps.weigh(fits).items():
-        chances = mixture_of(fits, weights).edge_chances(fold.first, fold.second)
+        model, ends, of_counts = mixture_of(fits, weights), (fold.first, fold.second), None
+        chances = model.edge_chances(*ends)
+        if network.values is not None:
+            logs = model.log_count_chances(*ends, entries(network.value_matrix, *ends))
+            of_counts = -float(np.average(logs, weights=fold.multiplicity))
         scores[weighting] = FoldScore(
             float(fold.multiplicity.sum()),
             log_loss(chances, fold.is_edge, fold.multiplicity),
             auc(chances, fold.is_edge, fold.multiplicity),
+            of_counts,
         )
     return scores
 
@@ -72,21 +79,29 @@ def combine_folds(folds: Sequence[FoldScores]) -> list[HeldOutScore]:
         parts = [fold.get(weighting) for fold in folds]
         losses = tuple(part.log_loss if part else None for part in parts)
         aucs = tuple(part.auc if part else None for part in parts)
-        scored = [part for part in parts if part is not None]
-        total = sum(part.dyads * part.log_loss for part in scored)
+        sizes = [part.dyads if part else 0.0 for part in parts]
+        of_counts = tuple(part.count_log_loss if part else None for part in parts)
+        of_counts = of_counts if any(loss is not None for loss in of_counts) else ()
         defined = [value for value in aucs if value is not None]
         scores.append(
             HeldOutScore(
                 weighting,
-                log_loss=total / sum(part.dyads for part in scored),
+                log_loss=_pooled(losses, sizes),
                 log_loss_se=standard_error(losses),
                 auc=sum(defined) / len(defined) if defined else None,
                 auc_se=standard_error(aucs),
                 fold_log_losses=losses,
                 fold_aucs=aucs,
+                count_log_loss=_pooled(of_counts, sizes) if of_counts else None,
+                count_log_loss_se=standard_error(of_counts),
+                fold_count_log_losses=of_counts,
             )
         )
     return scores
+
+
+def _pooled(losses: Sequence[float | None], sizes: Sequence[float]) -> float:
+    return sum(size * (loss or 0) for loss, size in zip(losses, sizes, strict=True)) / sum(sizes)
 
 
 def log_loss(chances: Floats, is_edge: NDArray[np.bool_], multiplicity: Floats) -> float:

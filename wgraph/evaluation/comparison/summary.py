@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS, SHOWN_WEIGHTINGS
-from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork, measured_from
+from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork, by_counts, measured_from
 from wgraph.evaluation.comparison.scoring import standard_error
 
 #: Log losses within this share of each other are a tie.
@@ -115,6 +115,16 @@ def findings(summary: Sequence[SummaryRow], baseline: str, names: Sequence[str])
     if len(names) == 1:
         sentences.append("The intervals rest on the folds of one network, and speak for it alone.")
     return sentences
+
+
+def on_counts(networks: Sequence[ScoredNetwork], baseline: str) -> list[str]:
+    """The same differences for the very counts, over the networks that have them."""
+    counted = [found for network in networks if (found := by_counts(network, baseline))]
+    rows = [x for x in summarize(counted, baseline) if x.weighting != baseline] if counted else []
+    where = f", in {len(counted):,} of the networks" * (len(counted) < len(networks))
+    sentences = [_sentence(row, baseline) for row in sorted(rows, key=lambda row: row.difference)]
+    opening = f"That is for whether a count is above 0. For the counts themselves{where}:"
+    return [" ".join([opening, *sentences])] if rows else []
 
 
 def _sentence(row: SummaryRow, baseline: str) -> str:

@@ -22,6 +22,7 @@ from wgraph.formats import read_pairs
 from wgraph.pipeline.memory import memory_limit
 from wgraph.registry import Registry
 from wgraph.results import Analysis
+from wgraph.results.mechanisms import mechanisms_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,6 +58,7 @@ def predict(
         between two such nodes) and `status` (`edge`, `non-edge` or `unobserved`). Posterior draws
         add `low` and `high`, the 95% interval of that chance, and counts add the `expected` count.
         In a directed network, draws also allow for the reverse arc, where that was observed.
+        With mechanisms, a pair's chance is given the edges around it.
     """
     return run_prediction(analysis, pairs, top, weighting, common_neighbours, None)
 
@@ -84,8 +86,13 @@ def run_prediction(
     ends = np.empty((0, 2), np.intp) if pairs is None else _given(analysis, pairs)
     with one_blas_thread():
         blend = Blend.fitted(analysis, weighting, registry) if common_neighbours else None
+        mechanisms = [row.mechanism for row in mechanisms_of(analysis._sampling_under(weighting))]
         mutual = None
-        if network.directed and isinstance(model, SampledMixture):
+        if (
+            network.directed
+            and isinstance(model, SampledMixture)
+            and "reciprocity" not in mechanisms
+        ):
             mutual = Reciprocity.fitted(network, model)
 
         def adjusted(ends: Ints, chances: Floats) -> Floats:
@@ -94,9 +101,12 @@ def run_prediction(
 
         if size:
             groups = _groups(analysis, weighting, model)
-            found = [likeliest_non_edges(network, groups, size + _SPARE * bool(blend or mutual))]
-            found += [best_shared(network, size + _SPARE)] if blend else []
-            found += [_unreturned(network)] if mutual else []
+            spare = _SPARE * bool(blend or mutual or mechanisms)
+            found = [likeliest_non_edges(network, groups, size + spare)]
+            found += (
+                [best_shared(network, size + spare)] if blend or "closure" in mechanisms else []
+            )
+            found += [_unreturned(network)] if network.directed and (mutual or mechanisms) else []
             ends = np.unique(np.concatenate(found), axis=0) if found[1:] else found[0]
         modelled = model.edge_chances(*ends.T)
         chances = adjusted(ends, modelled)
@@ -125,7 +135,7 @@ def run_prediction(
 def _groups(analysis: Analysis, weighting: str, model: Predictive) -> Groups:
     """What lets the search pass over most pairs."""
     if isinstance(model, SampledMixture):
-        return DrawGroups(analysis.network, model, analysis.best_fit(weighting).labels)
+        return DrawGroups(analysis.network, model.primary, analysis.best_fit(weighting).labels)
     fits, weights = analysis._weighed(weighting)
     kept = np.flatnonzero(weights >= LEAST_WEIGHT)
     with_blocks, blockless = by_kind([fits[index] for index in kept])

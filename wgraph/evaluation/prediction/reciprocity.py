@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from wgraph.core.fits.origins import with_mechanisms
 from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
@@ -68,6 +69,8 @@ def _had_it_been_hidden(model: SampledMixture, first: Ints, second: Ints) -> Flo
     for draws, weight in model.drawn:
         shapes, scales = draws.rate_laws(first, second)
         chances = -np.expm1(-np.maximum(shapes - 1, shapes / 20) * np.log1p(scales))
+        if draws.origins is not None:
+            chances = with_mechanisms(chances, draws.origins.terms(first, second))
         total += weight * (1 / np.maximum(chances, _MARGIN)).sum(axis=0)
     return np.minimum(1 / total, 1 - _MARGIN)
 

@@ -13,8 +13,9 @@ from wgraph.core.networks.covariates import Covariate
 from wgraph.core.networks.design import blaming_covariates, check_covariates, check_pair_limit
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
-from wgraph.core.runtime.errors import InputError, UsageError
+from wgraph.core.runtime.errors import UsageError
 from wgraph.core.runtime.phrases import counted
+from wgraph.formats.companions.node_covariates import of_attribute
 from wgraph.formats.companions.side_tables import (
     by_column,
     distinct_headings,
@@ -36,46 +37,17 @@ def with_covariates(network: Network, names: Any, dyads: Any, encoding: str | No
     if names is not None and not isinstance(names, Iterable):
         raise UsageError("covariates is a list of the names of node attributes.")
     listed = [names] if isinstance(names, str) else list(() if names is None else names)
-    found = [_of_attribute(network, str(name)) for name in dict.fromkeys(listed)]
+    found = [x for name in dict.fromkeys(listed) for x in of_attribute(network, str(name))]
     if dyads is not None:
         check_pair_limit(network, "a table of dyad values")
         found += _of_dyads(network, dyads, None, encoding)
     options = {key: x for key, x in network.provenance.options.items() if key != "covariates"}
-    options |= {"covariates": [each.name for each in found]} if found else {}
+    options |= {"covariates": list(dict.fromkeys(x.spelling for x in found))} if found else {}
     provenance = replace(network.provenance, options=options)
     network = replace(network, covariates=tuple(found), provenance=provenance)
     with blaming_covariates(network):
         check_covariates(network)
     return network
-
-
-def _of_attribute(network: Network, spelling: str) -> Covariate:
-    """`NAME`, or `NAME:same` or `NAME:difference` to overrule the attribute's kind."""
-    by_name = {each.name.casefold(): each for each in network.node_attributes}
-    by_name |= {each.name: each for each in network.node_attributes}
-    name, kind = spelling, ""
-    if spelling not in by_name and spelling.endswith((":same", ":difference")):
-        name, _, kind = spelling.rpartition(":")
-    attribute = by_name.get(name, by_name.get(name.casefold()))
-    if attribute is None:
-        known = some((each.name for each in network.node_attributes), 12)
-        advice = f"It has {known}." if known else "It has none: give a table with --attributes."
-        raise InputError(f"{network.name} has no node attribute {quoted(name)}. {advice}")
-    if lacking := [network.node_names[at] for at in np.flatnonzero(~attribute.known).tolist()]:
-        raise InputError(
-            f"{network.name}: the covariate {quoted(name)} is missing for "
-            f"{counted(len(lacking), 'node')} ({some(lacking)}). Fill in the values, or give "
-            "those nodes a category of their own, such as unknown."
-        )
-    label, values = attribute.name + f":{kind}" * bool(kind), attribute.values
-    if kind == "difference" and attribute.levels is not None:
-        numbers = [number(level) for level in attribute.levels]
-        if None in numbers:
-            word = quoted(attribute.levels[numbers.index(None)])
-            raise InputError(f"{quoted(name)} has no differences: {word} is not a number.")
-        values = np.array(numbers)[values]
-    is_same = kind == "same" or (attribute.categorical and not kind)
-    return Covariate(label, "same" if is_same else "difference", values)
 
 
 def _of_dyads(

@@ -119,7 +119,7 @@ CREATE TABLE wg_scores (
 	auc DOUBLE, 
 	auc_se DOUBLE, 
 	fold_log_losses TEXT NOT NULL, 
-	fold_aucs TEXT NOT NULL, 
+	fold_aucs TEXT NOT NULL, count_log_loss DOUBLE, count_log_loss_se DOUBLE, fold_count_log_losses TEXT, 
 	CONSTRAINT pk_wg_scores PRIMARY KEY (run_id, folds, weighting), 
 	CONSTRAINT fk_wg_scores_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 )
@@ -271,10 +271,6 @@ CREATE VIEW fit_diagnostics AS
             SELECT r.id AS run, r.name AS network, f.fitter, f.q, x.name AS diagnostic, x.value
             FROM wg_runs r JOIN wg_fits f ON f.run_id = r.id
             JOIN wg_diagnostics x ON x.run_id = f.run_id AND x.fit = f.fit;
-CREATE VIEW held_out_scores AS 
-            SELECT r.id AS run, r.name AS network, x.weighting, x.folds, x.log_loss, x.log_loss_se, x.auc, x.auc_se,
-                x.fold_log_losses, x.fold_aucs
-            FROM wg_runs r JOIN wg_scores x ON x.run_id = r.id;
 CREATE VIEW studies AS SELECT id AS study, created_at, version, settings, plugins FROM wg_studies;
 CREATE VIEW study_results AS 
             SELECT s.study_id AS study, s.nodes, s.rho, s.lam, s.replicate, s.weighting, s.best_q, s.rmse, s.coverage, s.seconds FROM wg_study_results s;
@@ -290,7 +286,7 @@ CREATE TABLE wg_covariates (
 	name TEXT NOT NULL, 
 	kind TEXT NOT NULL, 
 	numbers BLOB NOT NULL, 
-	pairs BLOB, 
+	pairs BLOB, level TEXT, reference TEXT, 
 	CONSTRAINT pk_wg_covariates PRIMARY KEY (network_id, position), 
 	CONSTRAINT fk_wg_covariates_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id) ON DELETE CASCADE
 );
@@ -302,7 +298,7 @@ CREATE TABLE wg_effects (
 	sd DOUBLE NOT NULL, 
 	low DOUBLE NOT NULL, 
 	high DOUBLE NOT NULL, 
-	kind TEXT NOT NULL, 
+	kind TEXT NOT NULL, level TEXT, reference TEXT, 
 	CONSTRAINT pk_wg_effects PRIMARY KEY (run_id, position), 
 	CONSTRAINT fk_wg_effects_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 )
@@ -452,9 +448,6 @@ CREATE VIEW attribute_memberships AS
             SELECT m.run, m.network, m.fitter, m.q, m.node, a.attribute, a.category, a.number,
                 m.block, m.probability, m.likeliest
             FROM node_memberships m JOIN node_attributes a ON a.run = m.run AND a.node = m.node;
-CREATE VIEW effects AS 
-            SELECT r.id AS run, r.name AS network, x.covariate, x.kind, x.mean, x.sd, x.low, x.high
-            FROM wg_runs r JOIN wg_effects x ON x.run_id = r.id;
 CREATE VIEW motif_excess AS 
             SELECT r.id AS run, r.name AS network, m.motif, m.weighting, m.estimator, x.node, x.block, x.other_block,
                 x.observed, x.expected
@@ -526,6 +519,54 @@ CREATE TABLE wg_blockless_weights (
 	weight DOUBLE NOT NULL, 
 	CONSTRAINT pk_wg_blockless_weights PRIMARY KEY (run_id, fit, position), 
 	CONSTRAINT fk_wg_blockless_weights_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_origin_arrays (
+	run_id INTEGER NOT NULL, 
+	fit INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	dtype TEXT NOT NULL, 
+	shape TEXT NOT NULL, 
+	data BLOB NOT NULL, 
+	CONSTRAINT pk_wg_origin_arrays PRIMARY KEY (run_id, fit, position), 
+	CONSTRAINT fk_wg_origin_arrays_wg_fits FOREIGN KEY(run_id, fit) REFERENCES wg_fits (run_id, fit) ON DELETE CASCADE
+);
+CREATE TABLE wg_mechanisms (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	mechanism TEXT NOT NULL, 
+	share DOUBLE NOT NULL, 
+	low DOUBLE NOT NULL, 
+	high DOUBLE NOT NULL, 
+	probability DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_mechanisms PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_wg_mechanisms_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_edge_origins (
+	run_id INTEGER NOT NULL, 
+	source INTEGER NOT NULL, 
+	target INTEGER NOT NULL, 
+	closure DOUBLE, 
+	reciprocity DOUBLE, 
+	CONSTRAINT pk_wg_edge_origins PRIMARY KEY (run_id, source, target), 
+	CONSTRAINT fk_wg_edge_origins_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_dispersions (
+	run_id INTEGER NOT NULL, 
+	dispersion DOUBLE NOT NULL, 
+	low DOUBLE NOT NULL, 
+	high DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_dispersions PRIMARY KEY (run_id), 
+	CONSTRAINT fk_wg_dispersions_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 )
  WITHOUT ROWID
 
@@ -611,6 +652,25 @@ CREATE VIEW motif_results AS
                 x.p_error, x.fixed, x.note, CAST(x.induced AS NUMERIC) AS induced,
                 x.induced AS induced_exact, x.induced_expected, x.expected_low, x.expected_high
             FROM wg_runs r JOIN wg_motif_results x ON x.run_id = r.id;
+CREATE VIEW effects AS 
+            SELECT r.id AS run, r.name AS network, x.covariate, x.kind, x.mean, x.sd, x.low, x.high, x.level, x.reference
+            FROM wg_runs r JOIN wg_effects x ON x.run_id = r.id;
+CREATE VIEW held_out_scores AS 
+            SELECT r.id AS run, r.name AS network, x.weighting, x.folds, x.log_loss, x.log_loss_se, x.auc, x.auc_se,
+                x.fold_log_losses, x.fold_aucs, x.count_log_loss, x.count_log_loss_se,
+                x.fold_count_log_losses
+            FROM wg_runs r JOIN wg_scores x ON x.run_id = r.id;
+CREATE VIEW mechanisms AS 
+            SELECT r.id AS run, r.name AS network, x.mechanism, x.share, x.low, x.high, x.probability
+            FROM wg_runs r JOIN wg_mechanisms x ON x.run_id = r.id;
+CREATE VIEW edge_origins AS 
+            SELECT r.id AS run, r.name AS network, a.name AS source, b.name AS target, x.closure, x.reciprocity
+            FROM wg_runs r JOIN wg_edge_origins x ON x.run_id = r.id
+            JOIN wg_nodes a ON a.network_id = r.network_id AND a.position = x.source
+            JOIN wg_nodes b ON b.network_id = r.network_id AND b.position = x.target;
+CREATE VIEW dispersions AS 
+            SELECT r.id AS run, r.name AS network, x.dispersion, x.low, x.high
+            FROM wg_runs r JOIN wg_dispersions x ON x.run_id = r.id;
 CREATE VIEW index_results AS 
             SELECT r.id AS run, r.name AS network, x.statistic, x.weighting, x.estimator, x.observed, x.expected, x.sd,
                 x.expected_low, x.expected_high, x.ratio, x.z, x.p_value, x.p_adjusted, x.p_error,

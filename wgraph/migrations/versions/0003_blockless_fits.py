@@ -1,4 +1,4 @@
-"""Fits without blocks, the order of asking for runs, counts' ranges, indices, and contrasts.
+"""Fits without blocks, the order of runs, counts' ranges, indices, contrasts and mechanisms.
 
 It only adds tables and columns, so no row is rewritten and no table rebuilt.
 """
@@ -39,7 +39,39 @@ _MOTIF_RESULTS = f"""
                 x.p_error, x.fixed, x.note, CAST(x.induced AS NUMERIC) AS induced,
                 x.induced AS induced_exact, x.induced_expected, x.expected_low, x.expected_high
             FROM wg_runs r JOIN wg_motif_results x ON x.run_id = r.id"""
+_EFFECTS = f"""
+            SELECT {_RUN}, x.covariate, x.kind, x.mean, x.sd, x.low, x.high, x.level, x.reference
+            FROM wg_runs r JOIN wg_effects x ON x.run_id = r.id"""
+_SCORES = f"""
+            SELECT {_RUN}, x.weighting, x.folds, x.log_loss, x.log_loss_se, x.auc, x.auc_se,
+                x.fold_log_losses, x.fold_aucs, x.count_log_loss, x.count_log_loss_se,
+                x.fold_count_log_losses
+            FROM wg_runs r JOIN wg_scores x ON x.run_id = r.id"""
+_GROWN_VIEWS = {
+    "runs": _RUNS,
+    "motif_results": _MOTIF_RESULTS,
+    "effects": _EFFECTS,
+    "held_out_scores": _SCORES,
+}
+_NEW_COLUMNS = (
+    ("wg_motif_results", "expected_low expected_high", Double),
+    ("wg_covariates", "level reference", Text),
+    ("wg_effects", "level reference", Text),
+    ("wg_scores", "count_log_loss count_log_loss_se", Double),
+    ("wg_scores", "fold_count_log_losses", Text),
+)
 _NEW_VIEWS = {
+    "mechanisms": f"""
+            SELECT {_RUN}, x.mechanism, x.share, x.low, x.high, x.probability
+            FROM wg_runs r JOIN wg_mechanisms x ON x.run_id = r.id""",
+    "edge_origins": f"""
+            SELECT {_RUN}, a.name AS source, b.name AS target, x.closure, x.reciprocity
+            FROM wg_runs r JOIN wg_edge_origins x ON x.run_id = r.id
+            JOIN wg_nodes a ON a.network_id = r.network_id AND a.position = x.source
+            JOIN wg_nodes b ON b.network_id = r.network_id AND b.position = x.target""",
+    "dispersions": f"""
+            SELECT {_RUN}, x.dispersion, x.low, x.high
+            FROM wg_runs r JOIN wg_dispersions x ON x.run_id = r.id""",
     "index_results": f"""
             SELECT {_RUN}, x.statistic, x.weighting, x.estimator, x.observed, x.expected, x.sd,
                 x.expected_low, x.expected_high, x.ratio, x.z, x.p_value, x.p_adjusted, x.p_error,
@@ -76,17 +108,19 @@ def upgrade() -> None:
     # Readers lock wg_runs first. So must this, or PostgreSQL could find a deadlock.
     op.add_column("wg_runs", Column("turn", BigInteger))
     op.create_index("ix_wg_runs_turn", "wg_runs", ["turn"])
-    for name in ("expected_low", "expected_high"):
-        op.add_column("wg_motif_results", Column(name, Double))
+    for table, names, kind in _NEW_COLUMNS:
+        for name in names.split():
+            op.add_column(table, Column(name, kind))
     for table, (key, columns) in _tables().items():
+        owner, own, theirs = "wg_runs", ["run_id"], ["wg_runs.id"]
+        if table == "wg_origin_arrays":
+            owner, own, theirs = "wg_fits", ["run_id", "fit"], ["wg_fits.run_id", "wg_fits.fit"]
         op.create_table(
             table,
             *_required(Integer, f"run_id {key}"),
             *columns,
             PrimaryKeyConstraint("run_id", *key.split(), name=f"pk_{table}"),
-            ForeignKeyConstraint(
-                ["run_id"], ["wg_runs.id"], f"fk_{table}_wg_runs", ondelete="CASCADE"
-            ),
+            ForeignKeyConstraint(own, theirs, f"fk_{table}_{owner}", ondelete="CASCADE"),
             sqlite_with_rowid=any(isinstance(column.type, LargeBinary) for column in columns),
         )
         if not is_sqlite:
@@ -100,7 +134,7 @@ def upgrade() -> None:
         if is_numbered and not is_sqlite:
             _grant_like("wg_runs_id_seq", f"{table}_id_seq", "s")
     # Replacing keeps PostgreSQL's grants, and the views that users have built on these.
-    for name, select in {"runs": _RUNS, "motif_results": _MOTIF_RESULTS}.items():
+    for name, select in _GROWN_VIEWS.items():
         if is_sqlite:
             bind.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
         bind.exec_driver_sql(f"CREATE {'' if is_sqlite else 'OR REPLACE '}VIEW {name} AS {select}")
@@ -116,7 +150,11 @@ def _required(kind: Any, names: str) -> list[Column[Any]]:
 
 def _tables() -> dict[str, tuple[str, list[Column[Any]]]]:
     """For each new table: what its key adds to the run's, and its other columns."""
-    array = [*_required(Text, "name dtype shape"), *_required(LargeBinary, "data")]
+
+    def array() -> list[Column[Any]]:
+        return [*_required(Text, "name dtype shape"), *_required(LargeBinary, "data")]
+
+    mechanism = [*_required(Text, "mechanism"), *_required(Double, "share low high probability")]
     weight = [*_required(Text, "weighting"), *_required(Double, "weight")]
     figures = "expected sd expected_low expected_high ratio z p_value p_adjusted p_error sd_error"
     index = [*_required(Text, "statistic weighting estimator"), *_required(Double, "observed")]
@@ -124,8 +162,15 @@ def _tables() -> dict[str, tuple[str, list[Column[Any]]]]:
     return {
         "wg_index_results": ("position", index),
         "wg_blockless_fits": ("fit", _required(Text, "fitter model")),
-        "wg_blockless_arrays": ("fit position", array),
+        "wg_blockless_arrays": ("fit position", array()),
         "wg_blockless_weights": ("fit position", weight),
+        "wg_origin_arrays": ("fit position", array()),
+        "wg_mechanisms": ("position", mechanism),
+        "wg_edge_origins": (
+            "source target",
+            [Column(x, Double) for x in ("closure", "reciprocity")],
+        ),
+        "wg_dispersions": ("", _required(Double, "dispersion low high")),
     }
 
 

@@ -14,7 +14,7 @@ from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.result import with_note
 from wgraph.core.networks.network import NETWORK_KINDS
 from wgraph.core.runtime.threads import threaded_map
-from wgraph.plugins.estimators.notes import without_covariates
+from wgraph.plugins.estimators.notes import has_mechanisms, without_covariates
 
 # A fit with this much weight is always needed, so its size is checked before any work is done.
 _SURELY_NEEDED = 1e-10
@@ -23,6 +23,7 @@ _HARMLESS_HIDDEN = 0.25
 # Threads pay once a motif has this many labellings. Each can hold half a gigabyte.
 _WORTH_THREADS, _MOST_THREADS = 500_000, 4
 _REPLICATED = "Its graphs are replicates, drawn from all that this weighting has fitted."
+_PRIMARY = "Its graphs have the primary edges alone, so it is no test."
 
 
 class PosteriorEstimator:
@@ -38,7 +39,8 @@ class PosteriorEstimator:
 class Conditional:
     """Is the count unusual for these same nodes, kept in their blocks, with edges drawn anew?
 
-    Under draws with covariates, or a model without blocks, the graphs are replicate networks.
+    Under draws with mechanisms or covariates of pairs, and under a model without blocks, the
+    graphs are replicate networks.
     """
 
     name = "conditional"
@@ -46,7 +48,7 @@ class Conditional:
     needs_blocks = False
 
     def estimate(self, request: MotifRequest) -> list[MotifEstimate]:
-        if request._beyond_blocks or _has_effects(request):
+        if request._beyond_blocks or _has_effects(request) or has_mechanisms(request):
             from wgraph.plugins.estimators.simulation import OfReplicates
 
             found = OfReplicates(request, -1, with_disjoint=True, is_test=True).estimates()
@@ -87,8 +89,10 @@ def _estimate(
     if isinstance(model := request.predictive, SampledMixture):
         # The same nodes keep their unobserved dyads, so nothing is supposed about those.
         # New nodes are drawn without the covariates, so their counts say nothing of the fit.
-        is_test = (replacement < 0 or _hides_little(request)) and not request.network.covariates
-        return OfDraws(request, replacement, with_disjoint, is_test, model).estimates()
+        is_whole = not (request.network.pair_covariates or model.has_mechanisms)
+        is_test = (replacement < 0 or _hides_little(request)) and is_whole
+        found = OfDraws(request, replacement, with_disjoint, is_test, model).estimates()
+        return [with_note(each, _PRIMARY) for each in found] if model.has_mechanisms else found
     n_blocks = max(urn(i).n_blocks for i, w in enumerate(request.weights) if w > _SURELY_NEEDED)
     for motif in request.motifs:
         check_blocks(motif, n_blocks)

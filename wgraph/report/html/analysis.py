@@ -19,11 +19,11 @@ from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.screens.motif_summary import shows_induced
 from wgraph.report.screens.summary import mixing, swept_fits
 from wgraph.report.words.findings import doubts, findings
-from wgraph.report.words.make_up import MakeUp, associations_under, factor, step_of, unit_of
+from wgraph.report.words.make_up import MakeUp, associations_under
 from wgraph.report.words.methods import credits, search_facts
 from wgraph.report.words.motif_tests import ladder, ladder_rows, motif_tests
+from wgraph.report.words.terms import legend, terms_of
 from wgraph.results import Analysis
-from wgraph.results.effects import effects_of, error_of
 
 _SHOWN_FITS = 5
 _SHOWN_ATTRIBUTES = 3
@@ -46,6 +46,7 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
         lambda index: {"blocks": blocks[index], **_partition(analysis, labels[index])},
     )
     explorer, swept = explorer_data(graphons, fits, blocks, shown), swept_fits(analysis)
+    terms = terms_of(analysis.network, sampling)
     return render(
         "analysis.html",
         analysis=analysis,
@@ -57,15 +58,8 @@ def analysis_page(analysis: Analysis, command: str | None) -> str:
         explorer=explorer,
         still=embedded_picture(partial(plot_graphon, graphons[shown], size=GRID_SIZE)),
         summaries={(plugin.kind, plugin.label): plugin.summary for plugin in analysis.plugins},
-        effects=[
-            (
-                unit_of(effect),
-                effect,
-                factor(effect.mean * step_of(effect)),
-                error_of(effect, sampling),
-            )
-            for effect in effects_of(analysis.network, sampling)
-        ],
+        terms=terms,
+        terms_legend=legend(terms),
         search=search_facts([analysis.settings], bool(swept), bool(sampling)),
         credits=credits([analysis.settings]),
         command=command,
@@ -80,8 +74,8 @@ def _shared(keys: Sequence[Hashable], make: Callable[[int], T]) -> list[tuple[li
 
 
 def _covariates(analysis: Analysis) -> dict[str, list[str]]:
-    names = [each.name for each in analysis.network.covariates if each.kind != "dyad"]
-    return {"covariates": names} if names else {}
+    names = [each.spelling for each in analysis.network.covariates if each.kind != "dyad"]
+    return {"covariates": list(dict.fromkeys(names))} if names else {}
 
 
 def _partition(analysis: Analysis, weighting: str) -> dict[str, Any]:

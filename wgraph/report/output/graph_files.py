@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.networks.network import Network
+from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import WgraphError
-from wgraph.results.graphs import node_columns
+from wgraph.results.graphs import edge_rows, node_columns
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _OWN_KEYS = ("label", "block", "probability", "degree")
-_EDGES_AT_ONCE = 65_536
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 
 
-def graphml_lines(network: Network, fit: Fit) -> Iterator[str]:
+def graphml_lines(network: Network, fit: Fit, origins: Mapping[str, Floats]) -> Iterator[str]:
     names = _names(network)
     # igraph keeps each node's XML id in an attribute called id.
     columns = {"label": names, **node_columns(network, fit, ("label", "id"))}
@@ -28,7 +28,9 @@ def graphml_lines(network: Network, fit: Fit) -> Iterator[str]:
         *((key, "graph", key, [value]) for key, value in about.items()),
         *((key, "node", *column) for key, column in zip(keys, columns.items(), strict=True)),
         *([] if network.values is None else [("weight", "edge", "weight", [1])]),
+        *((key, "edge", key, [0.5]) for key in origins),
     ]
+    of_edges = [key for key, owner, _, _ in declared if owner == "edge"]
 
     def data(key: str, value: Any) -> str:
         return f'<data key="{key}">{escape(_text(value), {chr(13): "&#13;"})}</data>'
@@ -46,14 +48,14 @@ def graphml_lines(network: Network, fit: Fit) -> Iterator[str]:
             data(key, value) for key, value in zip(keys, row, strict=True) if value is not None
         )
         yield f"<node id={node}>{''.join(given)}</node>"
-    for first, second, *count in _edges(network):
-        ending = f">{data('weight', *count)}</edge>" if count else "/>"
+    for first, second, *row in edge_rows(network, origins):
+        ending = f">{''.join(map(data, of_edges, row))}</edge>" if row else "/>"
         yield f"<edge source={ids[first]} target={ids[second]}{ending}"
     yield "</graph>"
     yield "</graphml>"
 
 
-def gexf_lines(network: Network, fit: Fit) -> Iterator[str]:
+def gexf_lines(network: Network, fit: Fit, origins: Mapping[str, Floats]) -> Iterator[str]:
     ids, columns = (
         list(map(quoteattr, _names(network))),
         node_columns(network, fit, ("label", "id")),
@@ -67,6 +69,10 @@ def gexf_lines(network: Network, fit: Fit) -> Iterator[str]:
         kind = _type(values).replace("int", "integer")
         yield f'<attribute id="{key}" title={_quoted(name)} type="{kind}"/>'
     yield "</attributes>"
+    if origins:
+        yield '<attributes class="edge" mode="static">'
+        yield from (f'<attribute id="{key}" title="{key}" type="double"/>' for key in origins)
+        yield "</attributes>"
     yield "<nodes>"
     for node, *row in zip(ids, *columns.values(), strict=True):
         given = (
@@ -77,9 +83,11 @@ def gexf_lines(network: Network, fit: Fit) -> Iterator[str]:
         yield f"<node id={node} label={node}><attvalues>{''.join(given)}</attvalues></node>"
     yield "</nodes>"
     yield "<edges>"
-    for number, (first, second, *count) in enumerate(_edges(network)):
-        weight = f' weight="{count[0]}"' if count else ""
-        yield f'<edge id="{number}" source={ids[first]} target={ids[second]}{weight}/>'
+    for number, (first, second, *row) in enumerate(edge_rows(network, origins)):
+        weight = "" if network.values is None else f' weight="{row.pop(0)}"'
+        found = "".join(map('<attvalue for="{}" value="{}"/>'.format, origins, row))
+        ending = f"><attvalues>{found}</attvalues></edge>" if row else "/>"
+        yield f'<edge id="{number}" source={ids[first]} target={ids[second]}{weight}{ending}'
     yield "</edges>"
     yield "</graph>"
     yield "</gexf>"
@@ -92,15 +100,6 @@ def _names(network: Network) -> list[str]:
             "some node names differ only in characters that XML cannot hold: use --format csv"
         )
     return names
-
-
-def _edges(network: Network) -> Iterator[list[int]]:
-    """Both ends, and the count if there is one."""
-    edges, values = network.edges, network.values
-    for start in range(0, len(edges), _EDGES_AT_ONCE):
-        part = slice(start, start + _EDGES_AT_ONCE)
-        counts = [] if values is None else [values[part].tolist()]
-        yield from map(list, zip(*edges[part].T.tolist(), *counts, strict=True))
 
 
 def _type(values: list[Any]) -> str:

@@ -55,7 +55,8 @@ def write_comparison_csv(stream: TextIO, comparison: Comparison, summary_only: b
 def _network_table(found: Mapping[str, Any], with_fitters: bool) -> list[str]:
     z_cells = _z_cells(found["motifs"], found["baseline"])
     header = ["network", "weighting", "Q", "models", "log loss", "change", "AUC", "distance"]
-    rows = []
+    rows, has_counts = [], any(row["count_log_loss"] is not None for row in found["networks"])
+    header += ["count loss"] * has_counts
     for row in found["networks"]:
         is_baseline = row["weighting"] == found["baseline"]
         error, base = row["loss_difference_se"], row["log_loss"] - row["loss_difference"]
@@ -70,10 +71,11 @@ def _network_table(found: Mapping[str, Any], with_fitters: bool) -> list[str]:
                 "" if is_baseline else change + ("" if error is None else f" ({error / base:.2%})"),
                 "-" if row["auc"] is None else f"{row['auc']:.3f} ({_written(row['auc_se'])})",
                 "" if is_baseline else number(row["graphon_distance"], 2),
+                *[_written(row["count_log_loss"], "#.4g")] * has_counts,
                 z_cells.get((row["network"], row["weighting"]), "-"),
             ]
         )
-    return table([*header, "largest z"], rows, left=(0, 1, 8))
+    return table([*header, "largest z"], rows, left=(0, 1, len(header)))
 
 
 def _z_cells(motifs: Iterable[Row], baseline: str) -> dict[tuple[str, str], str]:

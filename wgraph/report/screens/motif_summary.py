@@ -115,18 +115,19 @@ def _table(tests: Sequence[MotifTest], under: str, induced: bool) -> list[str]:
 
 
 def _ladder_table(rungs: Sequence[MotifTest], under: str) -> list[str]:
-    """With adjusted p-values if they fit, and else with their marks alone."""
+    """With adjusted p-values if they fit, or their marks alone. The lower ranges go last."""
 
-    def columns(rung: MotifTest, with_p: bool) -> Columns:
+    def columns(rung: MotifTest, with_p: bool, with_range: bool) -> Columns:
         def ratio(row: MotifResult) -> str:
             text = "fixed" if row.fixed else "-" if row.ratio is None else ratio_text(row.ratio)
             return text + ("" if with_p else rung.mark(row) or " ")
 
-        found: Columns = {"95% range": usual_range, "ratio" + " " * (not with_p): ratio}
+        found: Columns = {"95% range": usual_range} if with_range else {}
+        found[("ratio" + " " * (not with_p)).rjust(0 if with_range else len(rung.heading))] = ratio
         return found | ({"adj.p ": lambda row: adjusted_p(rung, row)} if with_p else {})
 
-    for with_p in (True, False):
-        groups = {rung.rung: columns(rung, with_p) for rung in rungs}
+    for with_p, first in [(True, 0), *((False, k) for k in range(len(rungs) if rungs[3:] else 1))]:
+        groups = {x.heading: columns(x, with_p, k >= first) for k, x in enumerate(rungs)}
         lines = _side_by_side(rungs[0], under, groups, ladder_rows(rungs))
         if max(map(len, lines)) <= line_width():
             break

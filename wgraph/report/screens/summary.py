@@ -14,9 +14,9 @@ from wgraph.core.runtime.phrases import counted
 from wgraph.report.output.terminal import number, say, table, wrapped
 from wgraph.report.screens.motif_summary import motif_lines
 from wgraph.report.words.findings import doubts, findings, other_warnings
+from wgraph.report.words.terms import legend, terms_of
 from wgraph.report.words.wording import described
 from wgraph.results import Analysis, Sampling
-from wgraph.results.effects import effects_of, error_of
 from wgraph.results.sampling import draws_by_fitter
 
 OFFER = f"For sharper estimates and a calibrated motif test, add --weighting {SHOWN_WEIGHTINGS[0]}."
@@ -41,7 +41,7 @@ def summary_lines(
     for paragraph in (*findings(analysis, label), *warnings):
         lines += wrapped(paragraph)
     lines += [""] * bool(analysis.fit_weights)
-    lines += [*_weight_lines(analysis), *_effect_lines(analysis), *motif_lines(analysis, label)]
+    lines += [*_weight_lines(analysis), *_term_lines(analysis), *motif_lines(analysis, label)]
     return lines + wrapped(OFFER) * lacks_draws(analysis)
 
 
@@ -84,13 +84,17 @@ def _weight_lines(analysis: Analysis) -> Iterator[str]:
             yield from wrapped(f"  {mixing(sampling)}", indent=4)
 
 
-def _effect_lines(analysis: Analysis) -> list[str]:
-    rows, sampling = [], analysis.sampling
-    for x in effects_of(analysis.network, sampling):
-        figures = *map(number, (x.mean, x.sd, x.low, x.high)), number(error_of(x, sampling), 2)
-        rows.append([x.covariate, x.kind, *figures])
-    header = ["effect on the log rate", "kind", "mean", "sd", "2.5%", "97.5%", "Monte Carlo error"]
-    return ["", *table(header, rows, left=(0, 1))] if rows else []
+def _term_lines(analysis: Analysis) -> list[str]:
+    if not (terms := terms_of(analysis.network, analysis.sampling)):
+        return []
+    rows = [
+        [x.name, x.kind, *map(number, (x.mean, x.sd, x.low, x.high)), number(x.error, 2), x.present]
+        for x in terms
+    ]
+    header = ["term", "kind", "mean", "sd", "2.5%", "97.5%", "MC error", "present"]
+    width = len(header) - (not terms[0].present)
+    lines = table(header[:width], [row[:width] for row in rows], left=(0, 1))
+    return ["", *lines, *wrapped(f"{legend(terms)} MC error is the mean's Monte Carlo error.")]
 
 
 def _heaviest_fits(analysis: Analysis, weighting: str) -> str:

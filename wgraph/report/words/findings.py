@@ -12,9 +12,10 @@ from wgraph.core.runtime.phrases import counted, listed
 from wgraph.report.output.terminal import number
 from wgraph.report.words import structure
 from wgraph.report.words.block_table import BlockTable
-from wgraph.report.words.make_up import on_attributes, on_covariates
+from wgraph.report.words.make_up import on_attributes
 from wgraph.report.words.motif_findings import on_indices, on_motifs
 from wgraph.report.words.motif_tests import motif_tests
+from wgraph.report.words.terms import on_terms
 from wgraph.report.words.wording import blocks_named, percentage, probability
 from wgraph.results import Analysis, Sampling, convergence
 from wgraph.results.sampling import draws_by_fitter
@@ -26,13 +27,13 @@ _NAMED_COMMUNITIES = 3
 
 
 def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
-    """A few sentences each on the blocks, their pattern, attributes, covariates and the motifs."""
+    """A few sentences each on the blocks, their pattern, attributes, other terms and the motifs."""
     label, sampling = analysis.weighting(weighting), analysis._sampling_under(weighting)
     paragraphs = [_on_families(analysis, label)]
     if label in analysis.fit_weights:
         table = BlockTable(analysis.network, analysis.best_fit(label))
         paragraphs += [_on_blocks(analysis, table, sampling), _on_structure(analysis, label, table)]
-        paragraphs += [on_attributes(analysis, label), on_covariates(analysis, label)]
+        paragraphs += [on_attributes(analysis, label), on_terms(analysis, label)]
     tests = motif_tests(analysis, label)
     paragraphs += [on_motifs(analysis, label, tests), on_indices(tests)]
     return list(filter(None, map(" ".join, paragraphs)))

@@ -1,29 +1,23 @@
-"""What the blocks are made of, by a node attribute, and what covariates do."""
+"""What the blocks are made of, by a node attribute."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from wgraph.core.fits.fit import Fit
-from wgraph.core.fits.mixing import SHORTEST_JUDGED, error_of_mean
 from wgraph.core.motifs.significance import LEVEL
 from wgraph.core.networks.attributes import Attribute
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import UsageError
 from wgraph.core.runtime.phrases import listed
-from wgraph.report.output.terminal import number
-from wgraph.report.words.wording import probability
 from wgraph.results import Analysis
 from wgraph.results.associations import Association
-from wgraph.results.effects import Effect, effects_of
 
 _MOST_PARTS = 9
-_READABLE = 1e-3, 20.0  # sizes of an effect on the log rate
 _QUARTILES = (0.25, 0.5, 0.75)
 OTHER, UNKNOWN = "(other)", "(no value)"
 
@@ -91,48 +85,3 @@ def on_attributes(analysis: Analysis, weighting: str) -> Iterator[str]:
     elif rows:
         named = listed([row.attribute for row in rows], 3)
         yield f"The blocks agree no more than chance with {named}."
-
-
-def on_covariates(analysis: Analysis, weighting: str) -> Iterator[str]:
-    if not analysis.network.covariates:
-        return
-    sampling = analysis._sampling_under(weighting)
-    if sampling is None or not (effects := effects_of(analysis.network, sampling)):
-        yield f"The weighting {weighting} leaves the covariates out."
-        return
-    clear = [effect for effect in effects if effect.low > 0 or effect.high < 0]
-    for effect in clear:
-        low, mean, high = (
-            factor(x * step_of(effect)) for x in (effect.low, effect.mean, effect.high)
-        )
-        yield f"{unit_of(effect)} multiplies a pair's rate by {mean} ({low} to {high})."
-    if rest := [effect.covariate for effect in effects if effect not in clear]:
-        yield f"No effect is clear for {listed(rest)}."
-    remain = (sampling.traces["blocks"] > analysis.network.fewest_blocks).astype(float)
-    error = error_of_mean(remain) if remain.shape[1] >= SHORTEST_JUDGED else None
-    chance = probability(analysis.residual_structure or 0.0, error)
-    yield f"Given the covariates, blocks remain with probability {chance}."
-
-
-def step_of(effect: Effect) -> float:
-    """How much of a covariate to speak of: 1, unless that does next to nothing or far too much."""
-    size = max(abs(effect.low), abs(effect.high))
-    if effect.kind == "same" or not size or _READABLE[0] <= size <= _READABLE[1]:
-        return 1.0
-    return 10.0 ** math.floor(-math.log10(size))
-
-
-def unit_of(effect: Effect) -> str:
-    name, step = effect.covariate.removesuffix(f":{effect.kind}"), number(step_of(effect))
-    units = {
-        "same": f"Sharing {name}",
-        "difference": f"A difference of {step} in {name}",
-        "dyad": f"{'One' if step == '1' else step} more of {name}",
-    }
-    return units[effect.kind]
-
-
-def factor(log: float) -> str:
-    """With enough digits to tell it from 1."""
-    digits = 2 + max(-math.floor(math.log10(abs(log) or 1)), 0)
-    return number(math.exp(min(log, 700)), min(digits, 8))

@@ -27,9 +27,12 @@ def on_motifs(analysis: Analysis, weighting: str, tests: Sequence[MotifTest]) ->
     best, rungs, network = tests[0], ladder(tests), analysis.network
     if rungs:
         yield from _headline(rungs)
-        if len(rungs) > 1 and best.keeps_blocks and rungs[-2].keeps_degrees:
+        if (
+            len(kept := [rung for rung in rungs if rung.keeps_degrees]) > 1
+            and not kept[0].keeps_blocks
+        ):
             has_blocks = (analysis._best_q(weighting) or 0) > network.fewest_blocks
-            yield from _beyond_degrees(rungs[-2], best, has_blocks)
+            yield from _beyond_degrees(kept[0], kept[1:], has_blocks)
         yield from _verdict(f"Given {best.rung}", best, network)
     else:
         opening = f"By the {best.label} test" + ", the best in this run" * (len(tests) > 1)
@@ -42,6 +45,9 @@ def on_motifs(analysis: Analysis, weighting: str, tests: Sequence[MotifTest]) ->
         )
     if best.surprising and any("covariates" in note for note in best.notes):
         yield "The test does not allow for the covariates."
+    closed = [x for x in best.surprising if x.motif in _FAMILIAR[:2] and (x.ratio or 0) > 1]
+    if closed and best.keeps_degrees and not best.mechanisms and network.values is None:
+        yield "--mechanism closure measures how many edges close wedges."
     if best.keeps_degrees is False and (sampling := analysis._sampling_under(weighting)):
         yield from _on_degrees(best, network, sampling.degree_correction or 0)
 
@@ -118,32 +124,36 @@ def ratio_text(ratio: float) -> str:
     )
 
 
-def _beyond_degrees(alone: MotifTest, both: MotifTest, has_blocks: bool) -> Iterator[str]:
-    if not alone.surprising:
+def _beyond_degrees(
+    alone: MotifTest, higher: Sequence[MotifTest], has_blocks: bool
+) -> Iterator[str]:
+    """Each gap is put down to the lowest rung that closes it."""
+    if not (gaps := alone.surprising):
         return
-    named = _with_effects(alone, alone.surprising)
-    counts = "induced " * alone.is_induced + "counts"
-    yield f"Given degrees alone, these {counts} are surprising: {named}."
-    closed = []
-    for row in alone.surprising:
-        later = both.row(row.motif)
-        if later and later.expected is not None and not both.mark(later):
-            seen = row.observed or 0
-            closed += [row] * (abs(seen - later.expected) < abs(seen - (row.expected or 0)) / 2)
-    if closed:
+    counts, left = "induced " * alone.is_induced + "counts", gaps
+    yield f"Given degrees alone, these {counts} are surprising: {_with_effects(alone, gaps)}."
+    for rung in higher:
+        closed = [row for row in left if _is_closed(row, rung)]
+        left = [row for row in left if row not in closed]
         which = "these gaps" if closed[1:] else "that gap"
-        if len(closed) < len(alone.surprising):
-            which = f"the gap in {_named(closed)}"
-        if "covariates" in both.rung:
-            causes = "Blocks and covariates" if has_blocks else "Covariates"
-            yield f"{causes} account for most of {which}."
-        elif has_blocks:
-            yield f"Blocks account for most of {which}."
-        else:
+        which = f"the gap in {_named(closed)}" if len(closed) < len(gaps) else which
+        causes = ["blocks"] * has_blocks + ["covariates"] * ("covariates" in rung.rung)
+        if closed and rung.mechanisms:
+            yield f"With {listed(rung.mechanisms)} too, the model accounts for most of {which}."
+        elif closed and causes:
+            yield f"{listed(causes).capitalize()} account for most of {which}."
+        elif closed:
             yield (
                 f"It takes no blocks to close most of {which}: in the model, hubs meet more often "
                 "than in a uniform shuffle."
             )
+
+
+def _is_closed(row: MotifResult, rung: MotifTest) -> bool:
+    later, seen = rung.row(row.motif), row.observed or 0
+    if not later or later.expected is None or rung.mark(later):
+        return False
+    return abs(seen - later.expected) < abs(seen - (row.expected or 0)) / 2
 
 
 def _verdict(opening: str, test: MotifTest, network: Network) -> Iterator[str]:

@@ -22,6 +22,7 @@ from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.defaults import ESTIMATORS_WITH_PRIOR, TRUSTED_ESTIMATORS
 from wgraph.core.runtime.phrases import listed
 from wgraph.results import Analysis
+from wgraph.results.mechanisms import mechanisms_of
 
 # A significant count is put down to the prior if the prior moves its z by the first of these, and
 # without the prior z would halve, or be under the second.
@@ -55,6 +56,16 @@ class MotifTest:
     indices: Sequence[MotifResult] = ()
     #: What explains the counts under its null, if that is a rung of the ladder.
     rung: str = ""
+    mechanisms: Sequence[str] = ()  #: those that add edges in its null
+
+    @property
+    def heading(self) -> str:
+        """The rung's name above a narrow column."""
+        return (
+            f"+ {'mechanisms' if self.mechanisms[1:] else self.mechanisms[0]}"
+            if self.mechanisms
+            else self.rung
+        )
 
     @property
     def tested(self) -> list[MotifResult]:
@@ -109,6 +120,7 @@ def motif_tests(analysis: Analysis, weighting: str | None = None) -> list[MotifT
         if result.weighting == label:
             grouped.setdefault(result.estimator, []).append(result)
     tests, is_blocks = [], not np.any(analysis.blockless_weights.get(label, 0))
+    fitted = [row.mechanism for row in mechanisms_of(analysis._sampling_under(label))]
     pull = functools.cache(lambda: _prior_pull(analysis.network, analysis.best_fit(label)))
     for estimator, results in grouped.items():
         record, name = records.get(estimator), estimator.partition(":")[0]
@@ -118,10 +130,13 @@ def motif_tests(analysis: Analysis, weighting: str | None = None) -> list[MotifT
         )
         is_induced = bool(record and record.options.get("induced") is True)
         kept = _kept(options, analysis.network, results)
+        mechanisms = fitted if options.get("mechanisms") else []
+        if options.get("mechanisms") and not fitted and len(grouped) > 1:
+            continue
         tests.append(
             MotifTest(
                 estimator,
-                _question(kept, is_induced) or (record.summary if record else ""),
+                _question(kept, is_induced, mechanisms) or (record.summary if record else ""),
                 results,
                 options.get("degrees"),
                 options.get("blocks", True),
@@ -132,7 +147,8 @@ def motif_tests(analysis: Analysis, weighting: str | None = None) -> list[MotifT
                     for x in analysis.index_results
                     if (x.weighting, x.estimator) == (label, estimator)
                 ],
-                _rung(options, kept),
+                _rung(options, kept, mechanisms),
+                mechanisms,
             )
         )
     return sorted(tests, key=lambda test: _distrust(test, analysis.network.directed))
@@ -141,7 +157,7 @@ def motif_tests(analysis: Analysis, weighting: str | None = None) -> list[MotifT
 def ladder(tests: Sequence[MotifTest]) -> list[MotifTest]:
     """The rungs from the lowest, if the best test is one of several."""
     rungs = {
-        (test.keeps_blocks, bool(test.keeps_degrees)): test
+        (test.keeps_blocks, bool(test.keeps_degrees), bool(test.mechanisms)): test
         for test in reversed(tests)
         if test.rung and test.is_induced == tests[0].is_induced
     }
@@ -173,18 +189,23 @@ def _kept(
     ]
     ignores = any("covariates" in (row.note or "") for row in results)
     kept = (kept or ["the density"]) + ["the mutual pairs"] * network.directed
-    return kept + [_COVARIATES] * bool(network.covariates and options["blocks"] and not ignores)
+    return kept + [_COVARIATES] * bool(
+        network.pair_covariates and options["blocks"] and not ignores
+    )
 
 
-def _question(kept: Sequence[str], is_induced: bool) -> str:
-    count = "induced count" if is_induced else "count"
-    return f"Is the {count} unusual among redraws that keep {listed(kept)}?" if kept else ""
+def _question(kept: Sequence[str], is_induced: bool, mechanisms: Sequence[str]) -> str:
+    count, redraws = "induced count" if is_induced else "count", f"redraws that keep {listed(kept)}"
+    if mechanisms:
+        redraws += f" among the primary edges, and add the rest anew by {listed(mechanisms)}"
+    return f"Is the {count} unusual among {redraws}?" if kept else ""
 
 
-def _rung(options: Mapping[str, Any], kept: Sequence[str]) -> str:
+def _rung(options: Mapping[str, Any], kept: Sequence[str], mechanisms: Sequence[str]) -> str:
     if not kept or (key := (options["blocks"], options["degrees"])) not in _RUNGS:
         return ""
-    return "blocks, degrees and covariates" if _COVARIATES in kept else _RUNGS[key]
+    more = ["covariates"] * (_COVARIATES in kept) + list(mechanisms)
+    return listed(["blocks", "degrees", *more], 5) if more else _RUNGS[key]
 
 
 def _distrust(test: MotifTest, directed: bool) -> tuple[float, ...]:
@@ -193,7 +214,7 @@ def _distrust(test: MotifTest, directed: bool) -> tuple[float, ...]:
     rank = (*TRUSTED_ESTIMATORS, name).index(name)
     spreads = [row.sd / row.expected for row in test.tested if row.sd and row.expected]
     bluntness = float(np.median(spreads)) if spreads else 0.0
-    keeps = not test.keeps_blocks, not test.keeps_degrees
+    keeps = not test.keeps_blocks, not test.keeps_degrees, not test.mechanisms
     return not test.tested, rank, *keeps, test.is_induced != directed, bluntness
 
 

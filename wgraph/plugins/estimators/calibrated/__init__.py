@@ -37,8 +37,14 @@ class Calibrated:
     induced: bool = field(
         default=False, metadata={"help": "Test the copies with no further edge among their nodes."}
     )
+    mechanisms: bool = field(
+        default=False,
+        metadata={"help": "Redraw the primary edges, and let the run's mechanisms add the rest."},
+    )
 
     def __post_init__(self) -> None:
+        if self.mechanisms and not self.blocks:
+            raise ValueError("mechanisms=true needs the blocks, since they are fitted together")
         if self.redraws is not None and not FEWEST_REDRAWS <= self.redraws <= 10**7:
             raise ValueError(f"redraws must be from {FEWEST_REDRAWS} to 10,000,000")
 

@@ -14,7 +14,7 @@ from wgraph.plugins.estimators.calibrated.excess import Locator
 from wgraph.plugins.estimators.calibrated.measures import Measures, is_fixed
 from wgraph.plugins.estimators.calibrated.simulation import Simulation
 from wgraph.plugins.estimators.calibrated.verdict import Verdict, judge
-from wgraph.plugins.estimators.notes import without_covariates
+from wgraph.plugins.estimators.notes import has_mechanisms, without_covariates
 
 if TYPE_CHECKING:
     from wgraph.plugins.estimators.calibrated import Calibrated
@@ -31,6 +31,7 @@ _NOT_SAMPLED = (
     "This weighting's labels were not sampled: the test samples its own from there, and may miss "
     "faint blocks. Prefer --weighting sampled."
 )
+_PRIMARY_BLOCKS = "It starts from the blocks of the primary edges, and a plain run may find more."
 
 
 class Answers(NamedTuple):
@@ -41,10 +42,18 @@ class Answers(NamedTuple):
 def estimates(request: MotifRequest, null: Calibrated) -> Answers:
     """For the request's motifs and indices, under the null that the options describe."""
     network, counted = request.network, [m for m in request.motifs if _is_counted(request, m)]
+    if null.mechanisms and not has_mechanisms(request):
+        lacking = MotifEstimate(None, note="This weighting has no mechanism: add --mechanism.")
+        return Answers([lacking] * len(request.motifs), dict.fromkeys(request.indices, lacking))
     too_large = MotifEstimate(None, note="This motif is too large to count.")
     answers = dict.fromkeys(request.motifs, too_large)
     answers |= dict.fromkeys(counted, MotifEstimate(None, note=_TOO_SLOW))
     fixed = [m for m in counted if is_fixed(m, network, null.degrees, null.induced)]
+    if null.mechanisms:  # they keep the number of edges, but not the degrees or the mutual pairs
+        is_mixed = null.induced and network.directed
+        fixed = [
+            m for m in fixed if (len(m.edges) == 1 and not is_mixed) or not m.placements_in(network)
+        ]
     if null.induced:
         fixed = list(_affordable(Measures(network, fixed, True, {})).motifs)
         counts = Measures(network, fixed, True, {}).counts
@@ -95,6 +104,8 @@ def _simulated(
         found[k] = with_note(found[k], NO_ROOM) if is_cramped else found[k]
     if (starts := simulation.starts) is not None:
         found = found if starts.are_sampled else [with_note(each, _NOT_SAMPLED) for each in found]
+    if null.blocks and not null.mechanisms and has_mechanisms(request):
+        found = [with_note(each, _PRIMARY_BLOCKS) for each in found]
     if starts is None or not starts.have_effects:
         found = without_covariates(request, found)
     return found[:size], found[size:]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,17 +15,18 @@ from wgraph.core.runtime.seeds import derive_seed
 from wgraph.core.runtime.threads import threaded_map
 from wgraph.plugins.estimators.calibrated import redraws
 from wgraph.plugins.estimators.calibrated.chain import LabelChain, NullModel, sweep_work
-from wgraph.plugins.estimators.calibrated.odds import model_odds, uniform_odds
+from wgraph.plugins.estimators.calibrated.odds import Odds, model_odds, uniform_odds
 from wgraph.plugins.estimators.calibrated.schedule import CHAINS, schedule
 from wgraph.plugins.estimators.calibrated.starts import (
     SPARE_BLOCKS,
+    Start,
     Starts,
     split_by_degree,
     with_room,
 )
 from wgraph.plugins.estimators.calibrated.ties import Ties
 from wgraph.plugins.estimators.calibrated.tilts import Tilts
-from wgraph.plugins.estimators.calibrated.variates import new_stream
+from wgraph.plugins.estimators.calibrated.variates import Stream, new_stream
 
 if TYPE_CHECKING:
     from wgraph.plugins.estimators.calibrated import Calibrated
@@ -64,6 +65,7 @@ class Simulation:
         self._tilts = Tilts.of(ties, self.starts is not None and self.starts.have_effects)
         is_chain = null.degrees or self._tilts.n_covariates
         self._work = 2e5 + work + len(ties) * (300 if is_chain else 60)
+        self._work += (8e5 + 30 * float(np.square(ties.degrees).sum())) * null.mechanisms
         seeds = [derive_seed(request.seed, "chain", chain) for chain in range(CHAINS)]
         self._streams = [new_stream(seed) for seed in seeds]
         self._rngs = [np.random.default_rng(seed) for seed in seeds]
@@ -100,19 +102,35 @@ class Simulation:
         return np.array(rows, np.float64), links
 
     def _graphs(self, chain: int, turn: int) -> Iterator[Dyads]:
-        ties, degrees = self._ties, self._null.degrees
-        stream, rng = self._streams[chain], self._rngs[chain]
+        degrees, stream, rng = self._null.degrees, self._streams[chain], self._rngs[chain]
         if self.starts is None:
-            odds = uniform_odds(self._tilts, ties.sides)
-        else:
-            labels, effects = self.starts.pick(chain, (turn % 2 + rng.random()) / 2, rng)
-            own, settling = self._chains[chain], round(_SETTLING * self._plan.sweeps)
-            labels = labels if degrees else split_by_degree(ties, labels)
-            own.restart(*with_room(ties, labels), effects)
-            # The first round learns the priors' parameters, which later ones take over.
-            own.advance(settling * (1 if turn else 3), holds_labels=True)
-            own.advance(self._plan.sweeps - settling)
-            odds = model_odds(self._tilts, own.labels, own.activities, own.rates, effects, rng)
-        if degrees or len(odds.effects):
-            return redraws.moved(ties, odds, degrees, stream)
-        return redraws.scattered(ties, odds.labels, stream)
+            return _redrawn(
+                self._ties, uniform_odds(self._tilts, self._ties.sides), degrees, stream
+            )
+        start = self.starts.pick(chain, (turn % 2 + rng.random()) / 2, rng)
+        if not self._null.mechanisms or (origins := start.origins) is None:
+            odds = self._odds(self._chains[chain], self._tilts, start, not turn, rng)
+            return _redrawn(self._ties, odds, degrees, stream)
+        # Given a draw's primary edges and its rates, the network is one of these graphs.
+        primary = origins.primary(0)
+        tilts = Tilts.of(Ties.of(primary), self.starts.have_effects)
+        odds = self._odds(LabelChain(NullModel(tilts, degrees), stream), tilts, start, True, rng)
+        graphs = (replace(primary, links=x) for x in _redrawn(tilts.ties, odds, degrees, stream))
+        return (origins.filled(0, graph, rng).links for graph in graphs)
+
+    def _odds(
+        self, own: LabelChain, tilts: Tilts, start: Start, is_new: bool, rng: np.random.Generator
+    ) -> Odds:
+        ties, settling = tilts.ties, round(_SETTLING * self._plan.sweeps)
+        labels = start.labels if self._null.degrees else split_by_degree(ties, start.labels)
+        own.restart(*with_room(ties, labels), start.effects)
+        # A new chain learns the priors' parameters, which its later rounds take over.
+        own.advance(settling * (3 if is_new else 1), holds_labels=True)
+        own.advance(self._plan.sweeps - settling)
+        return model_odds(tilts, own.labels, own.activities, own.rates, start.effects, rng)
+
+
+def _redrawn(ties: Ties, odds: Odds, degrees: bool, stream: Stream) -> Iterator[Dyads]:
+    if degrees or len(odds.effects):
+        return redraws.moved(ties, odds, degrees, stream)
+    return redraws.scattered(ties, odds.labels, stream)

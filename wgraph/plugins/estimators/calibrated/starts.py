@@ -9,6 +9,7 @@ import numpy as np
 
 from wgraph.core.fits.draws import Draws
 from wgraph.core.fits.fit import mixture_of
+from wgraph.core.fits.origins import Origins
 from wgraph.core.fits.sampled import SampledMixture
 from wgraph.core.interfaces import MotifRequest
 from wgraph.core.networks.covariates import EFFECT
@@ -42,18 +43,26 @@ class Starts:
         is_cut = len(chains) != n_chains
         self._pools = [[every[k] for k in part] or every for part in parts] if is_cut else chains
 
-    def pick(self, chain: int, point: float, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    def pick(self, chain: int, point: float, rng: np.random.Generator) -> Start:
         """`point` is how far along its chain the draw lies, from 0 to 1."""
         if not self.are_sampled:
             fits, weights = self._request.fits, self._request.weights
-            return fits[rng.choice(len(fits), p=weights)].predictive.draw_labels(rng), np.empty(0)
+            labels = fits[rng.choice(len(fits), p=weights)].predictive.draw_labels(rng)
+            return Start(labels, np.empty(0), None)
         pool = self._pools[chain]
         totals = np.cumsum([draw.weight for draw in pool])
         *_, draws, k = pool[int(np.searchsorted(totals, point * totals[-1]))]
         effects = [
             draws.summaries[EFFECT + x.name][k] for x in draws.covariates * self.have_effects
         ]
-        return draws.labels[k].astype(np.int64), np.array(effects, np.float64)
+        origins = draws.origins and draws.origins.only(k)
+        return Start(draws.labels[k].astype(np.int64), np.array(effects, np.float64), origins)
+
+
+class Start(NamedTuple):
+    labels: Ints
+    effects: Floats
+    origins: Origins | None  #: of the one draw
 
 
 class _Draw(NamedTuple):

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 
 from wgraph.core.fits.fit import Partition
 from wgraph.core.interfaces import FitRequest
-from wgraph.core.networks.network import NETWORK_KINDS
+from wgraph.core.networks.network import NETWORK_KINDS, Network
+from wgraph.core.runtime.defaults import MECHANISMS
+from wgraph.plugins.fitters.sampler.limits import check_model
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,28 @@ class Sampler:
         default=0.1,
         metadata={"help": "Nats by which the prior charges each block more than the last, or 0."},
     )
+    closure: bool = field(default=False, metadata={"help": "What --mechanism closure sets."})
+    reciprocity: bool = field(
+        default=False, metadata={"help": "What --mechanism reciprocity sets."}
+    )
+    overdispersed: bool = field(default=False, metadata={"help": "What --overdispersed sets."})
 
     def __post_init__(self) -> None:
         if self.chains < 1 or (self.sweeps is not None and self.sweeps < 16):
             raise ValueError("chains must be at least 1, and sweeps at least 16")
         if not 0 <= self.block_cost < math.inf:
             raise ValueError("block_cost must be 0 or a positive number")
+
+    @property
+    def mechanisms(self) -> list[str]:
+        return [name for name in MECHANISMS if getattr(self, name)]
+
+    @property
+    def brings_ladder(self) -> tuple[str, ...]:
+        return ("calibrated:degrees=true,mechanisms=true",) if self.mechanisms else ()
+
+    def check(self, network: Network) -> None:
+        check_model(network, self.mechanisms, self.overdispersed)
 
     def fit(self, request: FitRequest) -> Iterator[Partition]:
         from wgraph.plugins.fitters.sampler.consensus import partitions

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from wgraph.core.fits.mixing import CONVERGED, THOROUGH, Standard
+from wgraph.plugins.fitters.sampler.model import Model
 from wgraph.plugins.fitters.sampler.state import Graph
 from wgraph.plugins.fitters.sampler.sweep import Moves
 
@@ -58,7 +59,7 @@ def moves_for(
 
 def sweep_cost(graph: Graph, n_blocks: float, moves: Moves | None = None) -> float:
     """Of a sweep with these moves, or else of a plain one."""
-    roles, n_ends, n_listed = len(graph.starts), len(graph.partners), len(graph.listed)
+    roles, n_ends, n_listed = len(graph.starts), int(graph.starts[-1, -1]), len(graph.listed)
     n_roles = roles * len(graph.sides)
     plain = 10_000 + n_roles * (200 + 10 * n_blocks) + roles * 120 * n_blocks**2
     plain += 70 * n_ends + n_blocks * n_listed
@@ -77,8 +78,11 @@ def least_length(graph: Graph, effort: Effort, n_blocks: float) -> int:
     return int(effort.sweeps * min(1 + n_blocks / 3, 8) * discount)
 
 
-def draws_per_chain(graph: Graph, effort: Effort, n_blocks: float, n_chains: int) -> int:
-    values = n_chains * (len(graph.starts) * len(graph.sides) + 2 * n_blocks**2)
+def draws_per_chain(model: Model, effort: Effort, n_blocks: float, n_chains: int) -> int:
+    values = model.graph.strength.size + 2 * n_blocks**2
+    if model.candidates:
+        values += len(model.graph.sides) + model.candidates.slots.n_edges / 4
+    values *= n_chains
     affordable = _MOST_VALUES / values * max(effort.draws / EFFORTS["default"].draws, 1) ** 0.5
     return max(int(min(effort.draws, affordable)), 9)
 

@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from wgraph.core.fits.draws import Draws, overlaps
 from wgraph.core.fits.fit import Partition
+from wgraph.core.fits.origins import Origins
 from wgraph.core.networks.covariates import Covariate
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
@@ -38,7 +39,7 @@ def partitions(sample: Sample, network: Network) -> Iterator[Partition]:
         is_commonest = q == tally.argmax()
         centre = _centre(own, every) if is_commonest else own[-1].labels
         memberships = _consensus(centre, q, every if is_commonest else own, sides)
-        draws = _stacked(own, chains, memberships.argmax(axis=1), network.covariates)
+        draws = _stacked(own, chains, memberships.argmax(axis=1), network.pair_covariates)
         yield Partition(memberships, sample.converged, every[-1].sweep, diagnostics, draws)
 
 
@@ -112,6 +113,7 @@ def _stacked(
         labels.append(np.argsort(order).astype(np.uint16)[draw.labels])
         omegas.append(draw.omega.take(order, 1).take(order, 2))
     shapes, rates = np.stack(omegas, axis=1)
+    origins = [draw.origins for draw in draws if draw.origins is not None]
     return Draws(
         np.array(labels),
         np.array([draw.activities for draw in draws]),
@@ -121,4 +123,5 @@ def _stacked(
         np.array([draw.sweep for draw in draws]),
         {name: np.array([draw.summaries[name] for draw in draws]) for name in draws[0].summaries},
         covariates,
+        Origins.joined(origins) if origins else None,
     )

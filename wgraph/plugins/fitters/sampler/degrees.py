@@ -16,14 +16,15 @@ from wgraph.plugins.fitters.sampler.sums import add_up_activity, dot, edge_extra
 
 @step
 def move_spread(state: State, rng: Generator) -> None:
-    """Given the activities. Where they are all 1, the spread is drawn from its prior."""
+    """Given the activities. Without correction, the spread is drawn from its prior."""
     n = len(state.labels)
     for d in range(len(state.activity)):
         if not state.is_corrected[0]:
             state.hyper[SPREAD + d] = _from_prior(rng)
             continue
         statistic = 0.0
-        for activity in state.activity[d]:
+        for i in range(n):
+            activity = state.activity[d, i] / state.baseline[d, i]
             statistic += math.log(activity) - activity
         for _ in range(3):
             old = state.hyper[SPREAD + d]
@@ -58,7 +59,7 @@ def redraw_activities(
     corrected = was_corrected != (may_switch and (rng.random() < 0.5))
     if not (corrected or was_corrected):
         return
-    gain = _expected_strengths(graph, state, sums, work, state.activity, rates)
+    gain = expected_strengths(graph, state, sums, work, state.activity, rates)
     changed, change = int(rng.random() * roles), 0.0
     if corrected == was_corrected:
         change = rng.standard_normal() * math.exp(-3 * rng.random())
@@ -70,16 +71,17 @@ def redraw_activities(
         gain -= log_prior_of_form(graph, state.n_blocks[0], was_corrected)
     for d in range(roles):
         kappa = math.exp(-2 * (hyper[SPREAD + d] + change * (d == changed)))
-        gain += _log_marginal(graph.strength[d], rates[d], kappa if corrected else 0.0)
+        gain += _log_marginal(graph, state, rates, d, kappa if corrected else 0.0)
         for i in range(len(state.labels)):
-            proposed[d, i] = 1.0
+            proposed[d, i] = baseline = state.baseline[d, i]
             if corrected:
-                drawn = rng.standard_gamma(kappa + graph.strength[d, i]) / (kappa + rates[d, i])
+                drawn = rng.standard_gamma(kappa + graph.strength[d, i])
+                drawn /= kappa / baseline + rates[d, i]
                 proposed[d, i] = max(drawn, SMALLEST)
-    gain -= _expected_strengths(graph, state, sums, work, proposed, rates)
+    gain -= expected_strengths(graph, state, sums, work, proposed, rates)
     for d in range(roles):
         kappa = math.exp(-2 * hyper[SPREAD + d])
-        gain -= _log_marginal(graph.strength[d], rates[d], kappa if was_corrected else 0.0)
+        gain -= _log_marginal(graph, state, rates, d, kappa if was_corrected else 0.0)
     if accepts(gain, rng):
         state.is_corrected[0] = corrected
         hyper[SPREAD + changed] += change
@@ -89,20 +91,24 @@ def redraw_activities(
 
 
 @step
-def _log_marginal(strengths: Floats, rates: Floats, kappa: float) -> float:
-    """Σ log E[activity^strength exp(−activity · rate)]. A kappa of 0 stands for activities of 1."""
-    total = 0.0
-    for i in range(len(rates)):
+def _log_marginal(graph: Graph, state: State, rates: Floats, d: int, kappa: float) -> float:
+    """Σ log E[activity^strength exp(−activity · rate)], with activities in units of the baselines.
+
+    A kappa of 0 stands for no correction.
+    """
+    total, n = 0.0, len(state.labels)
+    for i in range(n):
+        rate = rates[d, i] * state.baseline[d, i]
         if kappa == 0:
-            total -= rates[i]
+            total -= rate
         else:
-            shape = kappa + strengths[i]
-            total += math.lgamma(shape) - shape * math.log(kappa + rates[i])
-    return total + len(rates) * (kappa * math.log(kappa) - math.lgamma(kappa)) if kappa else total
+            shape = kappa + graph.strength[d, i]
+            total += math.lgamma(shape) - shape * math.log(kappa + rate)
+    return total + n * (kappa * math.log(kappa) - math.lgamma(kappa)) if kappa else total
 
 
 @step
-def _expected_strengths(
+def expected_strengths(
     graph: Graph, state: State, sums: Sums, work: Scratch, activity: Floats, rates: Floats
 ) -> float:
     """Fill in what each node would expect at activity 1, and give the total rate of all pairs."""

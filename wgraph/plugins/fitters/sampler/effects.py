@@ -1,4 +1,4 @@
-"""The step for the covariates' effects, with omega integrated out.
+"""The step for the effects of pairs' covariates, with omega integrated out.
 
 A pair's exposure is exp(effects · values), divided by its mean over the observed dyads. So the
 effects move edges between pairs, and the blocks' rates keep the network's own density.
@@ -10,17 +10,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from wgraph.core.networks.covariates import EFFECT, OFFSET
 from wgraph.core.networks.design import Design
+from wgraph.core.networks.dyads import numbered_ends
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.arrays import Floats, Ints
+from wgraph.plugins.fitters.sampler.newton import mode, newton_step
 from wgraph.plugins.fitters.sampler.priors import EFFECT_SD
-from wgraph.plugins.fitters.sampler.state import LINGERING, MEAN, SHAPE, Graph, State, Sums, by_role
-
-_SHORTEST_STRIDE = 0.02
-_NEWTON_STEPS = 40
+from wgraph.plugins.fitters.sampler.state import LINGERING, MEAN, SHAPE, Graph, State, Sums
 
 
 class Exposures:
@@ -28,8 +26,8 @@ class Exposures:
 
     def __init__(self, network: Network, graph: Graph) -> None:
         self.design = design = Design.of(network)
-        self.names = [EFFECT + each.name for each in network.covariates]
-        is_number = [each.kind != "same" for each in network.covariates]
+        self.names = [EFFECT + each.name for each in network.pair_covariates]
+        is_number = [each.kind != "same" for each in network.pair_covariates]
         covariance, units = design.covariance
         spreads = np.sqrt(covariance.diagonal()) * units
         self.units = np.where(is_number & (spreads > 0), spreads, 1.0)
@@ -45,14 +43,10 @@ class Exposures:
         n_ends = int(graph.starts[0, -1])
         self.sources = np.repeat(np.arange(network.n_nodes), np.diff(graph.starts[0]))
         self.targets = graph.partners[:n_ends]
-        at_edges = [each.at(self.sources, self.targets) for each in network.covariates]
+        at_edges = [each.at(self.sources, self.targets) for each in network.pair_covariates]
         self.edge_values = self._scaled(np.array(at_edges))
 
-        numbers = np.arange(1.0, len(design.pairs) + 1)
-        listed = sparse.csr_array((numbers, (self.first, self.second)), (network.n_nodes,) * 2)
-        listed = listed if network.directed else listed + listed.T
-        starts, partners, numbers = by_role(listed, network.directed)
-        self.pair_of = numbers.astype(np.intp) - 1
+        starts, partners, self.pair_of = numbered_ends(design.pairs, network.n_nodes, self.directed)
         self.graph = graph._replace(
             groups=design.groups.copy(),
             by_group=np.argsort(design.groups, kind="stable").astype(np.int32),
@@ -81,16 +75,26 @@ class _Point:
 
 
 class Effects:
-    """One chain's effects, and the graph whose exposures they keep up to date."""
+    """One chain's effects, and the graph whose exposures they keep up to date.
 
-    def __init__(self, shared: Exposures) -> None:
-        self._shared, self.cost = shared, shared.cost
-        self.graph = shared.graph._replace(
+    The graph may have fewer edges than the shared one: `present` says which ends of the first role.
+    """
+
+    def __init__(
+        self, shared: Exposures, graph: Graph, present: Ints | slice = slice(None)
+    ) -> None:
+        self._shared, self.present = shared, present
+        self.graph = graph._replace(
             visible=np.zeros(shared.design.open.shape),
             extras=np.zeros(len(shared.pair_of)),
-            boosts=np.zeros(len(shared.graph.counts)),
+            boosts=np.zeros(len(graph.counts)),
         )
         self._move_to(self._point(self._without_blocks()))
+
+    @property
+    def boosts(self) -> Floats:
+        """At the shared graph's ends of the first role."""
+        return self._now.at_edges
 
     @property
     def summaries(self) -> dict[str, float]:
@@ -101,23 +105,17 @@ class Effects:
         return {**dict(zip(shared.names, effects.tolist(), strict=True)), OFFSET: offset}
 
     def move(self, state: State, sums: Sums, rng: np.random.Generator) -> bool:
-        """A Newton step of random length, with noise: exact where the posterior is normal.
+        """Returns whether the step was taken."""
+        given = _Given(self._shared, state, sums, self.graph, self.present)
+        points = [self._now]
 
-        Its curvature rests on the counts and the labels alone, so it is the same both ways.
-        Returns whether it was taken.
-        """
-        given = _Given(self._shared, state, sums)
-        root = np.linalg.cholesky(np.linalg.inv(given.information()))
-        stride = min(3 * _SHORTEST_STRIDE ** rng.random(), 1.0)
-        spread, noise = math.sqrt(stride * (2 - stride)), rng.standard_normal(len(root))
-        before, slope = given.log_density(self._now)
-        forth = stride * root.T @ slope + spread * noise
-        proposed = self._point(self._now.effects + root @ forth)
-        after, slope = given.log_density(proposed)
-        back = (forth + stride * root.T @ slope) / spread
-        if math.log(1 - rng.random()) < after - before + (noise @ noise - back @ back) / 2:
-            self._move_to(proposed)
-        return self._now is proposed
+        def log_density(change: Floats) -> tuple[float, Floats]:
+            points.append(self._point(self._now.effects + change) if change.any() else self._now)
+            return given.log_density(points[-1])
+
+        if taken := newton_step(log_density, given.information(), rng) is not None:
+            self._move_to(points[-1])
+        return taken
 
     def _point(self, effects: Floats) -> _Point:
         shared = self._shared
@@ -136,30 +134,30 @@ class Effects:
         by_groups, listed = np.split(point.boosts, [shared.n_cells])
         graph.visible.flat[:] = by_groups
         np.take(listed - by_groups[shared.cell_of], shared.pair_of, out=graph.extras)
-        n_ends = len(point.at_edges)
-        graph.boosts[graph.twins[:n_ends]] = graph.boosts[:n_ends] = point.at_edges
+        n_ends = len(at_edges := point.at_edges[self.present])
+        graph.boosts[graph.twins[:n_ends]] = graph.boosts[:n_ends] = at_edges
 
     def _without_blocks(self) -> Floats:
         """Where chains start: the mode of a Poisson regression."""
         shared = self._shared
-        weights = shared.graph.counts[: len(shared.sources)] / shared.ends_per_edge
-        seen, total, effects = shared.edge_values @ weights, weights.sum(), 0.0 * shared.means
-        for _ in range(_NEWTON_STEPS):
+        weights = self.graph.counts[: self.graph.starts[0, -1]] / shared.ends_per_edge
+        seen, total = shared.edge_values[:, self.present] @ weights, weights.sum()
+
+        def derivatives(effects: Floats) -> tuple[Floats, Floats]:
             point = self._point(effects)
             shares = point.boosts * shared.design.sizes / max(shared.design.sizes.sum(), 1)
             centred = shared.values - point.centre[:, None]
-            curvature = total * (centred * shares) @ centred.T + np.eye(len(seen)) / EFFECT_SD**2
-            step = np.linalg.solve(curvature, seen - total * point.centre - effects / EFFECT_SD**2)
-            effects = effects + step / max(np.abs(step).max(), 1.0)
-            if np.abs(step).max() < 1e-4:
-                break
-        return effects
+            return seen - total * point.centre, total * (centred * shares) @ centred.T
+
+        return mode(derivatives, len(seen))
 
 
 class _Given:
     """The posterior of the effects, given the rest of a state."""
 
-    def __init__(self, shared: Exposures, state: State, sums: Sums) -> None:
+    def __init__(
+        self, shared: Exposures, state: State, sums: Sums, graph: Graph, present: Ints | slice
+    ) -> None:
         self._shared, self._q = shared, (q := int(state.n_blocks[0]))
         labels, (out, into) = state.labels.astype(np.intp), state.activity[[0, -1]]
         groups, size = shared.design.groups, len(shared.design.open)
@@ -170,11 +168,13 @@ class _Given:
         )
         self._listed_cells = labels[shared.first] * q + labels[shared.second]
         self._listed_weights = out[shared.first] * into[shared.second]
-        self._edge_cells = labels[shared.sources] * q + labels[shared.targets]
-        self._edge_counts = shared.graph.counts[: len(shared.sources)] / shared.ends_per_edge
+        sources, targets, self._present = shared.sources[present], shared.targets[present], present
+        self._edge_values = shared.edge_values[:, present]
+        self._edge_cells = labels[sources] * q + labels[targets]
+        self._edge_counts = graph.counts[: len(sources)] / shared.ends_per_edge
         # What binary edges' exposures lack, per unit of boost, since they stop at the first event.
-        times = state.times[: len(shared.sources)].astype(np.float64)
-        self._edge_weights = out[shared.sources] * into[shared.targets]
+        times = state.times[: len(sources)].astype(np.float64)
+        self._edge_weights = out[sources] * into[targets]
         self._edge_weights *= times - (1.0 - LINGERING * shared.graph.is_binary)
         # Tables are over ordered pairs. An undirected cell off the diagonal stands there twice.
         inside = np.eye(q, dtype=np.intp)
@@ -194,11 +194,11 @@ class _Given:
         extras = extras.reshape(q, q)
         exposures = self._out @ visible @ self._into.T - np.diag(self._own @ visible.diagonal())
         exposures += extras if shared.directed else extras + extras.T
-        of_edges = self._edge_weights * point.at_edges
+        of_edges = self._edge_weights * point.at_edges[self._present]
         exposures += np.bincount(self._edge_cells, of_edges, q * q).reshape(q, q)
         rates = self._rates + self._once * np.maximum(exposures, 0.0)
         shapes = self._shapes + self._counts
-        seen = shared.edge_values @ self._edge_counts
+        seen = self._edge_values @ self._edge_counts
         total = float(self._edge_counts.sum())
         value = point.effects @ seen - total * point.offset
         value -= (self._share * shapes * np.log(rates)).sum()
@@ -212,7 +212,7 @@ class _Given:
         expected = np.append(of_groups, of_listed) * point.boosts
         slope = seen - shared.values @ expected - (total - expected.sum()) * point.centre
         of_edges *= omega.ravel()[self._edge_cells] / shared.ends_per_edge
-        slope -= shared.edge_values @ of_edges - of_edges.sum() * point.centre
+        slope -= self._edge_values @ of_edges - of_edges.sum() * point.centre
         prior = point.effects / EFFECT_SD**2
         return float(value - prior @ point.effects / 2), slope - prior
 
@@ -220,7 +220,7 @@ class _Given:
         """About minus the Hessian: the spread of the edges' values within cells, and that between
         cells so far as omega's prior ties the cells together.
         """
-        values, cells, counts = self._shared.edge_values, self._edge_cells, self._edge_counts
+        values, cells, counts = self._edge_values, self._edge_cells, self._edge_counts
         totals = np.bincount(cells, counts, self._q**2)
         sums = np.array([np.bincount(cells, counts * row, self._q**2) for row in values])
         means = sums / np.maximum(totals, 1e-9)

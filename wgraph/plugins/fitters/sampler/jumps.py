@@ -53,7 +53,7 @@ def try_jump(
     gain, sizes = -math.inf, (sums.sizes[parts[0]], sums.sizes[parts[1]])
     needed = math.log(1 - rng.random())
     if min(sizes):
-        gain = log_odds_of_parts(graph, state, sums, work, parts, rng)
+        gain = log_odds_of_parts(graph, state, sums, work, members, parts, rng)
         if way < 0:
             gain += _log_odds_of_choice(sums, parts[0], parts[1], q + is_split, q + 2 * is_split)
         if way == RANDOM:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from wgraph.core.compiled.jit import step
+from wgraph.core.fits.edge_kernels import edge_chance
 from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors
 from wgraph.plugins.fitters.sampler.state import (
@@ -26,7 +27,7 @@ from wgraph.plugins.fitters.sampler.sums import (
     add_up_activity,
     add_up_node,
     boost,
-    edge_chance,
+    edge_rate,
     group_rates,
 )
 from wgraph.plugins.fitters.simd import VECTOR_SIZE, exp, load, store
@@ -39,14 +40,10 @@ def draw_times(graph: Graph, state: State, rng: Generator) -> None:
 
     That is the law of an exponential time's fractional part.
     """
-    labels, activity, roles = state.labels, state.activity, len(state.activity)
-    for i in range(len(labels)):
+    for i in range(len(state.labels)):
         for end in range(graph.starts[0, i], graph.starts[0, i + 1]):
-            j = graph.partners[end]
-            if roles == 2 or j > i:
-                rate = state.omega[0, labels[i], labels[j]] * boost(graph, end)
-                rate *= activity[0, i] * activity[roles - 1, j]
-                time = rng.standard_exponential() / max(rate, 1e-9)
+            if len(state.activity) == 2 or graph.partners[end] > i:
+                time = rng.standard_exponential() / max(edge_rate(graph, state, i, end), 1e-9)
                 state.times[end] = state.times[graph.twins[end]] = time - np.floor(time)
 
 
@@ -114,7 +111,7 @@ def move_nodes(
             labels[i] = choose(graph, sums, work.scores, i, q, rng)
         for d in range(roles if state.is_corrected[0] else 0):
             drawn = rng.standard_gamma(kappas[d] + graph.strength[d, i])
-            drawn /= kappas[d] + max(own_rates[d, labels[i]], 0.0)
+            drawn /= kappas[d] / state.baseline[d, i] + max(own_rates[d, labels[i]], 0.0)
             state.activity[d, i] = max(drawn, SMALLEST)
         _count_node(graph, state, sums, rates, i, 1)
         k = labels[i]
@@ -168,7 +165,7 @@ def _score_blocks(
                 score = load(work.scores, SCORE, column) + count * load(log_omega, other, column)
                 store(work.scores, SCORE, column, score)
         for column in range(0, q, VECTOR_SIZE):
-            loss = load(own_rates, d, column)
+            loss = state.baseline[d, i] * load(own_rates, d, column)
             if state.is_corrected[0]:
                 loss = (kappas[d] + graph.strength[d, i]) * log(kappas[d] + loss)
             store(work.scores, SCORE, column, load(work.scores, SCORE, column) - loss)

@@ -26,7 +26,6 @@ from wgraph.plugins.fitters.sampler.state import (
     State,
     Sums,
 )
-from wgraph.plugins.fitters.sampler.sums import total_of
 
 _STRIDE = 2.4  # the best step of a random walk, in standard deviations of its target
 
@@ -99,7 +98,11 @@ def rescale_blocks(state: State, sums: Sums, work: Scratch, rng: Generator) -> N
     for d in range(roles):
         kappa, sd = math.exp(-2 * state.hyper[SPREAD + d]), math.exp(state.hyper[LEVEL_SD + d])
         for k in range(q):
-            total = total_of(sums.activity[d, k], sums.activity.shape[2])
+            factors[d, k] = 0.0
+        for i in range(len(state.labels)):
+            factors[d, state.labels[i]] += state.activity[d, i] / state.baseline[d, i]
+        for k in range(q):
+            total = factors[d, k]
             factor = max(rng.standard_gamma(kappa * sums.sizes[k]), SMALLEST) / (kappa * total)
             old, new = math.log(state.level[d, k]), math.log(state.level[d, k] / factor)
             factors[d, k] = factor if accepts((old * old - new * new) / (2 * sd * sd), rng) else 1.0

@@ -46,11 +46,11 @@ def score_blocks(
     for column in range(0, n_options, VECTOR_SIZE):
         store(work.scores, SCORE, column, load(work.scores, SIZE_SCORE, column))
     for d in range(roles):
-        opposite, counts = roles - 1 - d, work.node_counts[d]
+        opposite, counts, baseline = roles - 1 - d, work.node_counts[d], state.baseline[d, i]
         fixed, first = 0.0, state.labels[i] // VECTOR_SIZE * VECTOR_SIZE
         for turn in range(0, n_options, VECTOR_SIZE):  # the node's own block comes first
             column = first if turn == 0 else (0 if turn == first else turn)
-            levels, rate = load(state.level, d, column), broadcast(kappas[d])
+            levels, rate = load(state.level, d, column), broadcast(kappas[d] / baseline)
             for other in range(q):
                 inside = one_hot(other - column)
                 once = 1.0 - inside * (0.5 if roles == 1 else 0.0)
@@ -67,13 +67,13 @@ def score_blocks(
                 if state.is_corrected[0]:
                     expected = gaps[d, other] * scale
                     rate += (shape + counts[other]) * expected / (1.0 + expected)
-            score, activity = load(work.scores, SCORE, column), broadcast(1.0)
+            score, activity = load(work.scores, SCORE, column), broadcast(baseline)
             if state.is_corrected[0]:
                 if turn == 0:
                     store(activities, d, column, rate)
                     fixed = state.activity[d, i] * activities[d, state.labels[i]]
                 activity = fixed / rate
-                score -= kappas[d] * (log(rate) + activity)
+                score -= kappas[d] * (log(rate) + activity * (1 / baseline))
             store(activities, d, column, activity)
             for other in range(q):
                 if gaps[d, other] or counts[other]:
@@ -131,7 +131,7 @@ def log_weight(
     cell_shapes, scales = work.chosen_shapes, work.chosen_scales
     for d in range(roles):
         activity = work.placed_activities[d, k]
-        total += kappas[d] * (math.log(activity) - activity)
+        total += kappas[d] * (math.log(activity) - activity / state.baseline[d, i])
         for other in range(state.n_blocks[0]):
             (count, exposure), inside = cell(state, sums, d, k, other), int(k == other)
             role = 0 if inside else d  # both roles share the cell inside the block

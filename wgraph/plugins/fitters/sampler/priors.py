@@ -19,8 +19,17 @@ CONCENTRATION_PRIOR = 2.0, 1.0
 #: The log of the mean rate between blocks is normal about the network's own, with this sd. The
 #: log of the mean inside blocks differs from it by a Laplace variable of this scale.
 MEAN_SD, CONTRAST_SCALE = 2.0, 1.5
-#: An effect is normal about 0 with this sd: per category shared, or per sd of a number.
+#: An effect is normal about 0 with this sd: per category, or per sd of a number.
 EFFECT_SD = 2.5
+#: A mechanism is absent with chance a half. If present, its rate is Gamma with this shape. That
+#: puts enough mass near 0 for chains to pass between absent and present.
+MECHANISM_SHAPE = 0.5
+#: The prior mean of the rate of replies, and that of closure in units of the edges per wedge.
+REPLY_MEAN, CLOSURE_MEAN = 1.0, 2.0
+#: Log-normal: the shape of the nodes' rates of closure, and the counts' variance over their mean
+#: less 1.
+CLOSURE_SHAPE_PRIOR = 2.0, 1.0
+DISPERSION_PRIOR = 1.0, 3.0
 
 
 @step

@@ -10,9 +10,10 @@ from __future__ import annotations
 import math
 
 from wgraph.core.compiled.jit import step, subroutine
+from wgraph.core.fits.edge_kernels import edge_chance
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.sampler.state import Graph, State
-from wgraph.plugins.fitters.sampler.sums import boost, edge_chance
+from wgraph.plugins.fitters.sampler.sums import boost
 
 #: The slots of two parts, and that of the block that they were cut from, or −1 if they are blocks.
 Parts = tuple[int, int, int]

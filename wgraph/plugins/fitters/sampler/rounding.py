@@ -25,7 +25,8 @@ def exposures_of(network: Network, graph: Graph) -> Exposures:
     if network.n_dyads >= _FEWEST_PAIRS and needs_every_pair(network):
         steps = {each.name: _SHARE_OF_SD * _spread(each.values) for each in numbers}
         if not needs_every_pair(coarse := on_grid(network, steps)):
-            effects = Effects(Exposures(coarse, graph)).summaries
+            shared = Exposures(coarse, graph)
+            effects = Effects(shared, shared.graph).summaries
             steps = {
                 x: w / max(w * abs(effects[EFFECT + x]) / _LOG_RATE, 1) for x, w in steps.items()
             }

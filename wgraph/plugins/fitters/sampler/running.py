@@ -16,9 +16,9 @@ from wgraph.core.runtime.arrays import Ints
 from wgraph.core.runtime.seeds import derive_seed
 from wgraph.core.runtime.threads import Map, threaded_map
 from wgraph.plugins.fitters.sampler import budget
-from wgraph.plugins.fitters.sampler.chain import SWEEPS_PER_EFFECT, Chain
+from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.memory import remember
-from wgraph.plugins.fitters.sampler.rounding import exposures_of
+from wgraph.plugins.fitters.sampler.model import Model
 from wgraph.plugins.fitters.sampler.snapshot import Snapshot
 from wgraph.plugins.fitters.sampler.starts import (
     coarse_and_fine,
@@ -27,7 +27,6 @@ from wgraph.plugins.fitters.sampler.starts import (
     many_blocks,
     starting_labels,
 )
-from wgraph.plugins.fitters.sampler.state import COUNTED, make_graph
 from wgraph.plugins.fitters.sampler.sweep import Moves
 
 if TYPE_CHECKING:
@@ -61,9 +60,11 @@ class Sample:
             name: np.array([[draw.summaries[name] for draw in chain.kept] for chain in chains])
             for name in chains[0].kept[0].summaries
         }
-        totals = np.sum([(chain.work.tried, chain.work.taken) for chain in chains], axis=0)
-        tally = zip(COUNTED, *totals.tolist(), strict=True)
-        acceptance = {f"accepted_{name}": taken / tried for name, tried, taken in tally if tried}
+        tallies = [chain.acceptance for chain in chains]
+        totals = {x: np.sum([own.get(x, (0, 0)) for own in tallies], axis=0) for x in tallies[0]}
+        acceptance = {
+            f"accepted_{x}": taken / tried for x, (tried, taken) in totals.items() if tried
+        }
         return cls([chain.kept for chain in chains], *worst_mixing(traces), acceptance)
 
     @property
@@ -82,9 +83,10 @@ class _Run:
         self._request, self._options, self._spread = request, options, spread
         efforts = budget.PREDICTING if request.only_predicts else budget.EFFORTS
         self._effort, network = efforts[request.effort], request.network
-        self._most_blocks, graph = max(request.q_values), make_graph(network, options.block_cost)
-        self._exposures = exposures_of(network, graph) if network.covariates else None
-        self._graph = self._exposures.graph if self._exposures else graph
+        self._model = Model.of(
+            network, options.block_cost, options.mechanisms, options.overdispersed
+        )
+        self._most_blocks, self._graph = max(request.q_values), self._model.graph
         self._chains: list[Chain] = []
         self._length = 1.0  # what progress is measured against
 
@@ -92,7 +94,7 @@ class _Run:
         network, sweeps = self._request.network, self._options.sweeps
         usual = many_blocks(network, self._most_blocks) / 2
         cost = budget.sweep_cost(self._graph, usual, budget.moves_for(usual, in_full=True))
-        cost += self._exposures.cost / SWEEPS_PER_EFFECT if self._exposures else 0
+        cost += self._model.cost
         is_long = (sweeps or self._effort.cap / cost) >= _FIRST_LENGTH
         starts = far_apart if is_long else coarse_and_fine if cost < _SMALL else starting_labels
         self._chains = self._started(starts, self._options.chains, "chain")
@@ -103,8 +105,8 @@ class _Run:
         labels = starts(request.network, self._most_blocks, request.rng)
         for k in range(count):
             rng = np.random.default_rng(derive_seed(request.seed, name, k))
-            given = self._most_blocks, self._options.degrees, rng, self._exposures
-            chains.append(Chain(self._graph, next(labels), *given))
+            given = self._most_blocks, self._options.degrees, rng
+            chains.append(Chain(self._model, next(labels), *given))
         return chains
 
     def _briefly(self) -> Sample:
@@ -196,7 +198,7 @@ class _Run:
 
     @property
     def _draws(self) -> int:
-        return budget.draws_per_chain(self._graph, self._effort, self._n_blocks, len(self._chains))
+        return budget.draws_per_chain(self._model, self._effort, self._n_blocks, len(self._chains))
 
 
 def _thinned(draws: Sequence[Snapshot]) -> list[Snapshot]:

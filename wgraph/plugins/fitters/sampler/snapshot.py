@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from wgraph.core.compiled.jit import kernel
 from wgraph.core.compiled.references import by_reference
 from wgraph.core.fits.draws import rounded
+from wgraph.core.fits.origins import Origins
 from wgraph.core.runtime.arrays import Floats
+from wgraph.plugins.fitters.sampler.model import Parts
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors
 from wgraph.plugins.fitters.sampler.state import LINGERING, SPREAD, Graph, State, Sums
 from wgraph.plugins.fitters.sampler.sums import boost
@@ -26,20 +28,21 @@ class Snapshot(NamedTuple):
     activities: NDArray[np.float32]
     omega: NDArray[np.float32]  #: (2, Q, Q) the shapes and the rates of its posterior
     summaries: dict[str, float]
+    origins: Origins | None
 
     @property
     def n_blocks(self) -> int:
         return self.omega.shape[-1]
 
 
-def take_snapshot(
-    graph: Graph, state: State, sums: Sums, sweep: int, effects: dict[str, float]
-) -> Snapshot:
+def take_snapshot(parts: Parts, state: State, sums: Sums, sweep: int) -> Snapshot:
     omega = np.empty((2, state.n_blocks[0], state.n_blocks[0]))
-    summaries = dict(zip(SUMMARIES, _describe(graph, state, sums, omega), strict=True)) | effects
+    likelihood, *others = _describe(parts.graph, state, sums, omega)
+    summaries = dict(zip(SUMMARIES, (likelihood + parts.likelihood, *others), strict=True))
     omega[1] = rounded(omega[1])
-    labels = state.labels.astype(np.uint16)
-    return Snapshot(sweep, labels, rounded(state.activity), omega.astype(np.float32), summaries)
+    arrays = state.labels.astype(np.uint16), rounded(state.activity), omega.astype(np.float32)
+    origins = parts.mechanisms.origins if parts.mechanisms else None
+    return Snapshot(sweep, *arrays, summaries | parts.summaries, origins)
 
 
 @kernel(_nrt=False)

@@ -11,7 +11,7 @@ import math
 from numpy.random import Generator
 
 from wgraph.core.compiled.jit import step
-from wgraph.core.runtime.arrays import Floats
+from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.sampler.parameters import cell, cell_priors, side_totals
 from wgraph.plugins.fitters.sampler.priors import (
     log_cell_evidence,
@@ -42,7 +42,13 @@ from wgraph.plugins.fitters.sampler.sums import total_of
 
 @step
 def log_odds_of_parts(
-    graph: Graph, state: State, sums: Sums, work: Scratch, parts: Parts, rng: Generator
+    graph: Graph,
+    state: State,
+    sums: Sums,
+    work: Scratch,
+    members: Ints,
+    parts: Parts,
+    rng: Generator,
 ) -> float:
     """The log acceptance ratio of splitting, but for the chances of proposing the labels.
 
@@ -52,7 +58,7 @@ def log_odds_of_parts(
     q, plan = state.n_blocks[0], work.plan
     n_slots, split_q = (q, q) if whole < 0 else (q + 2, q + 1)
     forget_times(work.cells, n_slots)
-    total = _plan_activities(state, sums, plan, parts, n_slots)
+    total = _plan_activities(state, sums, plan, members, parts, n_slots)
     total += _plan_levels(state, sums, plan, work.cells, parts, rng)
     total += _log_evidence_ratio(state, sums, plan, work.cells, parts)
 
@@ -69,7 +75,9 @@ def log_odds_of_parts(
 
 
 @step
-def _plan_activities(state: State, sums: Sums, plan: Floats, parts: Parts, n_slots: int) -> float:
+def _plan_activities(
+    state: State, sums: Sums, plan: Floats, members: Ints, parts: Parts, n_slots: int
+) -> float:
     """Choose the factors, and give their share of the ratio: prior, likelihood and Jacobian.
 
     The exposures of proposed parts are scaled, so that from here on both directions look alike.
@@ -81,11 +89,11 @@ def _plan_activities(state: State, sums: Sums, plan: Floats, parts: Parts, n_slo
             continue
         kappa = math.exp(-2 * state.hyper[SPREAD + d])
         strengths = total_of(sums.counts[d, a], n_slots), total_of(sums.counts[d, b], n_slots)
-        mean = (strengths[0] + strengths[1]) / (sums.sizes[a] + sums.sizes[b])
+        in_a, in_b = _totals(state, members, d, a), _totals(state, members, d, b)
+        mean = (strengths[0] + strengths[1]) / (in_a[0] + in_b[0])
         for part in range(2):
-            k = parts[part]
-            plan[d, part] = factor = (kappa + mean) / (kappa + strengths[part] / sums.sizes[k])
-            in_whole = total_of(sums.activity[d, k], sums.activity.shape[2])
+            k, (mass, in_whole) = parts[part], in_b if part else in_a
+            plan[d, part] = factor = (kappa + mean) / (kappa + strengths[part] / mass)
             in_whole /= factor if whole < 0 else 1.0
             total += (kappa * sums.sizes[k] + strengths[part]) * math.log(factor)
             total -= kappa * in_whole * (factor - 1)
@@ -97,6 +105,17 @@ def _plan_activities(state: State, sums: Sums, plan: Floats, parts: Parts, n_slo
             exposure[a] *= plan[roles - 1 - d, 0]
             exposure[b] *= plan[roles - 1 - d, 1]
     return total
+
+
+@step
+def _totals(state: State, members: Ints, d: int, k: int) -> tuple[float, float]:
+    """Of a part's baselines, and of its activities in units of those."""
+    mass = total = 0.0
+    for i in members:
+        is_own = state.labels[i] == k
+        mass += is_own * state.baseline[d, i]
+        total += is_own * state.activity[d, i] / state.baseline[d, i]
+    return mass, total
 
 
 @step

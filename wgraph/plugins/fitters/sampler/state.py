@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
+from wgraph.core.networks.dyads import by_role
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.simd import VECTOR_SIZE, padded
@@ -21,7 +21,7 @@ from wgraph.plugins.fitters.simd import VECTOR_SIZE, padded
 #: Places in `State.hyper`, which holds logarithms. Add 1 to the first two for the cells inside
 #: blocks, and the role to the next two.
 SHAPE, MEAN, SPREAD, LEVEL_SD, CONCENTRATION = 0, 2, 4, 6, 8
-COUNTED = "random_jumps", "guided_jumps", "recalled_jumps", "collapsed_nodes", "effects"
+COUNTED = "random_jumps", "guided_jumps", "recalled_jumps", "collapsed_nodes"
 #: Rows of `Scratch.scores`: each block's log chance, its size's part of that, and running totals.
 SCORE, SIZE_SCORE, CUMULATIVE = range(3)
 #: A proposed split keeps its two parts in the slots after the last block.
@@ -60,9 +60,10 @@ class State(NamedTuple):
 
     n_blocks: NDArray[np.int64]  #: (1,)
     most_blocks: int
-    is_corrected: NDArray[np.bool_]  #: (1,) without degree correction every activity is 1
+    is_corrected: NDArray[np.bool_]  #: (1,) without degree correction, activities are baselines
     labels: NDArray[np.int32]  #: (n,)
     activity: Floats  #: (R, n)
+    baseline: Floats  #: (R, n) an activity's prior mean: 1, unless the nodes have covariates
     #: (ends,) when a binary edge's first event came, which ends its exposure. 1 for a count.
     times: NDArray[np.float32]
     level: Floats  #: (R, C) a block's factor in the prior means of its omegas
@@ -149,17 +150,6 @@ def make_graph(network: Network, block_cost: float) -> Graph:
     )
 
 
-def by_role(
-    matrix: sparse.csr_array, directed: bool
-) -> tuple[NDArray[np.int64], NDArray[np.int32], Floats]:
-    roles = [matrix, matrix.T.tocsr()] if directed else [matrix]
-    return (
-        np.array([m.indptr.astype(np.int64) + d * matrix.nnz for d, m in enumerate(roles)]),
-        np.concatenate([m.indices for m in roles]).astype(np.int32),
-        np.concatenate([m.data for m in roles]),
-    )
-
-
 def allocate(graph: Graph, labels: Ints, most_blocks: int) -> tuple[State, Sums, Scratch]:
     """A state with these labels, none of whose blocks may be empty, and no degree correction."""
     (roles, n), slots = (len(graph.starts), len(labels)), padded(most_blocks + SPARE)
@@ -168,6 +158,7 @@ def allocate(graph: Graph, labels: Ints, most_blocks: int) -> tuple[State, Sums,
         most_blocks,
         np.array([False]),
         labels.astype(np.int32),
+        np.ones((roles, n)),
         np.ones((roles, n)),
         np.ones(len(graph.counts), np.float32),
         np.ones((roles, slots)),

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from wgraph.core.compiled.jit import step, subroutine
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.plugins.fitters.sampler.state import LINGERING, Graph, Scratch, State, Sums
@@ -75,11 +73,11 @@ def boost(graph: Graph, end: int) -> float:
 
 
 @subroutine
-def edge_chance(rate: float) -> float:
-    """1 − exp(−rate) to twelve digits, in a third of the time of expm1."""
-    if rate < 1e-4:
-        return rate * (1 - rate * (1 / 2 - rate / 6))
-    return 1 - math.exp(-rate) if rate < 37 else 1.0
+def edge_rate(graph: Graph, state: State, i: int, end: int) -> float:
+    """Of the edge at this end of node i, in the first role."""
+    j = graph.partners[end]
+    rate = state.omega[0, state.labels[i], state.labels[j]] * boost(graph, end)
+    return rate * (state.activity[0, i] * state.activity[-1, j])
 
 
 @subroutine
