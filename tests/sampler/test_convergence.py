@@ -117,9 +117,12 @@ def test_no_consensus_has_an_empty_block(karate, cut_short):
 
 def test_an_empty_block_takes_the_nearest_node_of_its_side():
     shares = np.array([[0.9, 0.1, 0], [0.6, 0.4, 0], [0.8, 0.2, 0], [0, 0, 1], [0, 0, 1]])
-    filled = _with_every_block(shares.copy(), np.array([0, 0, 0, 1, 1]))
+    sides = np.array([0, 0, 0, 1, 1])[:, None]
+    filled = _with_every_block(shares.copy(), sides == [0, 0, 1])
     assert filled.argmax(axis=1).tolist() == [0, 1, 0, 2, 2]
     np.testing.assert_allclose(filled, [shares[0], [0.5, 0.5, 0], *shares[2:]], atol=1e-3)
+    unvoted = _with_every_block(np.eye(3)[[0, 0, 0, 1, 1]], sides == [0, 1, 1])
+    assert np.bincount(unvoted.argmax(axis=1)[3:]).tolist() == [0, 1, 1]
 
 
 def test_the_doubt_comes_first_and_once(cut_short, cli, tmp_path):

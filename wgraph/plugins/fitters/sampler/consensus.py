@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from wgraph.core.fits.draws import Draws, overlaps
@@ -64,7 +65,8 @@ def _consensus(centre: Ints, q: int, draws: Sequence[Snapshot], sides: Ints) -> 
     """(n, q) the share of the draws in which each node's block is matched to each block."""
     if q == 1:
         return np.ones((len(centre), 1))
-    nodes = np.arange(len(centre))
+    nodes, of_blocks = np.arange(len(centre)), np.zeros(q, np.int8)
+    of_blocks[centre] = sides
     for _ in range(_ROUNDS if len(draws) > 2 else 1):
         votes = np.zeros((len(centre), q))
         for draw in draws:
@@ -74,12 +76,12 @@ def _consensus(centre: Ints, q: int, draws: Sequence[Snapshot], sides: Ints) -> 
             meet = table[rows, columns] > 0
             matched[rows[meet]] = columns[meet]
             votes[nodes, matched[draw.labels]] += 1
-        shares = _with_every_block(votes / len(draws), sides)
+        shares = _with_every_block(votes / len(draws), sides[:, None] == of_blocks)
         centre = shares.argmax(axis=1)
     return shares
 
 
-def _with_every_block(shares: Floats, sides: Ints) -> Floats:
+def _with_every_block(shares: Floats, is_allowed: NDArray[np.bool_]) -> Floats:
     """A block that is no node's likeliest takes the node that comes nearest to preferring it.
 
     That node's two shares are levelled, so its probability is at most about a half.
@@ -87,7 +89,7 @@ def _with_every_block(shares: Floats, sides: Ints) -> Floats:
     labels = shares.argmax(axis=1)
     sizes = np.bincount(labels, minlength=shares.shape[1])
     for block in np.flatnonzero(sizes == 0):
-        spare = np.flatnonzero((sizes[labels] > 1) & (sides == sides[shares[:, block].argmax()]))
+        spare = np.flatnonzero((sizes[labels] > 1) & is_allowed[:, block])
         node = spare[np.argmin(shares[spare, labels[spare]] - shares[spare, block])]
         own, old = shares[node], labels[node]
         rivals = np.union1d(np.flatnonzero(own >= (own[old] + own[block]) / 2), [block])
