@@ -11,7 +11,6 @@ release, whose `sampled` is then the baseline.
 """
 
 import argparse
-import functools
 import os
 import pickle
 import subprocess
@@ -105,15 +104,20 @@ def kept(folder, function, arguments):
     return twins.remembered(folder, key, lambda: function(*arguments))
 
 
+def done(futures):
+    return [future.result() for future in futures]
+
+
 def percent(values):
     values = list(values)
     return f"{np.mean(values):.0%} of {len(values)}" if values else "-"
 
 
-def planted(run, options):
+def planted(start, options):
+    started = {family: start(of_planted, family) for family in options.only or FAMILIES}
     print_table(
         ["Graphs", "Intervals cover", f"Probability above {SURE}", "Planted Q", "Converged"],
-        (_planted_row(x, run(of_planted, x)) for x in options.only or FAMILIES),
+        (_planted_row(family, done(futures)) for family, futures in started.items()),
     )
 
 
@@ -131,7 +135,7 @@ def _planted_row(family, found):
     return family, by_name("truth", covers), sure, *rest
 
 
-def on_twins(run, options):
+def on_twins(start, options):
     def cells(plain, closed):
         cases = (plain, "closure"), (plain, "reciprocity"), (closed, "closure")
         return [
@@ -139,10 +143,12 @@ def on_twins(run, options):
         ]
 
     def rows():
-        every = [], []
+        every, started = ([], []), {}
         for name in options.only or [x for x, kind in twins.KINDS.items() if kind != "bipartite"]:
             twins.original(name, options.keep)
-            found = [run(of_twin, name, closed, options.keep) for closed in (False, True)]
+            started[name] = [start(of_twin, name, x, options.keep) for x in (False, True)]
+        for name, futures in started.items():
+            found = list(map(done, futures))
             yield name, twins.real(name).n_edges, *cells(*found)
             every = [old + new for old, new in zip(every, found, strict=True)]
         yield "all", "", *cells(*every)
@@ -156,9 +162,9 @@ def count_networks(most_nodes):
     return [x for x, row in rows if row["counts"] == "yes" and int(row["nodes"]) <= most_nodes]
 
 
-def held_out(run, options):
-    def row(name, counts):
-        plain, own = (np.mean(run(held_out_loss, name, counts, x)) for x in (False, True))
+def held_out(start, options):
+    def row(name, counts, futures):
+        plain, own = (np.mean(done(x)) for x in futures)
         return (
             name,
             "counts" if counts else "edges",
@@ -170,19 +176,21 @@ def held_out(run, options):
     cases = [(x, False) for x in ("jazz", "usa_borders", "windsurfers", "lesmis", "UKfaculty")]
     cases += [(name, True) for name in count_networks(1000)]
     cases = [case for case in cases if case[0] in (options.only or case)]
+    cases = [(*case, [start(held_out_loss, *case, x) for x in (False, True)]) for case in cases]
     print_table(["Network", "Scored", "Plain", "Extended", "Ratio"], (row(*x) for x in cases))
 
 
-def convergence(run, options):
+def convergence(start, options):
     def cells(plain, own):
         seconds = [geometric_mean(x["seconds"] for x in found) for found in (plain, own)]
         converged = (percent(x["converged"] for x in found) for found in (plain, own))
         return *converged, *(f"{x:.1f}" for x in seconds), f"{seconds[1] / seconds[0]:.1f}"
 
     def rows(names, counts):
-        every = [], []
-        for name in (x for x in names if x in (options.only or names)):
-            found = [run(of_real, name, counts, extended) for extended in (False, True)]
+        every, names = ([], []), [x for x in names if x in (options.only or names)]
+        started = [[start(of_real, name, counts, x) for x in (False, True)] for name in names]
+        for name, futures in zip(names, started, strict=True):
+            found = list(map(done, futures))
             yield name, *cells(*found)
             every = [old + new for old, new in zip(every, found, strict=True)]
         yield from [("all", *cells(*every))] if every[0] else []
@@ -215,11 +223,11 @@ def main():
         twins.sample(network, 0, effort="quick", **given)
     with ProcessPoolExecutor(options.jobs) as pool:
 
-        def run(function, *arguments):
+        def start(function, *arguments):
             cases = [(*arguments, number, options.seed) for number in range(size)]
-            return list(pool.map(functools.partial(kept, options.keep, function), cases))
+            return [pool.submit(kept, options.keep, function, case) for case in cases]
 
-        tasks[options.task](run, options)
+        tasks[options.task](start, options)
 
 
 if __name__ == "__main__":

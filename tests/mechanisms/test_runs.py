@@ -99,13 +99,13 @@ def test_the_graphon_is_that_of_the_primary_edges():
     assert analysis().graphon().mean(u[:, None], u).mean() == pytest.approx(4 / NODES, rel=0.2)
 
 
-def test_the_ladders_last_rung_explains_what_blocks_do_not():
+def test_the_ladders_last_rung_explains_the_excess():
     rows = analysis().motifs.query("motif == 'feedforward'").set_index("estimator")
-    rung = "calibrated:degrees=true,induced=true"
-    assert rows.loc[rung, "z"] > 3 and abs(rows.loc[f"{rung},mechanisms=true", "z"]) < 2.5
+    assert rows.loc["calibrated:blocks=false,degrees=true,induced=true", "z"] > 4
+    assert abs(rows.loc["calibrated:degrees=true,induced=true,mechanisms=true", "z"]) < 2
     assert np.isnan(rows.loc["posterior", "p_value"])
     text = " ".join(summary_lines(analysis()))
-    assert "With closure and reciprocity too, the model accounts for most of" in text
+    assert "The model with closure and reciprocity accounts for most of" in text
     assert "Reciprocity accounts for" in text and "+ mechanisms" in text
 
 

@@ -28,6 +28,7 @@ from wgraph.plugins.fitters.sampler.state import LINGERING, make_graph
 
 LOG_RATE, USUAL_CLOSURE, REPLICATES = -1.0, 0.8, 700
 AGE = np.array([0.3, -1.0, 2.0, 0.0, 1.1, -0.4, 0.5])
+DEGREES = np.arange(2.0, NODES + 2)  # what the prior takes for them, which here must not vary
 EFFORT = Covariate("effort", "offset", np.log([1, 2, 1, 3, 1, 0.5, 1]))
 TEAM = Covariate("team", "same", np.arange(NODES) % 2)
 
@@ -101,18 +102,22 @@ def test_mechanisms_keep_the_joint_law(directed):
             mechanism_rate(USUAL_CLOSURE, rng),
             log_normal(priors.CLOSURE_SHAPE_PRIOR, rng),
         )
-        closers = (rng.gamma(np.exp(shape), mean / np.exp(shape), NODES) + 1e-10) * (mean > 0)
+        fall = rng.normal(*priors.CLOSURE_FALL_PRIOR)
+        means = mean * DEGREES**-fall / np.mean(DEGREES**-fall)
+        closers = (rng.gamma(np.exp(shape), means / np.exp(shape)) + 1e-10) * (mean > 0)
         reply = directed * mechanism_rate(priors.REPLY_MEAN, rng)
         others_rates = primary @ np.diag(closers) @ primary + reply * primary.T
         values = primary | (symmetric(rng.exponential(size=rates.shape), directed) < others_rates)
         network = observed(values, directed, (TEAM,))
         model = Model.of(network, BLOCK_COST, names)
-        model.candidates.usual_closure = USUAL_CLOSURE
+        fixed = {"log_degrees": np.log(DEGREES), "wedges": np.full(NODES, 1 / NODES)}
+        vars(model.candidates).update(fixed, usual_closure=USUAL_CLOSURE)
         chain = chain_at(model, parameters, rng)
         own, effects = chain.parts.mechanisms, chain.parts.effects
+        own.waiting = 0
         own.layer.is_primary[:] = primary[tuple(slot_pairs(network).T)]
         own.layer.closers[:], own.layer.reply[0] = closers, reply
-        own.tally.closure[:] = mean, np.exp(shape)
+        own.tally.closure[:] = mean, np.exp(shape), fall
         graph = make_graph(unmasked(network, np.argwhere(primary)), BLOCK_COST)
         for name in ("starts", "partners", "twins", "strength"):
             getattr(chain.graph, name)[: len(getattr(graph, name))] = getattr(graph, name)
@@ -133,6 +138,8 @@ def test_mechanisms_keep_the_joint_law(directed):
             own.tally.closure[0] > 0,
             np.tanh(own.tally.closure[0]),
             np.log(own.tally.closure[1]),
+            own.tally.closure[2],
+            own.tally.closure[2] * np.tanh(layer.closers[0]),
             np.tanh(layer.closers) @ values.mean(axis=1),
             np.tanh(layer.closers).std(),
             layer.reply[0] > 0,

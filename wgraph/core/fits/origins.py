@@ -24,7 +24,7 @@ from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints
 from wgraph.core.runtime.errors import UsageError
 
 #: Among a draw's summaries, each of these and a mechanism's name: the share of the edges that it
-#: made, whether it is in the model, and its rate. That of closure is the prior mean of the nodes'.
+#: made, whether it is in the model, and its rate. That of closure is a wedge's prior mean.
 SHARE, PRESENT, RATE = "share:", "present:", "rate:"
 _ARRAYS = "of_edges", "unseen", "closers", "replies"
 

@@ -33,6 +33,9 @@ class Layer(NamedTuple):
     reply: Floats  #: (1,) the rate at which a primary arc is returned
     degrees: NDArray[np.int32]  #: (R, n) in primary edges
     closing: Floats  #: (slots,) the sum of `closers` over the pair's wedges
+    missed: Floats  #: (slots,) exp(−closing), which spares the exponentials
+    of_nodes: Floats  #: (2, n) room for the node in hand's numbers with each other node
+    found: NDArray[np.int32]  #: (n,) and for a list of slots
     marks: NDArray[np.int32]  #: (R, n) each node's slot with the node in hand, or −1
 
 
@@ -61,5 +64,8 @@ def make_layer(slots: Slots) -> Layer:
         reply=np.zeros(1),
         degrees=np.zeros(shape, np.int32),
         closing=np.zeros(size),
+        missed=np.ones(size),
+        of_nodes=np.zeros((2, shape[1])),
+        found=np.zeros(shape[1], np.int32),
         marks=np.full(shape, -1, np.int32),
     )

@@ -12,7 +12,9 @@ from wgraph.core.runtime.defaults import TRUSTED_ESTIMATORS
 from wgraph.core.runtime.phrases import listed
 from wgraph.report.output.terminal import number
 from wgraph.report.words.motif_tests import MotifTest, ladder, ladder_rows, motif_title
+from wgraph.report.words.terms import SHOWN
 from wgraph.results import Analysis
+from wgraph.results.mechanisms import mechanisms_of
 
 _NAMED_MOTIFS = 3  # in one sentence
 #: Of several motifs that could head the findings, these are the ones that readers know.
@@ -32,7 +34,10 @@ def on_motifs(analysis: Analysis, weighting: str, tests: Sequence[MotifTest]) ->
             and not kept[0].keeps_blocks
         ):
             has_blocks = (analysis._best_q(weighting) or 0) > network.fewest_blocks
-            yield from _beyond_degrees(kept[0], kept[1:], has_blocks)
+            # Blocks found without a mechanism take up its work, and must not get the credit.
+            fitted = mechanisms_of(analysis._sampling_under(weighting))
+            higher = kept[-1:] if any(row.probability > SHOWN for row in fitted) else kept[1:]
+            yield from _beyond_degrees(kept[0], higher, has_blocks)
         yield from _verdict(f"Given {best.rung}", best, network)
     else:
         opening = f"By the {best.label} test" + ", the best in this run" * (len(tests) > 1)
@@ -139,7 +144,7 @@ def _beyond_degrees(
         which = f"the gap in {_named(closed)}" if len(closed) < len(gaps) else which
         causes = ["blocks"] * has_blocks + ["covariates"] * ("covariates" in rung.rung)
         if closed and rung.mechanisms:
-            yield f"With {listed(rung.mechanisms)} too, the model accounts for most of {which}."
+            yield f"The model with {listed(rung.mechanisms)} accounts for most of {which}."
         elif closed and causes:
             yield f"{listed(causes).capitalize()} account for most of {which}."
         elif closed:

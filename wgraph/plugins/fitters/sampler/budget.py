@@ -32,6 +32,8 @@ PREDICTING = {
     "default": Effort(draws=60, cap=3e8, sweeps=110),
     "thorough": Effort(draws=240, cap=3e9, sweeps=1200),
 }
+#: With mechanisms or overdispersion a sweep costs more, and the cap is this many times as high.
+EXTENDED = 2
 #: Past this much work a sweep, the shortest chains get shorter, down to a sixth.
 _LONG_SWEEP = 1e6
 #: The draws of a run hold about this many numbers at most, at default effort.

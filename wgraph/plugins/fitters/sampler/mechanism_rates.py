@@ -15,19 +15,24 @@ from wgraph.core.fits.wedge_kernels import LEAST_RATE
 from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.parameters import accepts
 from wgraph.plugins.fitters.sampler.priors import (
+    CLOSURE_FALL_PRIOR,
     CLOSURE_SHAPE_PRIOR,
     MECHANISM_SHAPE,
     REPLY_MEAN,
     log_cell_evidence,
     log_normal,
 )
-from wgraph.plugins.fitters.sampler.sums import total_of
+from wgraph.plugins.fitters.sampler.sums import dot, total_of
 
 
 class Tally(NamedTuple):
     is_asked: NDArray[np.bool_]  #: (2,) whether the model may have closure, and replies
     usual_closure: float  #: the prior mean of closure's mean rate, if it is present
-    closure: Floats  #: (2,) the mean of the nodes' rates, which is 0 if it is absent, and the shape
+    #: (3,) the mean rate of a wedge, which is 0 if closure is absent; the shape of the nodes'
+    #: rates; and the power of its degree by which a node's prior mean falls.
+    closure: Floats
+    log_degrees: Floats  #: (n,) in the network
+    wedges: Floats  #: (n,) each node's share of the network's wedges
     events: Floats  #: (n + 1,) the edges that each node's wedges made, and then the replies
     exposures: Floats  #: (n + 1,)
 
@@ -39,35 +44,48 @@ def draw_rates(layer: Layer, tally: Tally, rng: Generator) -> None:
         layer.reply[0] = _draw_shared(tally.events[n], tally.exposures[n], REPLY_MEAN, rng)
     if not tally.is_asked[0]:
         return
-    mean, shape = tally.closure[0], tally.closure[1]
-    events, exposure = total_of(tally.events, n), total_of(tally.exposures, n)
-    fit, centre = _log_evidence(tally, mean, shape), math.log(CLOSURE_SHAPE_PRIOR[0])
-    for way in range(3):
-        new_mean, new_shape, gain = mean, shape, 0.0
-        if way == 0:  # as if all nodes had one rate, which is near the truth where events are few
+    factors = layer.closers  # the rates are integrated out until the end
+    mean, shape, fall = tally.closure[0], tally.closure[1], tally.closure[2]
+    _fill_factors(tally, fall, factors)
+    events, exposure = total_of(tally.events, n), dot(factors, tally.exposures)
+    fit, centre = _log_evidence(tally, factors, mean, shape), math.log(CLOSURE_SHAPE_PRIOR[0])
+    for way in range(4):
+        new_mean, new_shape, new_fall = mean, shape, fall
+        change = 2.0 * rng.standard_normal() / (1 + min(events, n) / 4) ** (rng.random() / 2)
+        if way == 0:  # as if the shape were infinite, which matters little where events are few
             new_mean = _draw_shared(events, exposure, tally.usual_closure, rng)
             gain = (new_mean - mean) * exposure
             gain -= events * math.log(new_mean / mean) if events else 0.0
-        elif way == 1 and mean:
-            change = 2.4 * rng.standard_normal() * math.sqrt(1 / (events + 1) + 1 / (n * shape))
-            new_mean = mean * math.exp(change)
-            gain = MECHANISM_SHAPE * (change - (new_mean - mean) / tally.usual_closure)
-        else:
-            change = 2.0 * rng.standard_normal() / (1 + min(events, n) / 10) ** (rng.random() / 2)
+        elif way == 1:
+            new_mean = mean * math.exp(change / 2)
+            gain = MECHANISM_SHAPE * (change / 2 - (new_mean - mean) / tally.usual_closure)
+        elif way == 2:
             new_shape = shape * math.exp(change)
             gain = log_normal(math.log(new_shape), centre, CLOSURE_SHAPE_PRIOR[1])
             gain -= log_normal(math.log(shape), centre, CLOSURE_SHAPE_PRIOR[1])
-        new_fit = _log_evidence(tally, new_mean, new_shape)
+        else:
+            new_fall = fall + change
+            gain = log_normal(new_fall, *CLOSURE_FALL_PRIOR) - log_normal(fall, *CLOSURE_FALL_PRIOR)
+            _fill_factors(tally, new_fall, factors)
+        new_fit = _log_evidence(tally, factors, new_mean, new_shape)
         if accepts(gain + new_fit - fit, rng):
-            mean, shape, fit = new_mean, new_shape, new_fit
-    tally.closure[0], tally.closure[1] = mean, shape
+            mean, shape, fall, fit = new_mean, new_shape, new_fall, new_fit
+    tally.closure[0], tally.closure[1], tally.closure[2] = mean, shape, fall
+    _fill_factors(tally, fall, factors)
     for i in range(n):
-        layer.closers[i] = 0.0
-        if mean:
-            drawn = rng.standard_gamma(shape + tally.events[i]) / (
-                shape / mean + tally.exposures[i]
-            )
-            layer.closers[i] = max(drawn, LEAST_RATE)
+        scale = 1 / (shape / (mean * factors[i]) + tally.exposures[i]) if mean else 0.0
+        drawn = scale * rng.standard_gamma(shape + tally.events[i])
+        layer.closers[i] = max(drawn, LEAST_RATE) if mean else 0.0
+
+
+@step
+def _fill_factors(tally: Tally, fall: float, factors: Floats) -> None:
+    """Each node's prior mean rate, over that of a wedge."""
+    for i in range(len(factors)):
+        factors[i] = math.exp(-fall * tally.log_degrees[i])
+    usual = dot(factors, tally.wedges)
+    for i in range(len(factors)):
+        factors[i] /= usual
 
 
 @step
@@ -81,8 +99,8 @@ def _draw_shared(events: float, exposure: float, usual: float, rng: Generator) -
 
 
 @step
-def _log_evidence(tally: Tally, mean: float, shape: float) -> float:
+def _log_evidence(tally: Tally, factors: Floats, mean: float, shape: float) -> float:
     total = 0.0
-    for i in range(len(tally.events) - 1 if mean else 0):
-        total += log_cell_evidence(tally.events[i], tally.exposures[i], shape, mean)
+    for i in range(len(factors) if mean else 0):
+        total += log_cell_evidence(tally.events[i], tally.exposures[i], shape, mean * factors[i])
     return total

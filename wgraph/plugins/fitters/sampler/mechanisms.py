@@ -20,8 +20,19 @@ from wgraph.core.runtime.defaults import MECHANISMS
 from wgraph.plugins.fitters.sampler.limits import wedge_steps
 from wgraph.plugins.fitters.sampler.mechanism_rates import Tally
 from wgraph.plugins.fitters.sampler.origin_kernels import Books, move_origins
-from wgraph.plugins.fitters.sampler.priors import CLOSURE_MEAN, CLOSURE_SHAPE_PRIOR, REPLY_MEAN
+from wgraph.plugins.fitters.sampler.priors import (
+    CLOSURE_FALL_PRIOR,
+    CLOSURE_MEAN,
+    CLOSURE_SHAPE_PRIOR,
+    REPLY_MEAN,
+)
 from wgraph.plugins.fitters.sampler.state import Graph, Scratch, State, Sums, make_graph
+
+#: The shares of mechanisms move slowly, so a sweep has up to so many passes over the edges: as many
+#: as cost about the same as the rest of it.
+_MOST_PASSES = 3
+#: Chains start with every edge primary, where the rates would fall to 0. So they wait this long.
+_SETTLING = 12
 
 
 class Candidates:
@@ -33,11 +44,18 @@ class Candidates:
         self.graph = make_graph(self.network, seen.block_cost)._replace(log_rate=seen.log_rate)
         self.seen = seen
         out, into = seen.strength[[0, -1]]
-        wedges = out @ into if network.directed else out @ (out - 1) / 2
-        self.usual_closure = CLOSURE_MEAN * (network.n_edges + 1) / (wedges + network.n_edges + 1)
-        self.cost = 6e4 + 200 * network.n_edges + 30 * len(self.slots.partners)
+        wedges = out * into if network.directed else out * (out - 1) / 2
+        self.usual_closure = (
+            CLOSURE_MEAN * (network.n_edges + 1) / (wedges.sum() + network.n_edges + 1)
+        )
+        self.log_degrees = np.log(np.maximum(network.degrees, 2))
+        self.wedges = (wedges + 1e-3) / (wedges + 1e-3).sum()
+        per_pass = 200.0 * network.n_edges + 30 * len(self.slots.partners)
         if MECHANISMS[0] in names:
-            self.cost += 300 * network.n_nodes + 6 * wedge_steps(network)
+            per_pass += 500 * network.n_nodes + 6 * wedge_steps(network)
+        rest = 1e5 + 1200 * seen.strength.size + 300 * network.n_edges
+        self.passes = int(np.clip(round(rest / (per_pass + 1)), 1, _MOST_PASSES))
+        self.cost = 6e4 + self.passes * per_pass
 
 
 class Mechanisms:
@@ -46,13 +64,18 @@ class Mechanisms:
     def __init__(self, shared: Candidates, graph: Graph, rng: Generator) -> None:
         self._shared, slots, seen = shared, shared.slots, shared.seen
         n, m, n_ends = len(graph.sides), slots.n_edges, len(slots.partners)
-        self.layer, self.likelihood = make_layer(slots), 0.0
+        self.layer, self.likelihood, self.waiting = (
+            make_layer(slots),
+            0.0,
+            _SETTLING // shared.passes,
+        )
         is_asked = np.array([name in shared.names for name in MECHANISMS])
         # Chains start with rates that lie far apart.
         starts = is_asked * [shared.usual_closure, REPLY_MEAN] * 20 ** -rng.random(2)
         self.layer.closers[:], self.layer.reply[0] = starts
-        closure = np.array([starts[0], CLOSURE_SHAPE_PRIOR[0]])
-        self.tally = Tally(is_asked, shared.usual_closure, closure, *np.zeros((2, n + 1)))
+        closure = np.array([starts[0], CLOSURE_SHAPE_PRIOR[0], CLOSURE_FALL_PRIOR[0]])
+        of_nodes = shared.log_degrees, shared.wedges, *np.zeros((2, n + 1))
+        self.tally = Tally(is_asked, shared.usual_closure, closure, *of_nodes)
         self._books = Books(
             graph.twins,
             np.empty(0),
@@ -80,7 +103,8 @@ class Mechanisms:
         for origin, (name, rate) in enumerate(zip(MECHANISMS, rates, strict=True), 1):
             if name in self._shared.names:
                 share = np.count_nonzero(origins == origin) / max(len(origins), 1)
-                found |= {SHARE + name: share, PRESENT + name: float(rate > 0), RATE + name: rate}
+                found |= {SHARE + name: float(share), PRESENT + name: float(rate > 0)}
+                found[RATE + name] = float(rate)
         return found
 
     @property
@@ -107,4 +131,6 @@ class Mechanisms:
 
     def move(self, graph: Graph, state: State, sums: Sums, work: Scratch, rng: Generator) -> None:
         own = self._shared.slots, self.layer, self._books, self.tally
-        self.likelihood = move_origins(graph, state, sums, work, *own, rng)
+        self.waiting -= 1
+        how = self._shared.passes, self.waiting < 0
+        self.likelihood = move_origins(graph, state, sums, work, *own, *how, rng)

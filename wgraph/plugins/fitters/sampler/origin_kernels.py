@@ -1,4 +1,4 @@
-"""Gibbs steps for which edges are primary, and for the rates of closure and of replies."""
+"""Steps for which edges are primary, and for the rates of closure and of replies."""
 
 from __future__ import annotations
 
@@ -56,6 +56,8 @@ def move_origins(
     layer: Layer,
     books: Books,
     tally: Tally,
+    passes: int,
+    moves_rates: bool,
     rng: Generator,
 ) -> float:
     """Afterwards the graph has the primary edges. Gives the log likelihood of the other pairs."""
@@ -64,20 +66,23 @@ def move_origins(
     slots, layer = by_reference(slots), by_reference(layer)
     books, tally = by_reference(books), by_reference(tally)
     add_up_all(graph, state, sums, work)
-    draw_omega(state, sums, rng)
-    add_up_wedges(slots, layer)
-    for i in range(len(state.labels)):
-        mark(slots, layer, i, True)
-        for end in range(slots.starts[0, i], slots.starts[0, i + 1]):
-            j = slots.partners[end]
-            if j > i or slots.reverse[slots.of_end[end]] < 0:
-                _draw_pair(state, slots, layer, books, i, j, rng)
-        mark(slots, layer, i, False)
-    _keep_primary(graph, slots, layer, books)
-    draw_times(graph, state, rng)
-    add_up_all(graph, state, sums, work)
-    likelihood = _attribute(graph, slots, layer, books, tally, rng)
-    draw_rates(layer, tally, rng)
+    likelihood = 0.0
+    for _ in range(passes):
+        draw_omega(state, sums, rng)
+        add_up_wedges(slots, layer)
+        for i in range(len(state.labels)):
+            mark(slots, layer, i, True)
+            for end in range(slots.starts[0, i], slots.starts[0, i + 1]):
+                j = slots.partners[end]
+                if j > i or slots.reverse[slots.of_end[end]] < 0:
+                    _draw_pair(state, slots, layer, books, i, j, rng)
+            mark(slots, layer, i, False)
+        _keep_primary(graph, slots, layer, books)
+        draw_times(graph, state, rng)
+        add_up_all(graph, state, sums, work)
+        likelihood = _attribute(graph, slots, layer, books, tally, rng)
+        if moves_rates:
+            draw_rates(layer, tally, rng)
     return likelihood
 
 
@@ -120,7 +125,13 @@ def _draw_pair(
     top = max(max(neither, one), max(other, both))
     neither, one = math.exp(neither - top), math.exp(one - top)
     other, both = (math.exp(other - top), math.exp(both - top)) if back >= 0 else (0.0, 0.0)
-    lot = rng.random() * (neither + one + other + both)
+    # The four states lie round a circle. Going half way round changes more than a new draw would.
+    if was_back:
+        lot = other + both * rng.random() if was_forth else other * rng.random()
+    else:
+        lot = other + both + (one * rng.random() if was_forth else one + neither * rng.random())
+    half = (neither + one + other + both) / 2
+    lot += half if lot < half else -half
     is_forth, is_back = other <= lot < other + both + one, lot < other + both
     if is_forth != was_forth:
         _flip(slots, layer, forth, i, j, i >= 0)
@@ -165,7 +176,7 @@ def _attribute(
     graph: Graph, slots: Slots, layer: Layer, books: Books, tally: Tally, rng: Generator
 ) -> float:
     """Draw when each other edge's first event came, and what made it. That ends its exposure."""
-    n, likelihood = len(layer.closers), 0.0
+    n, likelihood, is_directed = len(layer.closers), 0.0, len(graph.starts) == 2
     for maker in range(n + 1):
         tally.events[maker] = tally.exposures[maker] = 0.0
     for edge in range(slots.n_edges):
@@ -178,29 +189,38 @@ def _attribute(
             books.origins[edge] = 2 if lot < 0 else 1
             tally.events[n] += lot < 0
             likelihood += math.log(edge_chance(closing + reply)) + time * (closing + reply)
+    exposures, lots = layer.of_nodes[0], layer.of_nodes[1]
+    for j in range(n):
+        exposures[j], lots[j] = 1.0, -1.0
     for i in range(n):
-        mark(slots, layer, i, True)
-        for first in range(graph.starts[0, i], graph.starts[0, i + 1]):
-            middle = graph.partners[first]
-            if len(graph.starts) == 2:
-                tally.exposures[n] += _exposure(slots, layer, books, layer.marks[-1, middle])
-            for second in range(graph.starts[0, middle + 1] - 1, graph.starts[0, middle] - 1, -1):
-                j = graph.partners[second]
-                if not tally.is_asked[0] or (len(graph.starts) == 1 and j <= i):
-                    break
-                slot = layer.marks[0, j]
-                tally.exposures[middle] += _exposure(slots, layer, books, slot) * (j != i)
-                if 0 <= slot < slots.n_edges and books.origins[slot] and books.lots[slot] >= 0:
-                    books.lots[slot] -= layer.closers[middle]
-                    tally.events[middle] += books.lots[slot] < 0
-        mark(slots, layer, i, False)
+        _note_pairs(slots, layer, books, i, True)
+        for first in range(graph.starts[0, i], graph.starts[0, i + 1] if tally.is_asked[0] else 0):
+            middle, exposure, events = graph.partners[first], 0.0, 0
+            # An undirected wedge counts once, from its lower end.
+            start = graph.starts[0, middle] if is_directed else graph.twins[first] + 1
+            rate = layer.closers[middle]
+            for second in range(np.uint64(start), np.uint64(graph.starts[0, middle + 1])):
+                j = np.uint32(graph.partners[second])
+                exposure += exposures[j]
+                events += (lots[j] >= 0) & (lots[j] < rate)
+                lots[j] -= rate
+            tally.exposures[middle] += exposure
+            tally.events[middle] += events
+        for end in range(graph.starts[-1, i], graph.starts[-1, i + 1] if is_directed else 0):
+            tally.exposures[n] += exposures[graph.partners[end]]
+        _note_pairs(slots, layer, books, i, False)
     for middle in range(n):
         likelihood -= layer.closers[middle] * tally.exposures[middle]
     return likelihood - layer.reply[0] * tally.exposures[n]
 
 
-@subroutine
-def _exposure(slots: Slots, layer: Layer, books: Books, slot: int) -> float:
-    if slot < 0:
-        return 1.0
-    return 0.0 if slot >= slots.n_edges or layer.is_primary[slot] else books.times[slot]
+@step
+def _note_pairs(slots: Slots, layer: Layer, books: Books, i: int, is_set: bool) -> None:
+    """The exposure and the lot of node i with each other node, or those of a non-edge again."""
+    exposures, lots = layer.of_nodes[0], layer.of_nodes[1]
+    exposures[i] = 1.0 - is_set
+    for end in range(slots.starts[0, i], slots.starts[0, i + 1]):
+        j, slot = slots.partners[end], slots.of_end[end]
+        exposures[j], lots[j] = 1.0 - is_set, -1.0
+        if is_set and slot < slots.n_edges and not layer.is_primary[slot]:
+            exposures[j], lots[j] = books.times[slot], books.lots[slot]

@@ -30,6 +30,9 @@ REPLY_MEAN, CLOSURE_MEAN = 1.0, 2.0
 #: less 1.
 CLOSURE_SHAPE_PRIOR = 2.0, 1.0
 DISPERSION_PRIOR = 1.0, 3.0
+#: Normal, as (mean, sd): a node's prior mean rate of closure falls as this power of its degree. At
+#: 0 every wedge is as likely to close, and at 2 every node closes about as many.
+CLOSURE_FALL_PRIOR = 1.0, 1.0
 
 
 @step

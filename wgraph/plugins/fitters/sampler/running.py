@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -86,6 +86,8 @@ class _Run:
         self._model = Model.of(
             network, options.block_cost, options.mechanisms, options.overdispersed
         )
+        if options.mechanisms or options.overdispersed:
+            self._effort = replace(self._effort, cap=budget.EXTENDED * self._effort.cap)
         self._most_blocks, self._graph = max(request.q_values), self._model.graph
         self._chains: list[Chain] = []
         self._length = 1.0  # what progress is measured against
