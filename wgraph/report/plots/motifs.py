@@ -102,7 +102,7 @@ def plot_motifs(
 
 def _name(test: MotifTest, tests: Sequence[MotifTest], is_ladder: bool) -> str:
     if is_ladder:
-        return f"given {test.rung}"
+        return f"given {test.heading.replace('+', 'those and')}"
     is_odd = test.is_induced and not all(other.is_induced for other in tests)
     return f"{test.rung or 'blocks'}, induced" if is_odd else test.label
 

@@ -200,10 +200,10 @@ def _attribute(
             start = graph.starts[0, middle] if is_directed else graph.twins[first] + 1
             rate = layer.closers[middle]
             for second in range(np.uint64(start), np.uint64(graph.starts[0, middle + 1])):
-                j = np.uint32(graph.partners[second])
-                exposure += exposures[j]
-                events += (lots[j] >= 0) & (lots[j] < rate)
-                lots[j] -= rate
+                far = np.uint32(graph.partners[second])
+                exposure += exposures[far]
+                events += (lots[far] >= 0) & (lots[far] < rate)
+                lots[far] -= rate
             tally.exposures[middle] += exposure
             tally.events[middle] += events
         for end in range(graph.starts[-1, i], graph.starts[-1, i + 1] if is_directed else 0):
