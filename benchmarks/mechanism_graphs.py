@@ -44,6 +44,13 @@ def with_mechanisms(rng, directed, shares):
     return network_of(values, directed), {"mechanisms": list(shares)}, shares
 
 
+def with_squares(network, rng):
+    """With 10% more edges, in sets that join two random nodes to four others."""
+    nodes = [rng.choice(NODES, 6, replace=False) for _ in range(network.n_edges // 80)]
+    added = [(i, j) for own in nodes for i in own[:2] for j in own[2:]]
+    return network.with_edges(np.concatenate([network.edges, added]))
+
+
 def closure(rng):
     return with_mechanisms(rng, False, {"closure": rng.uniform(0.1, 0.35)})
 

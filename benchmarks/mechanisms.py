@@ -1,6 +1,7 @@
 """Mechanisms, effects of nodes and overdispersion: coverage, false alarms, prediction and cost.
 
     python benchmarks/mechanisms.py planted [--graphs 100] [--only closure,both]
+    python benchmarks/mechanisms.py rung [--graphs 20]
     python benchmarks/mechanisms.py twins [--graphs 4]
     python benchmarks/mechanisms.py held-out [--graphs 3]
     python benchmarks/mechanisms.py convergence [--graphs 2]
@@ -23,7 +24,7 @@ import twins
 from convergence import binary, corpus, read
 from harness import geometric_mean, print_machine, print_table
 from held_out import hide_a_tenth
-from mechanism_graphs import BLOCKS, FAMILIES
+from mechanism_graphs import BLOCKS, FAMILIES, with_squares
 
 import wgraph
 from wgraph.core.networks.dyads import entries
@@ -67,6 +68,17 @@ def of_planted(family, number, seed):
     seed = derive_seed(seed, family, number)
     network, options, truth = FAMILIES[family](np.random.default_rng(seed))
     return summed_up(network, seed, **options) | {"truth": truth}
+
+
+def of_rung(family, number, seed):
+    """Each motif's p-value on the ladder's last rung."""
+    seed = derive_seed(seed, "rung", family, number)
+    rng = np.random.default_rng(seed)
+    network, options, _ = FAMILIES[family.removesuffix(" and squares")](rng)
+    network = with_squares(network, rng) if family.endswith("squares") else network
+    rung = f"calibrated:degrees=true,mechanisms=true,induced={network.directed}"
+    found = wgraph.analyze(network, estimators=rung, seed=seed, jobs=1, **options).motifs
+    return found.set_index("motif")[["p_value", "p_adjusted"]].dropna()
 
 
 def of_twin(name, closed, folder, number, seed):
@@ -133,6 +145,16 @@ def _planted_row(family, found):
     sure = by_name("present", lambda result, name: result["present"][name] > SURE)
     rest = percent(x["q"] == BLOCKS for x in found), percent(x["converged"] for x in found)
     return family, by_name("truth", covers), sure, *rest
+
+
+def rung(start, options):
+    def row(family, found):
+        single = percent(p < 0.05 for each in found for p in each["p_value"])
+        return family, single, percent(each["p_adjusted"].min() < 0.05 for each in found)
+
+    started = {x: start(of_rung, x) for x in ("closure", "both", "closure and squares")}
+    header = ["Graphs", "Tests with p below 0.05", "Graphs with a surprise"]
+    print_table(header, (row(family, done(futures)) for family, futures in started.items()))
 
 
 def on_twins(start, options):
@@ -204,6 +226,7 @@ def convergence(start, options):
 def main():
     tasks = {
         "planted": planted,
+        "rung": rung,
         "twins": on_twins,
         "held-out": held_out,
         "convergence": convergence,
@@ -216,7 +239,9 @@ def main():
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--keep")
     options = parser.parse_args()
-    size = options.graphs or {"planted": 100, "twins": 4, "held-out": 3}.get(options.task, 2)
+    size = options.graphs or {"planted": 100, "rung": 20, "twins": 4, "held-out": 3}.get(
+        options.task, 2
+    )
     print_machine()
     for family in FAMILIES.values():  # loads the kernels
         network, given, _ = family(np.random.default_rng(0))

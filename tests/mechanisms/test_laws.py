@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 from wgraph import Network
 from wgraph.core.fits import bursts
-from wgraph.core.fits.origins import Origins, with_mechanisms
+from wgraph.core.fits.origins import Origins, unmasked, with_mechanisms
 from wgraph.core.fits.slots import slot_pairs
 from wgraph.plugins.fitters.sampler.bursts import draw_tables
 
@@ -64,15 +64,14 @@ def test_a_pairs_chance_is_the_models_given_all_other_pairs(directed, seed):
 @pytest.mark.parametrize("directed", [False, True])
 def test_replicates_add_edges_at_the_mechanisms_rates(directed):
     (origins, primary, rates), rng = one_draw(directed), np.random.default_rng(1)
-    network, start, size = origins.network, origins.primary(0), 500
-    assert np.array_equal(start.adjacency.toarray(), primary)
+    network, start, size = origins.network, unmasked(origins.network, np.argwhere(primary)), 500
     chances = np.where(primary, 1, -np.expm1(-rates(primary))) * OTHERS
     chances *= ~network.is_unobserved(*np.indices(primary.shape))
     free = [origins.completed(0, start, rng).adjacency.toarray() for _ in range(size)]
     assert np.abs(np.mean(free, axis=0) - chances).max() < 0.09
 
-    # Given the number of edges, the odds of all pairs shift alike.
-    held = [origins.filled(0, start, rng) for _ in range(size)]
+    # Stopping at the number of edges is nearly the same as being given it.
+    held = [origins.filled(0, origins.primary(0), rng) for _ in range(size)]
     assert {each.n_edges for each in held} == {network.n_edges}
     listed = chances[tuple(network.dyads().T)]
     many = rng.random((200_000, len(listed))) < listed

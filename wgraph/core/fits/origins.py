@@ -14,10 +14,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 from scipy.special import expit, logit
 
-from wgraph.core.fits.slots import Slots, make_layer, make_slots, slot_pairs
+from wgraph.core.fits.slots import Slots, make_layer, make_slots
 from wgraph.core.networks.dyads import Mask
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints
@@ -27,6 +26,8 @@ from wgraph.core.runtime.errors import UsageError
 #: made, whether it is in the model, and its rate. That of closure is a wedge's prior mean.
 SHARE, PRESENT, RATE = "share:", "present:", "rate:"
 _ARRAYS = "of_edges", "unseen", "closers", "replies"
+_CERTAIN = 14.0  # a rate at which an edge fails once in a million times
+_MOST_TURNS = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,37 +73,44 @@ class Origins(ArrayValue):
         return Origins(self.of_edges[[index]], unseen, *rates, self.network)
 
     def primary(self, index: int) -> Network:
-        """One draw's primary edges, among observed and unobserved dyads alike."""
-        return unmasked(self.network, self._pairs[self._primary_slots(index)])
+        """The network with one draw's primary edges alone."""
+        return self.network.with_edges(self.network.edges[self.of_edges[index] == 0])
 
     def completed(self, index: int, primary: Network, rng: np.random.Generator) -> Network:
-        """These primary edges with what one draw's mechanisms add, less the unobserved dyads."""
-        pairs, rates = self._open_pairs(index, primary)
-        added = pairs[rng.standard_exponential(len(rates)) < rates]
+        """Primary edges among all dyads, with what a draw's mechanisms add, less the unobserved."""
+        added = self._events(index, primary, 1.0, rng)
         return self.network.with_edges(np.concatenate([primary.edges, added]))
 
     def filled(self, index: int, primary: Network, rng: np.random.Generator) -> Network:
-        """Like `completed`, given that the edges are as many as the network's.
-
-        The pairs are chosen by Pareto sampling (Rosén 1997), which is very near to that law.
+        """Like `completed`, but the draw keeps its unobserved dyads, and the mechanisms work until
+        the edges are as many as the network's.
         """
-        (pairs, rates), network = self._open_pairs(index, primary), self.network
-        edges = primary.edges[~network.is_unobserved(*primary.edges.T)]
-        scores = rates + np.log(-np.expm1(-rates)) + rng.logistic(size=len(rates))
-        added = pairs[np.argsort(-scores)[: max(network.n_edges - len(edges), 0)]]
-        return network.with_edges(np.concatenate([edges, added]))
+        network, found = self.network, primary.edges
+        if len(unseen := self._unseen(index)):
+            primary = unmasked(network, np.concatenate([found, self._hidden[unseen]]))
+        for turn in range(_MOST_TURNS):
+            events = rng.permutation(self._events(index, primary, 1.2 * 2**turn, rng))
+            found = np.concatenate([found, events if network.directed else np.sort(events)])
+            found = found[(found[:, 0] != found[:, 1]) & ~network.is_unobserved(*found.T)]
+            _, firsts = np.unique(found @ [network.n_nodes, 1], return_index=True)
+            if len(found := found[np.sort(firsts)]) >= network.n_edges:
+                break
+        return network.with_edges(found[: network.n_edges])
 
-    def _open_pairs(self, index: int, primary: Network) -> tuple[Ints, Floats]:
-        """The observed dyads that a mechanism could make an edge, and the rate of each."""
-        linked, closers = primary.adjacency, self.closers[index].astype(np.float64)
-        rates = self.replies[index] * linked.T
-        if closers.any():
-            rates = rates + linked @ sparse.diags_array(closers) @ linked
-        rates = sparse.coo_array(rates)
-        first, second = rates.row, rates.col
-        kept = (rates.data > 0) & (first != second if primary.directed else first < second)
-        kept &= ~(primary.links.contains(first, second) | self.network.is_unobserved(first, second))
-        return np.column_stack([first, second])[kept], rates.data[kept]
+    def _events(self, index: int, primary: Network, time: float, rng: np.random.Generator) -> Ints:
+        """(k, 2) the pairs that the mechanisms reach in this time, with repeats and loops."""
+        out = primary.adjacency
+        into = out.T.tocsr() if primary.directed else out
+        sizes = np.diff([into.indptr, out.indptr]).astype(np.int64)
+        rates = np.minimum(time * self.closers[index].astype(np.float64), _CERTAIN)
+        rates *= sizes.prod(axis=0) / (1 if primary.directed else 2)
+        middles = np.repeat(np.arange(primary.n_nodes), rng.poisson(rates))
+        ends = [
+            rows.indices[rows.indptr[middles] + rng.integers(size[middles])]
+            for rows, size in zip((into, out), sizes, strict=True)
+        ]
+        replies = rng.poisson(min(time * self.replies[index], _CERTAIN), primary.n_edges)
+        return np.concatenate([np.column_stack(ends), primary.edges[:, ::-1].repeat(replies, 0)])
 
     def terms(self, first: Ints, second: Ints) -> Floats:
         """(2, S, m) what `with_mechanisms` needs for these pairs."""
@@ -117,18 +125,18 @@ class Origins(ArrayValue):
                 self.closers[index],
                 reply,
             )
-            layer.is_primary[self._primary_slots(index)] = True
+            layer.is_primary[: self.network.n_edges] = self.of_edges[index] == 0
+            layer.is_primary[self.network.n_edges + self._unseen(index)] = True
             fill_terms(self._slots, layer, ends, own)
             terms[:, index, order] = own
         return terms
 
-    def _primary_slots(self, index: int) -> Ints:
-        unseen = self.network.n_edges + self.unseen[self.unseen[:, 0] == index, 1]
-        return np.append(np.flatnonzero(self.of_edges[index] == 0), unseen)
+    def _unseen(self, index: int) -> Ints:
+        return self.unseen[self.unseen[:, 0] == index, 1]
 
     @cached_property
-    def _pairs(self) -> Ints:
-        return slot_pairs(self.network)
+    def _hidden(self) -> Ints:
+        return self.network.mask.pairs()
 
     @cached_property
     def _slots(self) -> Slots:

@@ -123,7 +123,7 @@ def on_counts(networks: Sequence[ScoredNetwork], baseline: str) -> list[str]:
     rows = [x for x in summarize(counted, baseline) if x.weighting != baseline] if counted else []
     where = f", in {len(counted):,} of the networks" * (len(counted) < len(networks))
     sentences = [_sentence(row, baseline) for row in sorted(rows, key=lambda row: row.difference)]
-    opening = f"That is for whether a count is above 0. For the counts themselves{where}:"
+    opening = f"These losses are for whether a count is above 0. For the counts themselves{where}:"
     return [" ".join([opening, *sentences])] if rows else []
 
 

@@ -126,7 +126,7 @@ def _ladder_table(rungs: Sequence[MotifTest], under: str) -> list[str]:
         found[("ratio" + " " * (not with_p)).rjust(0 if with_range else len(rung.heading))] = ratio
         return found | ({"adj.p ": lambda row: adjusted_p(rung, row)} if with_p else {})
 
-    for with_p, first in [(True, 0), *((False, k) for k in range(len(rungs) if rungs[3:] else 1))]:
+    for with_p, first in [(True, 0), *((False, k) for k in range(len(rungs)))]:
         groups = {x.heading: columns(x, with_p, k >= first) for k, x in enumerate(rungs)}
         lines = _side_by_side(rungs[0], under, groups, ladder_rows(rungs))
         if max(map(len, lines)) <= line_width():

@@ -65,7 +65,7 @@ class Simulation:
         self._tilts = Tilts.of(ties, self.starts is not None and self.starts.have_effects)
         is_chain = null.degrees or self._tilts.n_covariates
         self._work = 2e5 + work + len(ties) * (300 if is_chain else 60)
-        self._work += (8e5 + 30 * float(np.square(ties.degrees).sum())) * null.mechanisms
+        self._work += (8e5 + 500 * len(ties)) * null.mechanisms
         seeds = [derive_seed(request.seed, "chain", chain) for chain in range(CHAINS)]
         self._streams = [new_stream(seed) for seed in seeds]
         self._rngs = [np.random.default_rng(seed) for seed in seeds]
