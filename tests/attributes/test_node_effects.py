@@ -70,6 +70,10 @@ def test_sender_and_receiver_are_the_two_sides_and_codes_can_be_numbers():
     rows, columns = two_mode(covariates=["age:sender", "grade:receiver=number"]).covariates
     assert np.array_equal(np.isnan(rows.values), ~ROWS)
     assert np.array_equal(columns.values[~ROWS], TABLE["grade"][~ROWS])
+    assert columns.at(np.array([0, 50]), np.array([50, 0])).tolist() == [TABLE["grade"][50]] * 2
+    sending, both = one_mode(covariates=["age:sender", "hours:activity"]).covariates
+    assert sending.at(np.array([1]), np.array([2])) == TABLE["age"][1]
+    assert both.at(np.array([1]), np.array([2])) == TABLE["hours"][[1, 2]].sum()
     by_level = one_mode(covariates="grade:activity").covariates
     assert [(x.level, x.reference) for x in by_level] == [("2", "1"), ("3", "1"), ("4", "1")]
 

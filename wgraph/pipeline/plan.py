@@ -175,7 +175,9 @@ def make_plan(
         usual_motifs=motifs is None,
         usual_fitters=fitters is None,
         usual_weightings=weightings is None,
-        ladders=_ladders(registry, (*chosen_weightings, *chosen_fitters) * (estimators is None)),
+        ladders=_ladders(
+            registry, chosen_weightings + chosen_fitters if estimators is None else ()
+        ),
     )
     shown = {label for plugin in chosen_weightings for label in plan.fitters_for(plugin)}
     for plugin in chosen_fitters:

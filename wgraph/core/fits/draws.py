@@ -65,6 +65,7 @@ class Draws(ArrayValue):
             self.activities.shape in ((size, 1, n_nodes), (size, 2, n_nodes))
             and self.shapes.shape == self.rates.shape == (size, q, q)
             and all(values.shape == (size,) for values in per_draw)
+            and (self.origins is None or self.origins.closers.shape == self.labels.shape)
             and self.labels.max() < q
         ):
             raise UsageError("the arrays of draws disagree on the number of draws, nodes or blocks")

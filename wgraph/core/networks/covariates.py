@@ -74,11 +74,15 @@ class Covariate(ArrayValue):
             places = np.where(places > 0, places, entries(self._places, second, first))
             return np.concatenate([[np.nan], self.values])[places.astype(np.intp)]
         one, other = self.values[first], self.values[second]
+        if self.kind in NODE_KINDS:
+            if self.kind in NODE_KINDS[:2] and not np.isnan(self.values).any():  # of an arc
+                return one if self.kind == "sender" else other
+            return np.nansum([one, other], axis=0)
         return (one == other).astype(np.float64) if self.kind == "same" else np.abs(one - other)
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """No pair's value lies outside these."""
+        """No pair's value lies outside these, unless the covariate is a node's own."""
         if self.kind == "dyad":
             return float(self.values.min()), float(self.values.max())
         return 0.0, 1.0 if self.kind == "same" else float(np.ptp(self.values))

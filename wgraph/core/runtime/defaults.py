@@ -15,7 +15,7 @@ SHOWN_WEIGHTINGS = ("sampled", "bma")
 TRUSTED_ESTIMATORS = ("calibrated", "conditional")
 #: The prior moves these estimators' expected counts, so their surprises are checked against it.
 ESTIMATORS_WITH_PRIOR = ("posterior", "conditional", "predictive", "point")
-#: Whose work a report credits, for the built-in fitters and weightings that the run used.
+#: Whose work a report credits, for the built-in fitters, weightings and options that the run used.
 CREDITS = {
     "vbem": "The variational fits are those of Latouche and Robin (2016), with a wider search.",
     "bma": "The weighting bma and its graphon are the method of Latouche and Robin (2016).",
@@ -24,6 +24,8 @@ CREDITS = {
         "2011), by Markov chain Monte Carlo with collapsed and merge-split moves (Neal 2000; Jain "
         "and Neal 2004). Convergence is judged as by Vehtari and others (2021)."
     ),
+    "closure=true": "Closure is modelled after Peixoto (2022).",
+    "overdispersed=true": "Negative binomial counts are sampled as by Zhou and Carin (2015).",
 }
 #: Without `q_max`, the range of Q is extended through these ends until the bound has peaked.
 Q_STAGES = (10, 20, 32, 50)

@@ -57,7 +57,8 @@ class ComparisonPlan:
             raise UsageError(f"folds must be at most {MOST_FOLDS}, not {folds}")
         given = {name: value for name, value in given.items() if value is not None}
         self._asked = make_plan(**given, registry=registry)
-        self._is_extended = any([given.pop(x, None) for x in ("mechanisms", "overdispersed")])  # noqa: C419
+        switches = given.pop("mechanisms", None), given.pop("overdispersed", None)
+        self._is_extended = any(switches)
         given |= {"fitters": self._asked.fitters} if self._is_extended else {}
         #: The settings that were given, with plugins resolved.
         self._given = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,8 @@ if TYPE_CHECKING:
 
 
 def credits(runs: Sequence[Settings | StudySettings]) -> list[str]:
-    used = {x.partition(":")[0] for run in runs for x in (*run.fitters, *run.weightings)}
+    labels = [label for run in runs for label in (*run.fitters, *run.weightings)]
+    used = {part for label in labels for part in re.split("[:,]", label)}
     return [sentence for name, sentence in CREDITS.items() if name in used]
 
 

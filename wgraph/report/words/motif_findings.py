@@ -29,10 +29,8 @@ def on_motifs(analysis: Analysis, weighting: str, tests: Sequence[MotifTest]) ->
     best, rungs, network = tests[0], ladder(tests), analysis.network
     if rungs:
         yield from _headline(rungs)
-        if (
-            len(kept := [rung for rung in rungs if rung.keeps_degrees]) > 1
-            and not kept[0].keeps_blocks
-        ):
+        kept = [rung for rung in rungs if rung.keeps_degrees]
+        if len(kept) > 1 and not kept[0].keeps_blocks:
             has_blocks = (analysis._best_q(weighting) or 0) > network.fewest_blocks
             # Blocks found without a mechanism take up its work, and must not get the credit.
             fitted = mechanisms_of(analysis._sampling_under(weighting))

@@ -57,11 +57,11 @@ class Parts:
     def __init__(self, model: Model, rng: Generator) -> None:
         self._model, self._rng, graph = model, rng, model.graph
         self.tried, self.taken = Counter[str](), Counter[str]()
-        self.mechanisms = model.candidates and Mechanisms(model.candidates, graph, rng)
+        self.mechanisms = Mechanisms(model.candidates, graph, rng) if model.candidates else None
         self.bursts = Bursts(graph, rng) if model.overdispersed else None
         graph = own.graph if (own := self.mechanisms or self.bursts) else graph
         present = self.mechanisms.present if self.mechanisms else slice(None)
-        self.effects = model.exposures and Effects(model.exposures, graph, present)
+        self.effects = Effects(model.exposures, graph, present) if model.exposures else None
         self.graph = self.effects.graph if self.effects else graph
         self.baselines: Baselines | None = None
         self._since_effects = 0
