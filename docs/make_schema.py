@@ -186,7 +186,31 @@ VIEWS = {
     ),
     "blockless_fits": (
         "A row per model of a fitter that has no blocks. The views of fits leave these out.",
-        {"model": "The name of the model's class."},
+        {
+            "model": "The name of the model's class.",
+            "converged": "Whether its chains meet the standard. NULL if it has none.",
+            "r_hat": "The largest R-hat of its traces.",
+            "effective_samples": "Their smallest effective sample size.",
+        },
+    ),
+    "positions": (
+        "A row per node and model that gives it a position, as `distance` does.",
+        {
+            "x": "Its mean place on the first principal axis of the aligned draws.",
+            "y": "The same on the second.",
+            "sd": "The root mean square distance of its draws from that place, in the plane.",
+        },
+    ),
+    "families": (
+        "A row per family of models that `ensemble` weighed.",
+        {
+            "family": "It is `groups`, `groups with closure` or `a space`.",
+            "weight": "Its share of the weight.",
+            "low": "The lower end of the central 95% interval.",
+            "high": "The upper end.",
+            "probability": "That it has more weight than any other family.",
+            "log_loss": "Of the family alone, in nats per held-out dyad.",
+        },
     ),
     "blockless_weights": (
         "A row per such model, and weighting that was shown it.",

@@ -46,6 +46,7 @@ from .report.plots import plot_contrast as plot_contrast
 from .report.plots import plot_density as plot_density
 from .report.plots import plot_graphon as plot_graphon
 from .report.plots import plot_motifs as plot_motifs
+from .report.plots import plot_positions as plot_positions
 from .report.plots import plot_study as plot_study
 from .results import Analysis as Analysis
 from .storage import Store as Store

@@ -11,6 +11,7 @@ import pytest
 from kind_samples import two_groups
 
 import wgraph
+from wgraph.plugins.fitters import schedule
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.consensus import _with_every_block
 from wgraph.plugins.fitters.sampler.starts import far_apart
@@ -87,7 +88,7 @@ def test_chains_stop_at_the_cap(monkeypatch):
 
 @pytest.mark.parametrize("draws", [9, 96, 288])
 def test_no_round_needs_a_draw_that_was_dropped(draws):
-    rounds = budget.rounds(640, draws)
+    rounds = schedule.rounds(640, draws)
     before = next(rounds)
     for _, stops in zip(range(12), rounds, strict=False):
         assert {stop for stop in stops if stop <= before[-1]} <= set(before)

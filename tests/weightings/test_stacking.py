@@ -6,9 +6,10 @@ from scipy.optimize import minimize
 
 import wgraph
 from wgraph import HeldOut, Network, Prior, WeightRequest
+from wgraph.core.stacking import best_mixture, log_score
 from wgraph.evaluation.simulation.graphons import Product
 from wgraph.evaluation.study.graph import rmse
-from wgraph.plugins.weightings.stacking import Stacking, best_mixture, log_score
+from wgraph.plugins.weightings.stacking import Stacking
 
 RECIPE = {"fitters": ["vbem", "degree"], "prior": "empirical", "estimators": (), "jobs": 1}
 

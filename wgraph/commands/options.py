@@ -108,7 +108,7 @@ ShownWeighting = Annotated[
     typer.Option(
         "--weighting",
         metavar="NAME",
-        help="One of the run's weightings. Default: sampled, bma, else the run's last.",
+        help="One of the run's weightings. Default: ensemble, sampled, bma, else the run's last.",
     ),
 ]
 PluginFiles = Annotated[

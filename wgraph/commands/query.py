@@ -38,9 +38,9 @@ def query(
     The views are runs, run_weightings, tags, plugins, motif_results, motif_excess, index_results,
     fits, fit_weights, fit_diagnostics, fit_draws, draw_summaries, block_proportions,
     block_connectivities, node_blocks, node_memberships, node_attributes, attribute_memberships,
-    effects, mechanisms, edge_origins, dispersions, blockless_fits, blockless_weights,
-    held_out_scores, contrasts, contrast_networks, contrast_profiles, contrast_pairs, studies,
-    study_results, study_weights and study_motifs.
+    effects, mechanisms, edge_origins, dispersions, blockless_fits, blockless_weights, positions,
+    families, held_out_scores, contrasts, contrast_networks, contrast_profiles, contrast_pairs,
+    studies, study_results, study_weights and study_motifs.
     """
     from wgraph.report.output.rows import print_rows
     from wgraph.storage.browser import Browser

@@ -46,7 +46,7 @@ def report(
         typer.Option(
             "--weighting",
             metavar="NAME",
-            help="The figures' weighting. Default: bma, else the run's last.",
+            help="The figures' weighting. Default: that of the run's summary.",
         ),
     ] = None,
     db: options.Db = None,

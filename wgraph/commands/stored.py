@@ -141,7 +141,7 @@ def export(
     with Store(db, read_only=True) as store:
         number = store.resolve(run)
         analysis = store.load(number)
-    fit = analysis.best_fit(weighting) if q is None else analysis.fit(q, fitter)
+    fit = analysis._shown_fit(weighting) if q is None else analysis.fit(q, fitter)
     if kind == "csv":
         files = write_tables(analysis, fit, output or Path(f"run-{number}"), force=force)
     else:
@@ -151,9 +151,12 @@ def export(
     if left_out := network.n_unobserved - (len(network.mask.listed) if kind == "csv" else 0):
         note(f"{left_out:,} unobserved dyads look like non-edges in this export.")
     if as_json:
-        print_json({"run": number, "fitter": fit.fitter, "q": fit.q, "files": files})
+        print_json(
+            {"run": number, "fitter": fit and fit.fitter, "q": fit and fit.q, "files": files}
+        )
     else:
-        note(f"Run {number}, with the blocks of its fit with Q = {fit.q} ({fit.fitter}):")
+        blocks = f", with the blocks of its fit with Q = {fit.q} ({fit.fitter})" if fit else ""
+        note(f"Run {number}{blocks}:")
         say(*map(str, files))
 
 

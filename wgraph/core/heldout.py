@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wgraph.core.fits.fit import AnyFit
+from wgraph.core.fits.predictive import Predictive
 from wgraph.core.interfaces import HeldOut
 from wgraph.core.networks.dyads import entries
 from wgraph.core.networks.network import Network
@@ -82,26 +82,32 @@ def make_folds(network: Network, n_folds: int, seed: int) -> Iterator[Fold]:
 
 def cross_validate(
     network: Network,
-    refit: Callable[[Network], Sequence[AnyFit]],
+    refit: Callable[[Network], Sequence[Predictive]],
     seed: int,
     progress: Callable[[float], None],
+    enough_edges: float = math.inf,
 ) -> HeldOut:
-    """Predictions for every fold, from the fits that `refit` makes without it."""
+    """Predictions for each fold, from the models that `refit` makes without it.
+
+    It stops after the fold that brings the edges held out to `enough_edges`.
+    """
     predictions, is_edge, multiplicity, of_counts = [], [], [], []
     for done, fold in enumerate(make_folds(network, WEIGHTING_FOLDS, seed)):
         progress(done / WEIGHTING_FOLDS)
-        models, ends = [fit.predictive for fit in refit(fold.training)], (fold.first, fold.second)
+        models, ends = refit(fold.training), (fold.first, fold.second)
         predictions.append(np.array([model.edge_chances(*ends) for model in models]))
         if network.values is not None:
             counts = entries(network.value_matrix, *ends)
             of_counts.append(np.array([x.log_count_chances(*ends, counts) for x in models]))
         is_edge.append(fold.is_edge)
         multiplicity.append(fold.multiplicity)
+        if sum(map(np.sum, is_edge)) >= enough_edges:
+            break
     parts = (
         np.concatenate(predictions, axis=1).T,
         np.concatenate(is_edge),
         np.concatenate(multiplicity),
-        np.repeat(np.arange(WEIGHTING_FOLDS), [len(part) for part in is_edge]),
+        np.repeat(np.arange(len(is_edge)), [len(part) for part in is_edge]),
     )
     held_out = HeldOutCounts(*parts, np.hstack(of_counts).T) if of_counts else HeldOut(*parts)
     for part in vars(held_out).values():  # every weighting is handed the same arrays

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wgraph.core.fits.blockless import BlocklessFit
-from wgraph.core.fits.fit import Fit, Partition, mixture_of
+from wgraph.core.fits.fit import Fit, Partition, fitters_of, mixture_of, within_fitters
 from wgraph.core.fits.predictive import Predictive, replicates
 from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.result import MotifEstimate as MotifEstimate
@@ -69,10 +69,18 @@ class FitRequest(Request):
 class HeldOut:
     """Cross-validated predictions for a sample of D dyads, each made without seeing that dyad."""
 
-    probabilities: Floats  #: (D, number of fits), strictly between 0 and 1
+    probabilities: Floats  #: (D, number of fits or fitters), strictly between 0 and 1
     is_edge: NDArray[np.bool_]  #: (D,)
     multiplicity: Floats  #: (D,) how many dyads of the network each sampled one stands for
     fold: Ints  #: (D,)
+
+    def as_events(self) -> HeldOut:
+        """Itself, unless it is of counts. Then mixtures of the result score the very counts."""
+        return self
+
+
+def _not_offered() -> HeldOut:
+    raise NotImplementedError("this request was not made by wgraph")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,6 +94,20 @@ class WeightRequest(Request):
     #: Only for a weighting that sets `needs_blocks = False`. In its weights and in the columns of
     #: `held_out()`, these come after `fits`.
     blockless_fits: Sequence[BlocklessFit] = ()
+    #: Like `held_out`, with a column for each of `fitters`: the average of all its fits.
+    held_out_by_fitter: Callable[[], HeldOut] = _not_offered
+
+    @property
+    def fitters(self) -> list[str]:
+        """The labels of the fitters whose fits these are, in their order."""
+        return fitters_of([*self.fits, *self.blockless_fits])
+
+    def by_fit(self, shares: ArrayLike) -> Floats:
+        """Weights for the fits, from a share for each of `fitters` along the last axis.
+
+        A fitter's fits divide its share by their draws, or else as `bma` does.
+        """
+        return np.asarray(shares) @ within_fitters([*self.fits, *self.blockless_fits])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -135,7 +157,11 @@ class Weighting(Protocol):
     name: str
 
     def weigh(self, request: WeightRequest) -> ArrayLike:
-        """One weight for each of `request.fits`, summing to 1."""
+        """One weight for each of `request.fits`, summing to 1.
+
+        Many such rows are draws of uncertain weights. Their mean is used, and `Analysis.families`
+        sums them up by fitter.
+        """
 
 
 class Estimator(Protocol):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wgraph.core.fits.fit import LEAST_WEIGHT, AnyFit, among_blocks, by_kind, mixture_of
+from wgraph.core.fits.fit import AnyFit, among_blocks, by_kind, mixture_of, without_mechanisms
 from wgraph.core.interfaces import MotifEstimate, MotifRequest
 from wgraph.core.motifs.result import with_note
 from wgraph.core.runtime.arrays import Floats
@@ -16,7 +16,7 @@ from wgraph.registry import Plugin
 from wgraph.registry.calls import REFUSALS, call_estimator, call_for_indices
 
 _NO_BLOCKS = "This estimator needs blocks, and the weighting has none."
-_NOTABLE_SHARE = 0.005
+_NOTABLE_SHARE, _ROUNDING = 0.005, 1e-12
 
 
 def estimates_under(
@@ -33,8 +33,10 @@ def estimates_under(
         given["progress"]((done + fraction) / len(weights))
 
     for done, (label, shares) in enumerate(weights.items()):
-        own, beyond = among_blocks(fits, shares), shares[len(with_blocks) :].sum()
-        is_whole = beyond >= LEAST_WEIGHT and not plugin.needs_blocks
+        own = among_blocks(fits, shares)
+        own = None if own is None else without_mechanisms(with_blocks, own)
+        beyond = 1.0 if own is None else shares.sum() - shares[: len(own)] @ (own > 0)
+        is_whole = beyond >= _ROUNDING and not plugin.needs_blocks
         request = MotifRequest(
             **{**given, "observed": dict(given["observed"]), "progress": partial(progress, done)},
             fits=() if own is None else with_blocks,
@@ -53,8 +55,8 @@ def estimates_under(
             note = f"It declined this weighting: {str(refusal).removeprefix(f'{plugin}: ')}"
             found[label] = [MotifEstimate(None, note=f"{note.rstrip('.')}.")] * len(request.motifs)
             continue
-        if beyond >= _NOTABLE_SHARE and not is_whole:
-            note = f"It uses only the fits with blocks, which have {1 - beyond:.0%} of the weight."
+        if beyond >= _NOTABLE_SHARE and not is_whole and plugin.options.get("blocks") is not False:
+            note = f"It uses only the plain blocks, which have {1 - beyond:.0%} of the weight."
             found[label] = [with_note(estimate, note) for estimate in found[label]]
     if len(refusals) == len(weights):
         raise refusals[0]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
 from wgraph.core.interfaces import Effort
@@ -13,14 +13,15 @@ from wgraph.core.motifs.motif import Motif, motifs_for, parse_motifs
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import whole_number
 from wgraph.core.runtime.defaults import (
-    COVARIATE_WEIGHTING,
     DEFAULT_ESTIMATORS,
     DEFAULT_FITTERS,
     DEFAULT_WEIGHTINGS,
     MECHANISMS,
     Q_STAGES,
+    SAMPLED_WEIGHTING,
 )
 from wgraph.core.runtime.errors import UsageError
+from wgraph.pipeline.families import Families, choose
 from wgraph.registry import Plugin, Registry
 from wgraph.registry.options import suggestion
 from wgraph.results import PluginRecord, Settings
@@ -45,14 +46,18 @@ class Plan:
     usual_weightings: bool = False
     #: Estimators that join the usual ones: for a directed network the second set, else the first.
     ladders: tuple[tuple[Plugin, ...], tuple[Plugin, ...]] = ((), ())
+    #: By a weighting's label, the families of fitters that it brings. `suited_to` keeps one fitter
+    #: of each, and adds it to `fitters` but not to the settings, which say what was asked for.
+    families: Mapping[str, Families] = field(default_factory=dict)
+    #: Says so if a family was left out for the network's size.
+    warnings: tuple[str, ...] = ()
 
     def suited_to(self, network: Network) -> Plan:
         """The plan as it is carried out on this network, or an InputError if it cannot be.
 
         Defaults follow the kind of network. What the user named has to suit it as it is.
         """
-        names = [plugin.name for plugin in self.weightings]
-        if network.covariates and names and COVARIATE_WEIGHTING not in names:
+        if network.covariates and self.weightings and not self.uses_covariates:
             return self._with_covariates().suited_to(network)
         ladder = self.ladders[network.directed] if self.usual_estimators else ()
         estimators = tuple(
@@ -72,8 +77,24 @@ class Plan:
             estimators=tuple(plugin.label for plugin in estimators),
             motifs=tuple(motif.name for motif in motifs),
         )
-        settled = replace(self, usual_estimators=False, usual_motifs=False)
+        settled = replace(self._with_families(network), usual_estimators=False, usual_motifs=False)
         return replace(settled, settings=settings, estimators=estimators, motifs=motifs)
+
+    def _with_families(self, network: Network) -> Plan:
+        fitters, families, warnings = {x.label: x for x in self.fitters}, {}, list(self.warnings)
+        for label in (plugin.label for plugin in self.weightings if plugin.label in self.families):
+            chosen, left_out = choose(self.families[label], self.fitters, network)
+            fitters = fitters | {x.label: x for x in chosen if x.label not in fitters}
+            families[label] = tuple((plugin,) for plugin in chosen)
+            warnings += [f"The weighting {label} leaves out {why}" for why in left_out]
+        return replace(
+            self, fitters=tuple(fitters.values()), families=families, warnings=tuple(warnings)
+        )
+
+    @property
+    def uses_covariates(self) -> bool:
+        """Whether a weighting allows for them, or is shown a fitter without blocks that does."""
+        return any(plugin.uses_covariates for plugin in (*self.fitters, *self.weightings))
 
     def _with_covariates(self) -> Plan:
         """As if the weighting that allows for covariates had been asked for too."""
@@ -84,7 +105,7 @@ class Plan:
             prior=settings.prior,
             effort=settings.effort,
             fitters=None if self.usual_fitters else self.fitters,
-            weightings=[*(() if is_usual else self.weightings), COVARIATE_WEIGHTING],
+            weightings=[*(() if is_usual else self.weightings), SAMPLED_WEIGHTING],
             estimators=None if self.usual_estimators else self.estimators,
             motifs=None if self.usual_motifs else self.motifs,
         )
@@ -98,13 +119,18 @@ class Plan:
 
         One that brings a fitter sees that alone. The others see the fitters that sweep over Q, if
         there are any, so that adding a sampler to a run leaves their results as they were. Fitters
-        without blocks are shown only to a weighting that does not need blocks.
+        without blocks are shown only to a weighting that does not need blocks. A weighting that
+        brings families sees those in place of any other blocks, and no other weighting sees them.
         """
-        own = [p for p in self.fitters if p.name == weighting.brings("fitter")]
-        with_blocks = [p for p in self.fitters if p.has_blocks]
-        others = [p for p in self.fitters if not (p.has_blocks or weighting.needs_blocks)]
+        asked = [p for p in self.fitters if p.label in self.settings.fitters]
+        own = [p for p in asked if p.name == weighting.brings("fitter")]
+        with_blocks = [p for p in asked if p.has_blocks]
+        others = [p for p in asked if not (p.has_blocks or weighting.needs_blocks)]
         usual = [p for p in with_blocks if p.sweeps_q] or with_blocks
-        return [plugin.label for plugin in own or usual + others]
+        if weighting.label in self.families:
+            usual = [family[0] for family in self.families[weighting.label]]
+        shown = {plugin.label for plugin in own or usual + others}
+        return [plugin.label for plugin in self.fitters if plugin.label in shown]
 
     def require_blocks(self, what: str) -> None:
         for plugin in self.fitters:
@@ -144,7 +170,12 @@ def make_plan(
         fitters, weightings = chosen_fitters, chosen_weightings
     usual = (*DEFAULT_ESTIMATORS, *_brought("estimator", chosen_weightings))
     chosen_estimators = _resolve(registry, "estimator", estimators, usual)
-    if not any(plugin.has_blocks for plugin in chosen_fitters):
+    families = {
+        plugin.label: tuple(registry.resolve_all("fitter", each) for each in plugin.families)
+        for plugin in chosen_weightings
+        if plugin.families
+    }
+    if not families and not any(plugin.has_blocks for plugin in chosen_fitters):
         if estimators is None:
             chosen_estimators = tuple(p for p in chosen_estimators if not p.needs_blocks)
         for plugin in (*chosen_weightings, *chosen_estimators):
@@ -178,6 +209,7 @@ def make_plan(
         ladders=_ladders(
             registry, chosen_weightings + chosen_fitters if estimators is None else ()
         ),
+        families=families,
     )
     shown = {label for plugin in chosen_weightings for label in plan.fitters_for(plugin)}
     for plugin in chosen_fitters:
@@ -196,9 +228,9 @@ def _fitters_and_weightings(
     named = _resolve(registry, "fitter", fitters, ())
     usual = DEFAULT_WEIGHTINGS if not named or any(p.sweeps_q for p in named) else ()
     chosen = _resolve(registry, "weighting", weightings, (*usual, *_brought("weighting", named)))
-    if not chosen or (fitters is not None and not named):
+    if not chosen or (fitters is not None and not named and not any(x.families for x in chosen)):
         raise UsageError("a run needs at least one fitter and one weighting")
-    if fitters is None and not all(plugin.brings("fitter") for plugin in chosen):
+    if not named and not all(plugin.has_own_fitters for plugin in chosen):
         named = _resolve(registry, "fitter", None, DEFAULT_FITTERS)
     missing = [name for name in _brought("fitter", chosen) if name not in (p.name for p in named)]
     return registry.resolve_all("fitter", [*named, *missing]), chosen
@@ -223,7 +255,7 @@ def _switched_on(
     registry: Registry, fitters: PluginChoice, weightings: Iterable[Plugin], switches: list[str]
 ) -> tuple[tuple[Plugin, ...], tuple[Plugin, ...]]:
     """With the weighting whose fitter has these options, and with them set on that fitter."""
-    sampled = registry.resolve("weighting", COVARIATE_WEIGHTING)
+    sampled = registry.resolve("weighting", SAMPLED_WEIGHTING)
     named, chosen = _fitters_and_weightings(registry, fitters, [*weightings, sampled])
 
     def switched(plugin: Plugin) -> str:

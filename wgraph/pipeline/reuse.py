@@ -5,16 +5,18 @@ from __future__ import annotations
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wgraph.core.fits.fit import AnyFit
+from wgraph.core.fits.fit import AnyFit, by_kind
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import StoreError
 from wgraph.core.runtime.version import __version__
 from wgraph.pipeline.plan import Plan
+from wgraph.results.families import Family
 from wgraph.results.identity import reuse_key
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ class Known:
     #: One weight for each fit that the weighting is shown.
     weights: Mapping[str, Floats] = field(default_factory=dict)
     runs: tuple[int, ...] = ()
+    families: Sequence[Family] = ()
 
 
 def step_keys(plan: Plan) -> dict[tuple[str, str], str]:
@@ -53,7 +56,7 @@ def known_steps(store: Store, network: Network, plan: Plan) -> Known:
     """`plan` must be suited to the network. A run that cannot be loaded is passed over."""
     keys = step_keys(plan)
     runs, load = store._runs_with_steps(network, list(keys.values())), functools.cache(store.load)
-    fits, weights, used = {}, {}, set[int]()
+    fits, weights, used, families = {}, {}, set[int](), list[Family]()
     for plugin in (*plan.fitters, *plan.weightings):
         if (run := runs.get(keys.get((plugin.kind, plugin.label), ""))) is None:
             continue
@@ -62,13 +65,15 @@ def known_steps(store: Store, network: Network, plan: Plan) -> Known:
         except StoreError:
             continue
         if plugin.kind == "fitter":
-            every: list[AnyFit] = [*earlier.fits, *earlier.blockless_fits]
+            every: Sequence[AnyFit] = [*earlier.fits, *earlier.blockless_fits]
             fits[plugin.label] = [fit for fit in every if fit.fitter == plugin.label]
             used.add(run)
             continue
         shown = plan.fitters_for(plugin)
-        own = np.array([fit.fitter in shown for fit in earlier.fits])
-        weighed = [fit for fit in earlier.fits if fit.fitter in shown]
-        if weighed == [fit for label in shown for fit in fits.get(label, ())]:
-            weights[plugin.label] = earlier.fit_weights[plugin.label][own]
-    return Known(fits, weights, tuple(sorted(used)))
+        every, shares = earlier._weighed(plugin.label)
+        own = np.array([fit.fitter in shown for fit in every])
+        now = by_kind([fit for label in shown for fit in fits.get(label, ())])
+        if list(compress(every, own)) == [*now[0], *now[1]]:
+            weights[plugin.label] = shares[own]
+            families += [x for x in earlier.family_results if x.weighting == plugin.label]
+    return Known(fits, weights, tuple(sorted(used)), families)

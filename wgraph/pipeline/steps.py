@@ -12,7 +12,16 @@ from typing import Any
 import numpy as np
 
 from wgraph.core.cautions import cautions, has_peaked
-from wgraph.core.fits.fit import AnyFit, Fit, among_blocks, by_kind
+from wgraph.core.fits.fit import (
+    AnyFit,
+    Fit,
+    among_blocks,
+    by_kind,
+    fitters_of,
+    mixture_of,
+    within_fitters,
+)
+from wgraph.core.fits.predictive import Predictive
 from wgraph.core.interfaces import FitRequest, HeldOut, WeightRequest
 from wgraph.core.models.prior import resolve_prior
 from wgraph.core.motifs.counting.counts import check_countable
@@ -38,6 +47,7 @@ from wgraph.registry.calls import (
 )
 from wgraph.results import Analysis
 from wgraph.results.convergence import chain_warnings
+from wgraph.results.families import Family, families_of
 from wgraph.results.sampling import draws_by_fitter
 
 #: Told what is being done, and the share of that which is finished.
@@ -74,7 +84,8 @@ def execute(
         plugins=plan.records,
         seconds={"read": read_seconds, **steps.seconds},
         warnings=(
-            *chain_warnings(fits, plan.settings.effort),
+            *chain_warnings(every, plan.settings.effort),
+            *plan.warnings,
             *steps.warnings,
             *cautions(network, plan.settings.q_max, fits, weights, draws_by_fitter(fits)),
         ),
@@ -82,6 +93,7 @@ def execute(
         _step_keys={} if steps.warnings else step_keys(plan),
         blockless_fits=blockless,
         blockless_weights={label: shares[label][len(fits) :] for label in beyond},
+        family_results=tuple(steps.families),
     )
 
 
@@ -102,6 +114,8 @@ class Steps:
     #: Says so if lack of memory ended the search over Q early.
     warnings: list[str] = field(default_factory=list)
     only_predicts: bool = False
+    #: From the weightings that gave draws of their weights.
+    families: list[Family] = field(default_factory=list)
     _reported: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -123,28 +137,40 @@ class Steps:
             for plugin in self.plan.fitters:
                 if is_known or not plugin.sweeps_q:
                     fits += known.get(plugin.label) or self._fit_alone(plugin)
-        place = self.plan.settings.fitters.index
+        place = [plugin.label for plugin in self.plan.fitters].index
         return tuple(sorted(fits, key=lambda fit: (not isinstance(fit, Fit), place(fit.fitter))))
 
     def weigh(self, fits: Sequence[AnyFit]) -> dict[str, Floats]:
         """Each weighting's weights. A fit that a weighting is not shown gets none."""
-        held_out = functools.cache(lambda shown: self._cross_validate([fits[i] for i in shown]))
-        weights = {}
+
+        @functools.cache
+        def held_out(shown: tuple[int, ...], by_fitter: bool) -> HeldOut:
+            return self._cross_validate([fits[i] for i in shown], by_fitter)
+
+        weights, words = {}, {plugin.label: plugin.family for plugin in self.plan.fitters}
         with self._step("weights"):
             for plugin in self.plan.weightings:
-                fitters = self.plan.fitters_for(plugin)
+                label, fitters = plugin.label, self.plan.fitters_for(plugin)
                 shown = tuple(i for i, fit in enumerate(fits) if fit.fitter in fitters)
-                with_blocks, blockless = by_kind([fits[i] for i in shown])
+                with_blocks, blockless = by_kind(own := [fits[i] for i in shown])
                 request = WeightRequest(
                     fits=with_blocks,
                     blockless_fits=blockless,
-                    held_out=functools.partial(held_out, shown),
+                    held_out=functools.partial(held_out, shown, False),
+                    held_out_by_fitter=functools.partial(held_out, shown, True),
                     **self._shared(plugin),
                 )
+                if (found := self.known.weights.get(label)) is not None:
+                    self.families += [x for x in self.known.families if x.weighting == label]
+                elif (found := call_weighting(plugin, request)).ndim == 2:
+                    if len(fitters) > 1:
+                        self.families += families_of(
+                            label, own, found, words, held_out(shown, True)
+                        )
+                    found = found.mean(axis=0)
                 values = np.zeros(len(fits))
-                known = self.known.weights.get(plugin.label)
-                values[list(shown)] = call_weighting(plugin, request) if known is None else known
-                weights[plugin.label] = frozen(values)
+                values[list(shown)] = found
+                weights[label] = frozen(values)
         return weights
 
     def estimate(
@@ -214,23 +240,27 @@ class Steps:
             fits += call_fitter(plugin, request)
         return fits
 
-    def _cross_validate(self, fits: Sequence[AnyFit]) -> HeldOut:
+    def _cross_validate(self, fits: Sequence[AnyFit], by_fitter: bool) -> HeldOut:
         from wgraph.core.heldout import cross_validate
 
-        settings, used = self.plan.settings, {fit.fitter for fit in fits}
+        settings, used = self.plan.settings, fitters_of(fits)
         plan = replace(
             self.plan,
-            settings=replace(settings, q_max=max(map(_size, fits))),
+            settings=settings if by_fitter else replace(settings, q_max=max(map(_size, fits))),
             fitters=tuple(plugin for plugin in self.plan.fitters if plugin.label in used),
+            weightings=(),
         )
 
-        def refit(training: Network) -> list[AnyFit]:
-            # A fitter that samples Q may not visit the same ones, so the nearest stands in.
+        def refit(training: Network) -> list[Predictive]:
             found = Steps(training, plan, self.threads, only_predicts=True).fit()
-            return [
+            if by_fitter:
+                return [mixture_of(found, weights) for weights in within_fitters(found)]
+            # A fitter that samples Q may not visit the same ones, so the nearest stands in.
+            nearest = (
                 min(found, key=lambda f: (f.fitter != fit.fitter, abs(_size(f) - _size(fit))))
                 for fit in fits
-            ]
+            )
+            return [fit.predictive for fit in nearest]
 
         return cross_validate(
             self.network,

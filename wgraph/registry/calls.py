@@ -68,6 +68,10 @@ def call_blockless_fitter(plugin: Plugin, request: FitRequest) -> BlocklessFit:
             if values.dtype.kind not in "biuf" or values.dtype.itemsize > 8:
                 raise _invalid(plugin, f"a model whose {key!r} is not an array of numbers")
         fit = BlocklessFit(plugin.label, name, arrays, network)
+        for key, trace in (traces := fit.traces).items():
+            is_alike = trace.ndim == 2 and trace.shape == next(iter(traces.values())).shape
+            if not (is_alike and trace.size and np.isfinite(trace).all()):
+                raise _invalid(plugin, f"a trace {key!r} that is not finite (chains, draws)")
         first, second = np.random.default_rng(0).integers(network.n_nodes, size=(2, _TRIED_PAIRS))
         ends = np.array([first, second])[:, network.is_dyad(first, second)]
         if not np.allclose(fit.predictive.edge_chances(*ends), model.edge_chances(*ends), 1e-4):
@@ -116,11 +120,14 @@ def _check_partition(plugin: Plugin, network: Network, partition: Partition, q: 
 
 
 def call_weighting(plugin: Plugin, request: WeightRequest) -> Floats:
+    """A weight for each fit, or (draws, fits) if the plugin gives draws of them."""
     with _blaming(plugin):
         returned = plugin.instance.weigh(request)
         size = len(request.fits) + len(request.blockless_fits)
-        weights = _check_shares(plugin, "weights", returned, (size,))
-    return frozen(weights / weights.sum())
+        is_drawn = isinstance(returned, np.ndarray) and returned.shape[1:] == (size,)
+        shape = (max(len(returned), 1), size) if is_drawn else (size,)
+        weights = _check_shares(plugin, "weights", returned, shape)
+    return frozen(weights / weights.sum(axis=-1, keepdims=True))
 
 
 def call_estimator(plugin: Plugin, request: MotifRequest) -> list[MotifEstimate]:

@@ -68,6 +68,24 @@ class Plugin:
         """Whether this weighting or estimator is kept from models without blocks."""
         return bool(getattr(self.instance, "needs_blocks", True))
 
+    @property
+    def family(self) -> str:
+        """By what this fitter describes a network, in words that follow "by"."""
+        return str(getattr(self.instance, "family", "groups" if self.has_blocks else self.label))
+
+    @property
+    def families(self) -> tuple[tuple[str, ...], ...]:
+        """What this weighting adds to a run: from each tuple, the first fitter that suits."""
+        return tuple(getattr(self.instance, "brings_families", ()))
+
+    @property
+    def has_own_fitters(self) -> bool:
+        return bool(self.brings("fitter") or self.families)
+
+    @property
+    def uses_covariates(self) -> bool:
+        return bool(getattr(self.instance, "uses_covariates", False))
+
     def brings(self, kind: str) -> str | None:
         """The name of the plugin of this kind that goes with this one, if any does."""
         usual = BLOCKLESS_WEIGHTING if kind == "weighting" and not self.has_blocks else None

@@ -19,14 +19,13 @@ from wgraph.report.output.graph_files import gexf_lines, graphml_lines
 from wgraph.report.output.spreadsheet import write_csv
 from wgraph.results import Analysis
 from wgraph.results.graphs import edge_rows, node_columns
-from wgraph.results.mechanisms import mechanisms_of
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
 _ROWS_AT_ONCE = 65_536
 
 
-def write_tables(analysis: Analysis, fit: Fit, folder: Path, *, force: bool) -> list[Path]:
+def write_tables(analysis: Analysis, fit: Fit | None, folder: Path, *, force: bool) -> list[Path]:
     """Write CSV files into a folder, all of them or none. Nodes get the blocks of `fit`."""
     sheets = {folder / f"{name}.csv": sheet for name, sheet in _sheets(analysis, fit).items()}
     if folder.exists() and not folder.is_dir():
@@ -40,11 +39,11 @@ def write_tables(analysis: Analysis, fit: Fit, folder: Path, *, force: bool) -> 
     return list(sheets)
 
 
-def write_graph(analysis: Analysis, fit: Fit, path: Path, kind: str, *, force: bool) -> None:
+def write_graph(analysis: Analysis, fit: Fit | None, path: Path, kind: str, *, force: bool) -> None:
     """As `graphml` or `gexf`."""
     _refuse_to_replace([path], force)
     write = graphml_lines if kind == "graphml" else gexf_lines
-    lines = write(analysis.network, fit, analysis._edge_origins(fit))
+    lines = write(analysis._annotated(fit))
     with replacing(path) as temporary, _open(temporary) as stream:
         stream.writelines(f"{line}\n" for line in lines)
 
@@ -66,10 +65,10 @@ def _rows(values: np.ndarray) -> Iterator[Any]:
         yield from values[start : start + _ROWS_AT_ONCE].tolist()
 
 
-def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
-    network, names, weights = analysis.network, analysis.network.node_names, analysis.fit_weights
-
-    nodes, origins = node_columns(network, fit, ("node",)), analysis._edge_origins(fit)
+def _sheets(analysis: Analysis, fit: Fit | None) -> dict[str, Sheet]:
+    network, names = analysis.network, analysis.network.node_names
+    graph = analysis._annotated(fit)
+    nodes, origins = node_columns(graph, ("node",)), graph.origins
     ends = ["source", "target"]
     edges = ((names[i], names[j], *row) for i, j, *row in edge_rows(network, origins))
     unobserved = ((names[i], names[j]) for i, j in _rows(network.mask.listed.pairs()))
@@ -77,12 +76,30 @@ def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
         "associations": analysis.associations if network.node_attributes else None,
         "index_results": analysis.indices if analysis.index_results else None,
         "effects": analysis.effects if network.covariates else None,
-        "mechanisms": analysis.mechanisms if mechanisms_of(analysis.sampling) else None,
+        "mechanisms": analysis.mechanisms if origins else None,
+        "families": analysis.families if analysis.family_results else None,
+        "positions": analysis.positions if graph.map else None,
     }
     return {
         "nodes": (["node", *nodes], zip(names, *nodes.values(), strict=True)),
         "edges": ([*ends, *["count"] * (network.values is not None), *origins], edges),
         "unobserved": (ends, unobserved),
+        **(_block_sheets(analysis, fit) if fit else {}),
+        "motif_results": (
+            RESULT_COLUMNS,
+            map(attrgetter(*RESULT_COLUMNS), analysis.motif_results),
+        ),
+        **{
+            name: (list(table), table.astype(object).where(table.notna(), None).values.tolist())
+            for name, table in tables.items()
+            if table is not None
+        },
+    }
+
+
+def _block_sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
+    names, weights = analysis.network.node_names, analysis.fit_weights
+    return {
         "memberships": (
             ["node", *(f"block_{block}" for block in range(fit.q))],
             ((name, *row) for name, row in zip(names, _rows(fit.memberships), strict=True)),
@@ -102,15 +119,6 @@ def _sheets(analysis: Analysis, fit: Fit) -> dict[str, Sheet]:
             ["fitter", "q", "block", "other_block", "connectivity", "eta", "zeta"],
             itertools.chain.from_iterable(map(_connectivity_rows, analysis.fits)),
         ),
-        "motif_results": (
-            RESULT_COLUMNS,
-            map(attrgetter(*RESULT_COLUMNS), analysis.motif_results),
-        ),
-        **{
-            name: (list(table), table.astype(object).where(table.notna(), None).values.tolist())
-            for name, table in tables.items()
-            if table is not None
-        },
     }
 
 

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 from wgraph.core.runtime.display import Displayed
 from wgraph.report.html.rendering import fixed, render
-from wgraph.report.plots import plot_bound, plot_comparison, plot_contrast, plot_graphon, plot_study
+from wgraph.report.plots import (
+    plot_bound,
+    plot_comparison,
+    plot_contrast,
+    plot_graphon,
+    plot_positions,
+    plot_study,
+)
 from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.screens.motif_summary import adjusted_p, marks
 from wgraph.report.words.findings import doubts, findings, other_warnings
@@ -51,15 +58,16 @@ def _analysis_html(analysis: Analysis) -> str:
         rows.append([tests[0].title(results[0]), results[0].observed])
         for test, result in zip(tests, results, strict=True):
             rows[-1] += [result.expected, fixed(result.z, 1), adjusted_p(test, result)]
+    plots: dict[str, Any] = {"The map": plot_positions} if analysis._maps else {}
+    if analysis.weighting() in analysis.fit_weights:
+        plots |= {"The graphon": plot_graphon, "The weight on each Q": plot_bound}
     return render(
         "notebook.html",
         title=f"{network.name}: {described(network)}",
         findings=[*doubts(analysis), *findings(analysis)],
         warnings=other_warnings(analysis),
         pictures={
-            title: embedded_picture(partial(plot, analysis))
-            for title, plot in (("The graphon", plot_graphon), ("The weight on each Q", plot_bound))
-            if analysis.weighting() in analysis.fit_weights
+            title: embedded_picture(partial(plot, analysis)) for title, plot in plots.items()
         },
         header=header,
         rows=rows,

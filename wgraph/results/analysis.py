@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wgraph.core.fits.blockless import BlocklessFit
-from wgraph.core.fits.fit import AnyFit, Fit, mixture_of
+from wgraph.core.fits.fit import AnyFit, Fit, fitters_of, mixture_of, without_mechanisms
 from wgraph.core.fits.predictive import Predictive, replicates
 from wgraph.core.interfaces import Effort
 from wgraph.core.models.prior import Prior
@@ -24,8 +24,11 @@ from wgraph.core.runtime.errors import UsageError
 from wgraph.core.runtime.version import __version__
 from wgraph.results.associations import Association, associate
 from wgraph.results.effects import Effect, effects_of
+from wgraph.results.families import Family
+from wgraph.results.graphs import Annotated, to_networkx
 from wgraph.results.mechanisms import Mechanism, dispersion_of, edge_origins, mechanisms_of
-from wgraph.results.sampling import Sampling, draws_by_fitter, sampling_of
+from wgraph.results.positions import Map
+from wgraph.results.sampling import Sampling, samplings_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -89,6 +92,8 @@ class Analysis(ArrayValue, Displayed):
     blockless_weights: Mapping[str, Floats] = field(default_factory=dict)
     #: The rows of `indices`.
     index_results: tuple[IndexResult, ...] = ()
+    #: The rows of `families`.
+    family_results: tuple[Family, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("fit_weights", "blockless_weights"):
@@ -106,7 +111,7 @@ class Analysis(ArrayValue, Displayed):
         )
 
     def weighting(self, name: str | None = None) -> str:
-        """The label of a weighting in this analysis. Default: `sampled`, `bma`, else the last."""
+        """A weighting's label here. Default: `ensemble`, `sampled`, `bma`, else the last."""
         labels = self._weightings
         if name is None:
             return next((label for label in SHOWN_WEIGHTINGS if label in labels), labels[-1])
@@ -153,19 +158,40 @@ class Analysis(ArrayValue, Displayed):
                 f"this needs blocks, and {label} gives all its weight to {fitters}, which has "
                 f"none. {remedy}."
             )
-        return self.fit_weights[label]
+        return without_mechanisms(self.fits, self.fit_weights[label])
 
     def _sampling_under(self, weighting: str | None = None) -> Sampling | None:
         """None unless this weighting's heaviest fit is a sampler's."""
         has_blocks = self._best_q(weighting) is not None
-        return sampling_of(self.fits, self.best_fit(weighting).fitter) if has_blocks else None
+        return self._samplings.get(self.best_fit(weighting).fitter) if has_blocks else None
+
+    @cached_property
+    def _samplings(self) -> dict[str, Sampling]:
+        return {each.fitter: each for each in samplings_of((*self.fits, *self.blockless_fits))}
+
+    def _samplings_under(self, weighting: str | None = None) -> list[Sampling]:
+        """Of every sampler that has weight."""
+        fitters = self._fitters_under(self.weighting(weighting))
+        return [self._samplings[fitter] for fitter in fitters if fitter in self._samplings]
+
+    def _main_sampling(self, weighting: str | None = None) -> Sampling | None:
+        """That of the blocks that are shown, or of a model without blocks if none are."""
+        if self._best_q(weighting) is not None:
+            return self._sampling_under(weighting)
+        return next(iter(self._samplings_under(weighting)), None)
+
+    @property
+    def _mechanism_sampling(self) -> Sampling | None:
+        return next(filter(mechanisms_of, (self.sampling, *self._samplings.values())), None)
 
     def _best_q(self, weighting: str | None = None) -> int | None:
         return self.best_fit(weighting).q if self.weighting(weighting) in self.fit_weights else None
 
     def fit(self, q: int, fitter: str | None = None) -> Fit:
         """The fit with `q` blocks: that of `fitter`, else the one with the highest bound."""
-        label = fitter and _find_label("fitter", fitter, list(self.settings.fitters))
+        label = fitter and _find_label(
+            "fitter", fitter, fitters_of(self.fits + self.blockless_fits)
+        )
         found = [fit for fit in self.fits if fit.q == q and label in (None, fit.fitter)]
         if not found:
             have = sorted({fit.q for fit in self.fits if label in (None, fit.fitter)})
@@ -198,10 +224,11 @@ class Analysis(ArrayValue, Displayed):
 
     @property
     def sampling(self) -> Sampling | None:
-        """The posterior of Q, and how well the chains mixed. None if the run holds no draws."""
-        shown = [self.best_fit()] if self._best_q() else []
-        samplers = draws_by_fitter([*shown, *self.fits])
-        return next((sampling_of(self.fits, fitter) for fitter in samplers), None)
+        """The posterior of Q, and how well the chains mixed. None if the run holds no draws.
+
+        Of several samplers, it is the one whose blocks are shown.
+        """
+        return self._sampling_under() or next(iter(self._samplings.values()), None)
 
     def to_arviz(self) -> Any:
         """The sampler's traces as ArviZ's data, by chain and draw. It needs the extra `arviz`."""
@@ -264,15 +291,55 @@ class Analysis(ArrayValue, Displayed):
         """The network under its own nodes, each with `block`, `probability` and its attributes.
 
         A count is the edge's `weight`, and a two-mode network's side is `bipartite`. An edge's
-        `closure` and `reciprocity` are the probabilities that those mechanisms made it.
+        `closure` and `reciprocity` are the probabilities that those mechanisms made it. If the run
+        has `positions`, nodes have `x`, `y` and `position_sd`, and need no blocks.
         """
-        from wgraph.results.graphs import to_networkx
+        return to_networkx(self._annotated(self._shown_fit(weighting)))
 
-        fit = self.best_fit(weighting)
-        return to_networkx(self.network, fit, self._edge_origins(fit))
+    def _annotated(self, fit: Fit | None) -> Annotated:
+        origins = edge_origins(self.fits, self._mechanism_sampling)
+        return Annotated(self.network, fit, origins, self._map if self._maps else None)
 
-    def _edge_origins(self, fit: Fit) -> dict[str, Floats]:
-        return edge_origins(self.fits, sampling_of(self.fits, fit.fitter))
+    def _shown_fit(self, weighting: str | None) -> Fit | None:
+        """Like `best_fit`, but None in a run that has no blocks at all."""
+        self.weighting(weighting)
+        return self.best_fit(weighting) if self.fit_weights else None
+
+    @property
+    def positions(self) -> pd.DataFrame:
+        """A row per node: its place `x`, `y` on the map of a distance model, and its `sd` there.
+
+        Draws are aligned and averaged, and the map is their first two principal axes. The others
+        follow as `axis_3` and so on. One unit of distance lowers the log odds of an edge by 1.
+        """
+        import pandas as pd
+
+        found = self._map
+        others = {f"axis_{k}": values for k, values in enumerate(found.means.T[2:], 3)}
+        return pd.DataFrame({"node": self.network.node_names, **found.columns, **others})
+
+    @cached_property
+    def _maps(self) -> dict[int, Map]:
+        """By the place of their fits among `blockless_fits`."""
+        draws = ((k, fit.fitter, fit.positions) for k, fit in enumerate(self.blockless_fits))
+        return {k: Map.of(fitter, own) for k, fitter, own in draws if own is not None}
+
+    @property
+    def _map(self) -> Map:
+        if not self._maps:
+            raise UsageError(
+                "this run has no positions: use --fitter distance, or --weighting ensemble"
+            )
+        return next(iter(self._maps.values()))
+
+    @property
+    def families(self) -> pd.DataFrame:
+        """A row per family of models that `ensemble` weighed, with the `fitter` that stood for it.
+
+        `low` and `high` bound the 95% interval of its `weight`, and `probability` is that of its
+        having the most. `log_loss` is that of the family alone, in nats per held-out dyad.
+        """
+        return _table(Family, self.family_results)
 
     @property
     def associations(self) -> pd.DataFrame:
@@ -298,6 +365,8 @@ class Analysis(ArrayValue, Displayed):
     def effects(self) -> pd.DataFrame:
         """A row per covariate: what a unit of it adds to the log of a pair's rate.
 
+        In a run of the distance model alone, and without counts, it adds to the log odds.
+
         `low` and `high` bound the central 95% interval. `kind` is same, difference or dyad, or
         for a node's own value sender, receiver, activity or offset. A node's category has a row for
         each `level` but its `reference`.
@@ -310,13 +379,13 @@ class Analysis(ArrayValue, Displayed):
         """A row per mechanism: the `share` of the edges that it made, with its 95% interval from
         `low` to `high`, and the `probability` that it is present.
         """
-        return _table(Mechanism, mechanisms_of(self.sampling))
+        return _table(Mechanism, mechanisms_of(self._mechanism_sampling))
 
     @property
     def residual_structure(self) -> float | None:
         """The probability that blocks remain, given any covariates. None without draws."""
-        sampling, fewest = self.sampling, self.network.fewest_blocks
-        return None if sampling is None else 1 - sampling.q_posterior.get(fewest, 0.0)
+        chances = self.sampling.q_posterior if self.sampling else {}
+        return 1 - chances.get(self.network.fewest_blocks, 0.0) if chances else None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `wgraph run --json` prints, less the run's id."""
@@ -348,7 +417,7 @@ class Analysis(ArrayValue, Displayed):
             "sampling": sampling and sampling.to_dict(),
             "associations": list(map(asdict, self._associations)),
             "effects": list(map(asdict, effects_of(network, sampling))),
-            "mechanisms": list(map(asdict, mechanisms_of(sampling))),
+            "mechanisms": list(map(asdict, mechanisms_of(self._mechanism_sampling))),
             "dispersion": (spread := dispersion_of(sampling)) and asdict(spread),
             "residual_structure": self.residual_structure,
             "blockless_fits": [
@@ -356,9 +425,11 @@ class Analysis(ArrayValue, Displayed):
                     "fitter": fit.fitter,
                     "model": fit.model,
                     "weights": {x: float(w[index]) for x, w in self.blockless_weights.items()},
+                    "sampling": (own := self._samplings.get(fit.fitter)) and own.to_dict(),
                 }
                 for index, fit in enumerate(self.blockless_fits)
             ],
+            "families": list(map(asdict, self.family_results)),
         }
 
     def _fit_rows(self) -> list[dict[str, Any]]:

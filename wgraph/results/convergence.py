@@ -8,41 +8,42 @@ import numpy as np
 
 from wgraph.core.fits.bursts import DISPERSION
 from wgraph.core.fits.draws import Draws
-from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.fit import AnyFit, Fit, by_kind
 from wgraph.core.fits.mixing import CONVERGED, THOROUGH, has_mixed
 from wgraph.core.fits.origins import SHARE
 from wgraph.core.networks.covariates import EFFECT
 from wgraph.core.runtime.arrays import Floats
-from wgraph.results.sampling import Sampling, draws_by_fitter, sampling_of
+from wgraph.results.sampling import Sampling, draws_by_fitter, samplings_of
 
 _SURE = 0.9
 _PAIRS = 20_000  # of nodes, sampled in a network that has more
 
 
-def chain_warnings(fits: Sequence[Fit], effort: str) -> Iterator[str]:
-    for fitter in dict.fromkeys(fit.fitter for fit in fits):
-        sampling = sampling_of(fits, fitter)
-        if sampling is not None and not sampling.converged:
-            yield not_converged(sampling, effort)
-        elif sampling is not None and effort == "thorough":
+def chain_warnings(fits: Sequence[AnyFit], effort: str) -> Iterator[str]:
+    for sampling in samplings_of(fits):
+        if not sampling.converged:
+            yield not_converged(sampling, effort, by_kind(fits)[0])
+        elif effort == "thorough":
             r_hat, effective = sampling.r_hat or 1, sampling.effective_samples or 0
             if not has_mixed(r_hat, effective, THOROUGH):
                 yield (
-                    f"The chains of {fitter} have converged, but stopped short of the R-hat of "
-                    f"{THOROUGH.r_hat} and the {THOROUGH.effective_samples} effective samples that "
-                    "--effort thorough aims for."
+                    f"The chains of {sampling.fitter} have converged, but stopped short of the "
+                    f"R-hat of {THOROUGH.r_hat} and the {THOROUGH.effective_samples} effective "
+                    "samples that --effort thorough aims for."
                 )
 
 
-def not_converged(sampling: Sampling, effort: str) -> str:
+def not_converged(sampling: Sampling, effort: str, fits: Sequence[Fit] = ()) -> str:
     """The warning, with what to do about it."""
     remedy = "A higher --effort runs them for longer."
     if effort == "thorough" or "sweeps=" in sampling.fitter:
         remedy = "More sweeps may help: see the options of the fitter."
-    return (
-        f"{opening(sampling)}, so the blocks, the intervals and the motif tests may change with "
-        f"the seed. {remedy}"
-    )
+    what = "the blocks, the intervals and the motif tests"
+    sets = draws_by_fitter(fits)
+    plain = [fitter for fitter, draws in sets.items() if draws[0].origins is None]
+    if not sampling.q_posterior or (plain and sampling.fitter not in plain):
+        what = "its own estimates and their intervals"
+    return f"{opening(sampling)}, so {what} may change with the seed. {remedy}"
 
 
 def opening(sampling: Sampling) -> str:
@@ -54,8 +55,9 @@ def agreement(sampling: Sampling, fits: Sequence[Fit]) -> list[str]:
     """Empty for a single chain."""
     if sampling.chains < 2:
         return []
-    draws = draws_by_fitter(fits)[sampling.fitter]
-    said = [_on_number(sampling), *_on_pairs(draws), *_on_degrees(sampling)]
+    said = []
+    if draws := draws_by_fitter(fits).get(sampling.fitter):
+        said = [_on_number(sampling), *_on_pairs(draws), *_on_degrees(sampling)]
     moving = [name for name, trace in sampling.traces.items() if np.ptp(trace)]
     terms = [name for name in moving if name.startswith((EFFECT, SHARE)) or name == DISPERSION]
     return said + [_on_term(sampling, name) for name in terms]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats
+from wgraph.results.positions import Map
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -15,16 +17,35 @@ if TYPE_CHECKING:
 _EDGES_AT_ONCE = 65_536
 
 
-def node_columns(network: Network, fit: Fit, taken: tuple[str, ...] = ()) -> dict[str, list[Any]]:
+@dataclass(frozen=True)
+class Annotated:
+    """A network, and what a run found out about its nodes and edges."""
+
+    network: Network
+    fit: Fit | None
+    origins: Mapping[str, Floats]  #: by mechanism, the probability that it made each edge
+    map: Map | None
+
+    @property
+    def about(self) -> dict[str, Any]:
+        of_fit = {"fitter": self.fit.fitter, "q": self.fit.q} if self.fit else {}
+        return {"name": self.network.name, **of_fit}
+
+
+def node_columns(graph: Annotated, taken: tuple[str, ...] = ()) -> dict[str, list[Any]]:
     """What each node is given, None where it has no value.
 
     An attribute that shares its name with a result, or with one of `taken`, becomes `input_NAME`.
     """
-    columns: dict[str, list[Any]] = {
-        "block": fit.labels.tolist(),
-        "probability": fit.memberships.max(axis=1).tolist(),
-        "degree": network.degrees.tolist(),
-    }
+    network, columns = graph.network, dict[str, list[Any]]()
+    if (fit := graph.fit) is not None:
+        columns = {
+            "block": fit.labels.tolist(),
+            "probability": fit.memberships.max(axis=1).tolist(),
+        }
+    columns["degree"] = network.degrees.tolist()
+    for name, place in graph.map.columns.items() if graph.map else ():
+        columns[name.replace("sd", "position_sd")] = place.tolist()
     if network.sides is not None:
         columns["bipartite"] = network.sides.tolist()
     own = {attribute.name for attribute in network.node_attributes}
@@ -46,13 +67,12 @@ def edge_rows(network: Network, origins: Mapping[str, Floats]) -> Iterator[tuple
         yield from zip(*parts, strict=True)
 
 
-def to_networkx(network: Network, fit: Fit, origins: Mapping[str, Floats]) -> nx.Graph:
+def to_networkx(annotated: Annotated) -> nx.Graph:
     import networkx as nx
 
-    graph = (nx.DiGraph if network.directed else nx.Graph)(
-        name=network.name, fitter=fit.fitter, q=fit.q
-    )
-    nodes, columns = network.nodes, node_columns(network, fit)
+    network, origins = annotated.network, annotated.origins
+    graph = (nx.DiGraph if network.directed else nx.Graph)(**annotated.about)
+    nodes, columns = network.nodes, node_columns(annotated)
     for node, row in zip(nodes, zip(*columns.values(), strict=True), strict=True):
         given = {key: value for key, value in zip(columns, row, strict=True) if value is not None}
         graph.add_nodes_from([(node, given)])

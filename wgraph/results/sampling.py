@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from wgraph.core.fits.blockless import BlocklessFit
 from wgraph.core.fits.draws import Draws
-from wgraph.core.fits.fit import Fit
+from wgraph.core.fits.fit import AnyFit, Fit, by_kind, fitters_of
 from wgraph.core.fits.mixing import (
     SHORTEST_JUDGED,
     effective_samples,
@@ -27,7 +28,8 @@ class Sampling:
     """The draws of one sampler, summed up. An undefined number is None."""
 
     fitter: str
-    q_posterior: Mapping[int, float]  #: the probability of each number of blocks that was drawn
+    #: The probability of each number of blocks that was drawn. Empty for a model without blocks.
+    q_posterior: Mapping[int, float]
     degree_correction: float | None  #: the probability that degrees vary within blocks
     chains: int
     sweeps: int  #: of each chain, burn-in included
@@ -35,7 +37,7 @@ class Sampling:
     converged: bool  #: whether `r_hat` is at most 1.05, with at least 100 effective samples
     #: The largest rank-normalised split R-hat of the log likelihood, the effective number of
     #: blocks, the effects, the shares of mechanisms and the dispersion.
-    #: It is near 1 when the chains agree.
+    #: Without blocks, it is that of all the traces. It is near 1 when the chains agree.
     r_hat: float | None
     effective_samples: float | None  #: the smallest bulk effective sample size of those
     #: The `mean`, `r_hat` and `effective_samples` of each trace, and `mc_error`, the Monte Carlo
@@ -93,6 +95,33 @@ def sampling_of(fits: Sequence[Fit], fitter: str) -> Sampling | None:
         r_hat=r_hat,
         effective_samples=effective,
         summaries=summaries,
+        traces=traces,
+    )
+
+
+def samplings_of(fits: Sequence[AnyFit]) -> list[Sampling]:
+    """One for each fitter that is a sampler, with blocks or without."""
+    with_blocks, others = by_kind(fits)
+    found = [sampling_of(with_blocks, fitter) for fitter in fitters_of(with_blocks)]
+    return [each for each in (*found, *map(blockless_sampling, others)) if each is not None]
+
+
+def blockless_sampling(fit: BlocklessFit) -> Sampling | None:
+    if not (traces := fit.traces):
+        return None
+    chains, length = next(iter(traces.values())).shape
+    worst = worst_mixing(traces, every=True) if length >= SHORTEST_JUDGED else None
+    return Sampling(
+        fitter=fit.fitter,
+        q_posterior={},
+        degree_correction=None,
+        chains=chains,
+        sweeps=int(np.max(fit.arrays.get("sweeps", length))),
+        draws=chains * length,
+        converged=worst is not None and has_mixed(*worst),
+        r_hat=worst and worst[0],
+        effective_samples=worst and worst[1],
+        summaries={name: _summary(trace) for name, trace in traces.items()},
         traces=traces,
     )
 

@@ -287,6 +287,8 @@ blockless_fits = _table(
     _key("run_id", owner=runs),
     _key("fit"),
     *_required(AnyText, "fitter", "model"),
+    *_optional(Boolean, "converged"),
+    *_optional(Double, "r_hat", "effective_samples"),
 )
 blockless_arrays = _table(
     "wg_blockless_arrays",
@@ -308,7 +310,23 @@ blockless_weights = _table(
     *_required(AnyText, "weighting"),
     *_required(Double, "weight"),
 )
-_since("0003", blockless_fits, blockless_arrays, blockless_weights)
+positions = _table(
+    "wg_positions",
+    "A node's place on the map of such a fit.",
+    _key("run_id", owner=runs),
+    _key("fit"),
+    _key("node"),
+    *_required(Double, "x", "y", "sd"),
+)
+families = _table(
+    "wg_families",
+    "A fitter's share under a weighting whose weights are uncertain.",
+    _key("run_id", owner=runs),
+    _key("position"),
+    *_required(AnyText, "weighting", "family", "fitter"),
+    *_required(Double, "weight", "low", "high", "probability", "log_loss"),
+)
+_since("0003", blockless_fits, blockless_arrays, blockless_weights, positions, families)
 motif_results = _table(
     "wg_motif_results",
     "A row of a run's motif table. Counts are text, which is exact at any size.",

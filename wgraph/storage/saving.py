@@ -60,7 +60,8 @@ def listed_fits(analysis: Analysis) -> set[int]:
     if sum(sizes) <= ALL_LISTED_UP_TO or not analysis.fit_weights:
         return set(range(len(sizes)))
     weights = np.array(list(analysis.fit_weights.values()))
-    listed, most = set(weights.argmax(axis=1).tolist()), weights.max(axis=0)
+    listed = {int(analysis._block_weights(label).argmax()) for label in analysis.fit_weights}
+    most = weights.max(axis=0)
     for index in np.argsort(-most, kind="stable").tolist():
         total = sum(sizes[other] for other in listed | {index})
         if most[index] < LEAST_LISTED_WEIGHT or total > WEIGHTED_LISTED_UP_TO:
@@ -135,7 +136,7 @@ def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
     for index, fit in enumerate(analysis.fits):
         yield from _fit_parts(index, fit, index in listed)
     for position, (label, weights) in enumerate(analysis.fit_weights.items()):
-        best, numbered = int(weights.argmax()), enumerate(weights.tolist())
+        best, numbered = int(analysis._block_weights(label).argmax()), enumerate(weights.tolist())
         yield models.weights, [(i, position, label, weight, i == best) for i, weight in numbered]
     for position, p in enumerate(analysis.plugins):
         row = (position, p.kind, p.label, p.name, p.version, p.origin, dict(p.options), p.summary)
@@ -149,12 +150,12 @@ def _parts(analysis: Analysis) -> Iterator[tuple[Table, list[Row]]]:
 
 
 def _term_parts(analysis: Analysis, sampling: Sampling) -> Iterator[tuple[Table, list[Row]]]:
-    network = analysis.network
+    network, extended = analysis.network, analysis._mechanism_sampling
     yield models.effects, [(k, *astuple(x)) for k, x in enumerate(effects_of(network, sampling))]
-    yield models.mechanisms, [(k, *astuple(x)) for k, x in enumerate(mechanisms_of(sampling))]
+    yield models.mechanisms, [(k, *astuple(x)) for k, x in enumerate(mechanisms_of(extended))]
     if dispersion := dispersion_of(sampling):
         yield models.dispersions, [astuple(dispersion)]
-    if origins := edge_origins(analysis.fits, sampling):
+    if origins := edge_origins(analysis.fits, extended):
         columns = {name: origins.get(name, np.full(network.n_edges, None)) for name in MECHANISMS}
         yield models.edge_origins, list(edge_rows(network, columns))
 

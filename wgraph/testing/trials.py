@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from wgraph.core.fits.blockless import BlocklessFit
-from wgraph.core.fits.fit import AnyFit, by_kind, mixture_of
+from wgraph.core.fits.fit import AnyFit, by_kind, mixture_of, within_fitters
+from wgraph.core.fits.predictive import Predictive
 from wgraph.core.heldout import cross_validate
-from wgraph.core.interfaces import FitRequest, MotifRequest, Request, WeightRequest
+from wgraph.core.interfaces import FitRequest, HeldOut, MotifRequest, Request, WeightRequest
 from wgraph.core.models.prior import Prior
 from wgraph.core.motifs.counting.counts import count
 from wgraph.core.motifs.motif import motifs_for
@@ -68,10 +69,20 @@ class Trials:
         def refit(of: Network) -> list[AnyFit]:
             return [*made_up_fits(of, q_values, with_draws), *[made_up_model(of)] * blockless]
 
+        @functools.cache
+        def held_out(by_fitter: bool) -> HeldOut:
+            def models(of: Network) -> list[Predictive]:
+                found = refit(of)
+                rows = within_fitters(found) if by_fitter else np.eye(len(found))
+                return [mixture_of(found, weights) for weights in rows]
+
+            return cross_validate(network, models, 0, lambda _: None)
+
         fits, others = by_kind(every := refit(network))
         if self.plugin.kind == "weighting":
-            held_out = functools.cache(lambda: cross_validate(network, refit, 0, lambda _: None))
-            return WeightRequest(fits=fits, blockless_fits=others, held_out=held_out, **fields)
+            fields["held_out"] = functools.partial(held_out, False)
+            fields["held_out_by_fitter"] = functools.partial(held_out, True)
+            return WeightRequest(fits=fits, blockless_fits=others, **fields)
         chosen = motifs_for(network, motifs)
         fields["weights"] = frozen(fields.get("weights", np.ones(len(fits)) / len(fits)))
         if blockless:
@@ -81,7 +92,7 @@ class Trials:
     @functools.cached_property
     def needs_draws(self) -> bool:
         """Whether it brings a fitter of its own, or turns down fits that have no draws."""
-        if self.plugin.brings("fitter"):
+        if self.plugin.has_own_fitters:
             return True
         try:
             self.call(self.request(draws=False))

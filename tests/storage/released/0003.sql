@@ -232,13 +232,16 @@ CREATE TABLE wg_blockless_fits (
 	fit INTEGER NOT NULL, 
 	fitter TEXT NOT NULL, 
 	model TEXT NOT NULL, 
+	converged BOOLEAN, 
+	r_hat DOUBLE, 
+	effective_samples DOUBLE, 
 	CONSTRAINT pk_wg_blockless_fits PRIMARY KEY (run_id, fit), 
 	CONSTRAINT fk_wg_blockless_fits_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "wg_blockless_fits" VALUES(7,0,'plain:x=''','not installed');
+INSERT INTO "wg_blockless_fits" VALUES(7,0,'plain:x=''','not installed',NULL,NULL,NULL);
 CREATE TABLE wg_blockless_weights (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -617,6 +620,23 @@ CREATE TABLE wg_effects (
 
 ;
 INSERT INTO "wg_effects" VALUES(1,0,'=x=b:activity',5.31437686922632712693e-01,4.46557313952477219487e-01,8.89356402462719852763e-02,9.81942693126706234174e-01,'activity','b','a');
+CREATE TABLE wg_families (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	weighting TEXT NOT NULL, 
+	family TEXT NOT NULL, 
+	fitter TEXT NOT NULL, 
+	weight DOUBLE NOT NULL, 
+	low DOUBLE NOT NULL, 
+	high DOUBLE NOT NULL, 
+	probability DOUBLE NOT NULL, 
+	log_loss DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_families PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_wg_families_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE wg_fits (
 	run_id INTEGER NOT NULL, 
 	fit INTEGER NOT NULL, 
@@ -1103,6 +1123,19 @@ INSERT INTO "wg_plugins" VALUES(7,0,'fitter','vbem','vbem','1','wgraph','{}','Fi
 INSERT INTO "wg_plugins" VALUES(7,1,'weighting','map','map','1','wgraph','{}','Picks.',NULL);
 INSERT INTO "wg_plugins" VALUES(7,2,'weighting','tempered:t=2','tempered','1','wgraph','{"t": 2.0}','',NULL);
 INSERT INTO "wg_plugins" VALUES(7,3,'estimator','posterior','posterior','1','wgraph','{}','Expects.',NULL);
+CREATE TABLE wg_positions (
+	run_id INTEGER NOT NULL, 
+	fit INTEGER NOT NULL, 
+	node INTEGER NOT NULL, 
+	x DOUBLE NOT NULL, 
+	y DOUBLE NOT NULL, 
+	sd DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_positions PRIMARY KEY (run_id, fit, node), 
+	CONSTRAINT fk_wg_positions_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE wg_profile_motifs (
 	profile_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1163,13 +1196,13 @@ CREATE TABLE wg_runs (
 	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, turn BIGINT, 
 	CONSTRAINT fk_wg_runs_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id)
 );
-INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-30T01:43:57Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,1);
-INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-30T01:43:57Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,2);
-INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,3);
-INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,4);
-INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,5);
-INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,6);
-INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-30T01:43:58Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,7);
+INSERT INTO "wg_runs" VALUES(1,1,'undirected binary','2026-12-30T09:37:06Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,1);
+INSERT INTO "wg_runs" VALUES(2,2,'undirected counts','2026-12-30T09:37:06Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,2);
+INSERT INTO "wg_runs" VALUES(3,3,'directed binary','2026-12-30T09:37:06Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,3);
+INSERT INTO "wg_runs" VALUES(4,4,'directed counts','2026-12-30T09:37:06Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,4);
+INSERT INTO "wg_runs" VALUES(5,5,'bipartite binary','2026-12-30T09:37:06Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,5);
+INSERT INTO "wg_runs" VALUES(6,6,'bipartite counts','2026-12-30T09:37:06Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971',NULL,NULL,NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{}','{}','{}','[]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,6);
+INSERT INTO "wg_runs" VALUES(7,7,'sample','2026-12-30T09:37:06Z','sampled',3,3,0,'a=1.0,eta=0.5,zeta=2.0','default','0.3.0',1.0,0.5,2.0,2.375,'496b44cafcaf2c26aa907fd4231011a7d24e7eb21b7235b9737a19dc4719f971','data/sample.csv','csv',NULL,'["vbem", "sampler"]','["map", "tempered:t=2", "sampled"]','["posterior"]','["edge", "triangle", "star4", "clique4"]','{"header": true}','{"delimiter": ";"}','{"loops": 2}','["A note."]','{"read": 0.25, "fit": 1.5, "weights": 0.125, "motifs": 0.5}','["Take care."]',0,7);
 CREATE TABLE wg_scores (
 	run_id INTEGER NOT NULL, 
 	folds INTEGER NOT NULL, 
@@ -1670,7 +1703,17 @@ CREATE VIEW index_results AS
                 x.expected_low, x.expected_high, x.ratio, x.z, x.p_value, x.p_adjusted, x.p_error,
                 x.sd_error, x.note
             FROM wg_runs r JOIN wg_index_results x ON x.run_id = r.id;
-CREATE VIEW blockless_fits AS SELECT r.id AS run, r.name AS network, f.fitter, f.model FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id;
+CREATE VIEW blockless_fits AS 
+            SELECT r.id AS run, r.name AS network, f.fitter, f.model, f.converged, f.r_hat, f.effective_samples
+            FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id;
+CREATE VIEW positions AS 
+            SELECT r.id AS run, r.name AS network, f.fitter, n.name AS node, x.x, x.y, x.sd FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id
+            JOIN wg_positions x ON x.run_id = f.run_id AND x.fit = f.fit
+            JOIN wg_nodes n ON n.network_id = r.network_id AND n.position = x.node;
+CREATE VIEW families AS 
+            SELECT r.id AS run, r.name AS network, x.weighting, x.family, x.fitter, x.weight, x.low, x.high,
+                x.probability, x.log_loss
+            FROM wg_runs r JOIN wg_families x ON x.run_id = r.id;
 CREATE VIEW blockless_weights AS 
             SELECT r.id AS run, r.name AS network, f.fitter, x.weighting, x.weight FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id
             JOIN wg_blockless_weights x ON x.run_id = f.run_id AND x.fit = f.fit;

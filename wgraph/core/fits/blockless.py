@@ -14,6 +14,9 @@ from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints, frozen
 from wgraph.core.runtime.errors import PluginError, WgraphError
 
+#: Among a model's arrays, this and a name is a (chains, draws) trace, by which it is judged.
+TRACE = "trace:"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BlocklessFit(ArrayValue):
@@ -30,6 +33,21 @@ class BlocklessFit(ArrayValue):
 
     def __repr__(self) -> str:
         return f"<BlocklessFit {self.fitter}: {self.model}>"
+
+    @property
+    def traces(self) -> dict[str, Floats]:
+        """(chains, draws) each. Empty unless the model is a sampler's."""
+        named = self.arrays.items()
+        return {k.removeprefix(TRACE): v.astype(float) for k, v in named if k.startswith(TRACE)}
+
+    @property
+    def positions(self) -> Floats | None:
+        """(draws, n, D) if it has an array of this name and shape, or one of (n, D)."""
+        values, n = self.arrays.get("positions", np.empty(0)), self.network.n_nodes
+        fits = values.ndim in (2, 3) and values.shape[-2] == n and values.size
+        if not fits or not np.isfinite(values).all():
+            return None
+        return values.reshape(-1, *values.shape[-2:]).astype(np.float64)
 
     @cached_property
     def predictive(self) -> Predictive:

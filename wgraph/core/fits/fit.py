@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import softmax
 
 from wgraph.core.fits.blockless import BlocklessFit
 from wgraph.core.fits.draws import Draws
@@ -119,13 +121,47 @@ def has_fitting_draws(partition: Partition, network: Network, q: int) -> bool:
 
 
 def mixture_of(fits: Sequence[AnyFit], weights: Floats) -> Mixture:
-    """The average of the fits that have weight."""
+    """The average of the fits that have weight. Draws under one law stay together as a part."""
+    if len(laws := by_law(fits, weights)) > 1:
+        totals = np.array([own.sum() for own in laws])
+        return Mixture(tuple(mixture_of(fits, own / own.sum()) for own in laws), totals)
     kept = np.flatnonzero(weights >= LEAST_WEIGHT)
     parts = tuple(fits[index].predictive for index in kept.tolist())
     sampled = tuple(part for part in parts if isinstance(part, Sampled))
-    if sampled and len(sampled) == len(parts):
-        return SampledMixture(sampled, weights[kept])
-    return Mixture(parts, weights[kept])
+    return SampledMixture(sampled, weights[kept]) if sampled else Mixture(parts, weights[kept])
+
+
+def by_law(fits: Sequence[AnyFit], weights: Floats) -> list[Floats]:
+    """The weights as a sum: of plain draws, of draws with mechanisms, and of other fits."""
+    draws = [fit.draws if isinstance(fit, Fit) else None for fit in fits]
+    laws = np.array([2 if each is None else each.origins is not None for each in draws])
+    return [weights * (laws == law) for law in np.unique(laws[weights >= LEAST_WEIGHT])]
+
+
+def without_mechanisms(fits: Sequence[Fit], weights: Floats) -> Floats:
+    """The weights on which blocks, graphons and block-based tests rest.
+
+    Blocks that are fitted with mechanisms describe only some of the edges, so they cannot be
+    averaged with others. They are left out unless they have all the weight.
+    """
+    plain = weights * [fit.draws is None or fit.draws.origins is None for fit in fits]
+    return frozen(plain / plain.sum()) if plain.any() and (plain < weights).any() else weights
+
+
+def fitters_of(fits: Sequence[AnyFit]) -> list[str]:
+    return list(dict.fromkeys(fit.fitter for fit in fits))
+
+
+def within_fitters(fits: Sequence[AnyFit]) -> Floats:
+    """(fitters, fits) how each fitter's fits divide its weight: by draws, or else by evidence."""
+
+    def log_size(fit: AnyFit) -> float:
+        if isinstance(fit, BlocklessFit):
+            return 0.0
+        return fit.elbo if fit.draws is None else math.log(len(fit.draws))
+
+    own = np.array([[fit.fitter == fitter for fit in fits] for fitter in fitters_of(fits)])
+    return softmax(np.where(own, list(map(log_size, fits)), -np.inf), axis=1)
 
 
 def by_kind(fits: Sequence[AnyFit]) -> tuple[tuple[Fit, ...], tuple[BlocklessFit, ...]]:

@@ -40,9 +40,9 @@ def is_judged(name: str) -> bool:
     return name in always or name.startswith((EFFECT, SHARE))
 
 
-def worst_mixing(traces: Mapping[str, Floats]) -> tuple[float, float]:
+def worst_mixing(traces: Mapping[str, Floats], every: bool = False) -> tuple[float, float]:
     """The largest R-hat and the smallest effective sample size of the traces that are judged."""
-    judged = [trace for name, trace in traces.items() if is_judged(name)] or list(traces.values())
+    judged = [x for name, x in traces.items() if every or is_judged(name)] or list(traces.values())
     return max(map(split_r_hat, judged)), min(map(effective_samples, judged))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
-from wgraph.core.fits.predictive import Arrays, Predictive, class_named
+from wgraph.core.fits.predictive import Arrays, Predictive, class_named, proper
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.core.runtime.errors import PluginError
@@ -28,7 +28,13 @@ class Mixture(Predictive):
         return np.minimum(chances, 1 - np.finfo(float).eps)
 
     def chance_interval(self, first: Ints, second: Ints) -> Floats | None:
-        return None if self.parts[1:] else self.parts[0].chance_interval(first, second)
+        """The mean of the parts' bounds, which hold the average whenever each holds its part."""
+        found = []
+        for part in self.parts:
+            if (bounds := part.chance_interval(first, second)) is None:
+                return None
+            found.append(bounds)
+        return proper(np.tensordot(self.weights, found, 1))
 
     def mean_counts(self, first: Ints, second: Ints) -> Floats:
         return self._mean(lambda part: part.mean_counts(first, second))

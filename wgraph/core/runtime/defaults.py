@@ -4,13 +4,13 @@ DEFAULT_FITTERS = ("vbem",)
 DEFAULT_WEIGHTINGS = ("map", "bma")
 DEFAULT_ESTIMATORS = ("posterior", "conditional")
 #: Covariates, mechanisms and overdispersion are in this weighting's model, so they bring it.
-COVARIATE_WEIGHTING = "sampled"
+SAMPLED_WEIGHTING = "sampled"
 #: Each is an option of that weighting's fitter. An edge's origin is its place here, from 1.
 MECHANISMS = ("closure", "reciprocity")
 #: A fitter that has no blocks brings this weighting.
 BLOCKLESS_WEIGHTING = "stacking"
 #: Summaries and pictures show the first of these that the run has.
-SHOWN_WEIGHTINGS = ("sampled", "bma")
+SHOWN_WEIGHTINGS = ("ensemble", "sampled", "bma")
 #: The verdict on motifs comes from the first of these that the run has, else its sharpest test.
 TRUSTED_ESTIMATORS = ("calibrated", "conditional")
 #: The prior moves these estimators' expected counts, so their surprises are checked against it.
@@ -24,6 +24,11 @@ CREDITS = {
         "2011), by Markov chain Monte Carlo with collapsed and merge-split moves (Neal 2000; Jain "
         "and Neal 2004). Convergence is judged as by Vehtari and others (2021)."
     ),
+    "distance": (
+        "The latent distance model is that of Hoff, Raftery and Handcock (2002), with activities "
+        "as in Krivitsky and others (2009), sampled by Hamiltonian Monte Carlo (Neal 2011)."
+    ),
+    "ensemble": "Families of models are stacked as by Yao, Vehtari, Simpson and Gelman (2018).",
     "closure=true": "Closure is modelled after Peixoto (2022).",
     "overdispersed=true": "Negative binomial counts are sampled as by Zhou and Carin (2015).",
 }

@@ -11,7 +11,7 @@ from wgraph.core.heldout import MOST_FOLDS
 from wgraph.core.motifs.counting.counts import check_countable
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import whole_number
-from wgraph.core.runtime.defaults import COVARIATE_WEIGHTING, DEFAULT_FITTERS, DEFAULT_WEIGHTINGS
+from wgraph.core.runtime.defaults import DEFAULT_FITTERS, DEFAULT_WEIGHTINGS, SAMPLED_WEIGHTING
 from wgraph.core.runtime.errors import PluginError, UsageError
 from wgraph.core.runtime.version import __version__
 from wgraph.pipeline.plan import Plan, make_plan
@@ -87,9 +87,9 @@ class ComparisonPlan:
                     f"Left out {', '.join(left_out)}, which only some of the runs have. "
                     "Name weightings with --weighting to score them on every network."
                 )
-        is_needed = has_covariates or self._is_extended
-        if is_needed and COVARIATE_WEIGHTING not in (x.partition(":")[0] for x in labels):
-            labels.append(COVARIATE_WEIGHTING)
+        is_needed = (has_covariates and not self._asked.uses_covariates) or self._is_extended
+        if is_needed and SAMPLED_WEIGHTING not in (x.partition(":")[0] for x in labels):
+            labels.append(SAMPLED_WEIGHTING)
         by_name = [label for label in labels if label.partition(":")[0] == self.baseline]
         if self.baseline not in labels:
             found = by_name if len(by_name) == 1 else None
@@ -180,7 +180,7 @@ class ComparisonPlan:
         is_given = "fitters" in self._given
         free = [p for p in fitters if p not in paired and (is_given or not p.brings("weighting"))]
         lacking = (p for p in weightings if p.needs_blocks or not has_blockless)
-        if any(p.has_blocks for p in free) or all(p.brings("fitter") for p in lacking):
+        if any(p.has_blocks for p in free) or all(p.has_own_fitters for p in lacking):
             return fitters
         return [*DEFAULT_FITTERS, *free, *paired]
 

@@ -113,7 +113,7 @@ class Comparison(Displayed):
     def _names_fitters(self) -> bool:
         """Whether a weighting's name alone would mislead, because its fitter is not the usual."""
         rows = (row for scored in self._scored for row in scored.rows)
-        others = {row.fitters for row in rows if row.weighting != SHOWN_WEIGHTINGS[0]}
+        others = {row.fitters for row in rows if row.weighting not in SHOWN_WEIGHTINGS[:2]}
         return not others <= set(DEFAULT_FITTERS)
 
     def _alike_weights(self) -> str | None:

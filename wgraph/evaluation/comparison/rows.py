@@ -150,7 +150,7 @@ def _graphon_distances(
     u, means = midpoints(_GRID), {}
     weightings = [w for w in weightings if {w, baseline} <= analysis.fit_weights.keys()]
     for weighting in weightings:
-        weights = analysis.fit_weights[weighting]
+        weights = analysis._block_weights(weighting)
         shown = np.where(weights >= _LEAST_SHOWN, weights, 0.0)
         means[weighting] = graphon_of(analysis.network, analysis.fits, shown).mean(u[:, None], u)
     return {w: float(np.sqrt(np.mean((means[w] - means[baseline]) ** 2))) for w in weightings}

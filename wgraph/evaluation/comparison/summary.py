@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from wgraph.core.runtime.arrays import Floats
-from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS, SHOWN_WEIGHTINGS
+from wgraph.core.runtime.defaults import DEFAULT_WEIGHTINGS, SAMPLED_WEIGHTING
 from wgraph.evaluation.comparison.rows import NetworkRow, ScoredNetwork, by_counts, measured_from
 from wgraph.evaluation.comparison.scoring import standard_error
 
@@ -162,5 +162,5 @@ def advice(networks: Sequence[ScoredNetwork], summary: Sequence[SummaryRow]) -> 
     if best.verdict == "better":
         gain = f"{-best.difference:.1%}" if best.difference < -0.001 else "under 0.1%"
         return f"Use {best.weighting}: its log loss is {gain} lower than that of {named}."
-    offer = f", and try {SHOWN_WEIGHTINGS[0]} next" * (SHOWN_WEIGHTINGS[0] not in labels)
+    offer = f", and try {SAMPLED_WEIGHTING} next" * (SAMPLED_WEIGHTING not in labels)
     return f"Keep {named}, since none of these gains on it beyond noise{offer}."

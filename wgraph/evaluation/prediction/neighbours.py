@@ -1,7 +1,7 @@
-"""Blending a model's chances with common neighbours, which see triangles that blocks miss.
+"""Predicting from common neighbours, which see triangles that blocks miss.
 
-The blend is a logistic regression on held-out dyads. Its prior is centred on the model alone.
-Directions and counts play no part in who is a neighbour.
+It is a logistic regression of each dyad on the rest of the network. Directions and counts play no
+part in who is a neighbour.
 """
 
 from __future__ import annotations
@@ -9,66 +9,53 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import minimize
-from scipy.special import expit, logit
+from scipy.special import expit
 
-from wgraph.core.fits.fit import mixture_of
-from wgraph.core.heldout import make_folds
+from wgraph.core.fits.predictive import Predictive
+from wgraph.core.heldout import MOST_FOLDS, make_folds
+from wgraph.core.networks.dyads import entries
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.arguments import core_count
 from wgraph.core.runtime.arrays import Floats, Ints
-from wgraph.core.runtime.errors import UsageError
-from wgraph.core.runtime.seeds import derive_seed
 from wgraph.evaluation.prediction.search import Best
-from wgraph.pipeline.plan import make_plan
-from wgraph.pipeline.steps import Steps
-from wgraph.registry import Registry
-from wgraph.results import Analysis
 
-#: Folds are fitted until they have held out this many edges.
-_FOLDS, _ENOUGH_EDGES = 10, 1000
-#: Of the intercept, the model's log odds, and the three measures of shared neighbours.
-_PRIOR_MEANS, _PRIOR_SDS = np.array([0.0, 1, 0, 0, 0]), np.array([3.0, 0.3, 1, 1, 1])
+_ENOUGH_EDGES = 20_000
+_INTERCEPT_SD, _SLOPE_SD = 10.0, 2.0
 _ENTRIES_AT_ONCE = 4_000_000
 
 
-@dataclass(frozen=True)
-class Blend:
+@dataclass(frozen=True, eq=False)
+class Neighbours(Predictive):
+    network: Network
+    #: (2, F) for a pair whose reverse is not known, and for an arc whose reverse was observed.
     coefficients: Floats
 
     @classmethod
-    def fitted(cls, analysis: Analysis, weighting: str, registry: Registry | None) -> Blend:
-        network, own = analysis.network, analysis.settings
-        if network.sides is not None:
-            raise UsageError("nodes on the two sides of a network have no common neighbours")
-        plan = make_plan(
-            q_max=own.q_max,
-            seed=own.seed,
-            prior=own.prior,
-            effort="quick",
-            fitters=analysis._fitters_under(weighting),
-            weightings=weighting,
-            estimators=(),
-            registry=registry,
-        )
+    def fitted(cls, network: Network, seed: int) -> Neighbours:
+        """To a sample of the observed dyads: all the folds, unless a few hold enough edges."""
         rows, n_edges = [], 0
-        for fold in make_folds(network, _FOLDS, derive_seed(own.seed, "neighbour folds")):
-            steps = Steps(fold.training, plan, core_count(None), only_predicts=True)
-            ends = fold.first, fold.second
-            fits = steps.fit()
-            chances = mixture_of(fits, steps.weigh(fits)[weighting]).edge_chances(*ends)
-            features = _features(fold.training, *ends, chances)
-            rows.append(np.column_stack([features, fold.is_edge, fold.multiplicity]))
-            n_edges += int(fold.is_edge.sum())
-            if n_edges >= _ENOUGH_EDGES:
+        n_folds = min(max(network.n_edges // _ENOUGH_EDGES, 2), MOST_FOLDS)
+        for fold in make_folds(network, n_folds, seed):
+            features = _features(network, fold.first, fold.second)
+            is_known = _knows_reverse(network, fold.first, fold.second)
+            rows.append(np.column_stack([features, fold.is_edge, fold.multiplicity, is_known]))
+            if (n_edges := n_edges + fold.is_edge.sum()) >= _ENOUGH_EDGES:
                 break
         table = np.concatenate(rows)
-        return cls(_regress(table[:, :-2], table[:, -2], table[:, -1]))
+        blind = np.append(_regress(table[:, :-4], *table.T[-3:-1]), 0.0)
+        known = table[table[:, -1] > 0]
+        seeing = _regress(known[:, :-3], *known.T[-3:-1]) if len(known) else blind
+        return cls(network, np.array([blind, seeing]))
 
-    def __call__(self, network: Network, first: Ints, second: Ints, chances: Floats) -> Floats:
-        odds = _features(network, first, second, chances) @ self.coefficients
-        return expit(np.clip(odds, -700, 36))
+    def edge_chances(self, first: Ints, second: Ints) -> Floats:
+        own = self.coefficients[_knows_reverse(self.network, first, second).astype(int)]
+        return expit((_features(self.network, first, second) * own).sum(axis=1).clip(-700, 36))
+
+    def chance_interval(self, first: Ints, second: Ints) -> Floats:
+        """Its few coefficients are taken as known."""
+        return np.tile(self.edge_chances(first, second), (2, 1))
 
 
 def resource_allocation(network: Network, first: Ints, second: Ints) -> Floats:
@@ -108,19 +95,31 @@ def _shared(ties: sparse.csr_array, first: Ints, second: Ints) -> Floats:
     return sums.T
 
 
-def _features(network: Network, first: Ints, second: Ints, chances: Floats) -> Floats:
-    """The measures are scaled so that hiding more dyads leaves them about the same."""
-    ties, visible = _ties(network), max(network.n_observed, 1) / network.n_dyads
-    (common, allocation), degrees = _shared(ties, first, second), np.diff(ties.indptr)
-    cosine = common / np.sqrt((degrees[first] + 1.0) * (degrees[second] + 1))
-    shared = np.log1p(10 * allocation / visible), common > 0, 3 * cosine / visible
-    return np.column_stack([np.ones(len(first)), logit(chances), *shared])
+def _knows_reverse(network: Network, first: Ints, second: Ints) -> NDArray[np.bool_]:
+    return network.directed & ~network.is_unobserved(second, first)
+
+
+def _features(network: Network, first: Ints, second: Ints) -> Floats:
+    """None of them depends on whether the pair itself is an edge. The last is its reverse."""
+    ties, links = _ties(network), network.adjacency
+    (common, allocation), own = _shared(ties, first, second), entries(links, first, second)
+    reverse = entries(links, second, first) * network.directed
+    out, into = links.sum(axis=1)[first] - own + 1, links.sum(axis=0)[second] - own + 1
+    degrees = np.diff(ties.indptr)[[first, second]] + 1 - np.maximum(own, reverse)
+    sizes = np.log([out, into] if network.directed else np.sort(degrees, axis=0))
+    shared = np.log1p(10 * allocation), common > 0, 3 * common / np.sqrt(degrees.prod(axis=0))
+    return np.column_stack([np.ones(len(first)), *sizes, *shared, np.log1p(common), reverse])
 
 
 def _regress(features: Floats, is_edge: Floats, multiplicity: Floats) -> Floats:
-    def loss(coefficients: Floats) -> tuple[float, Floats]:
-        odds, gap = features @ coefficients, (coefficients - _PRIOR_MEANS) / _PRIOR_SDS
-        value = multiplicity @ (np.logaddexp(0, odds) - is_edge * odds) + gap @ gap / 2
-        return value, (multiplicity * (expit(odds) - is_edge)) @ features + gap / _PRIOR_SDS
+    sds = np.append(_INTERCEPT_SD, np.full(features.shape[1] - 1, _SLOPE_SD))
+    unit = 1 + is_edge @ multiplicity
 
-    return minimize(loss, _PRIOR_MEANS, jac=True).x
+    def loss(coefficients: Floats) -> tuple[float, Floats]:
+        odds, gap = features @ coefficients, coefficients / sds
+        value = multiplicity @ (np.logaddexp(0, odds) - is_edge * odds) + gap @ gap / 2
+        slope = (multiplicity * (expit(odds) - is_edge)) @ features + gap / sds
+        return value / unit, slope / unit
+
+    start = np.eye(len(sds))[0] * np.log(unit / (1 + multiplicity.sum()))
+    return minimize(loss, start, jac=True).x

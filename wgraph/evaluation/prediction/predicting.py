@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wgraph.core.fits.fit import LEAST_WEIGHT, by_kind
-from wgraph.core.fits.predictive import Predictive
-from wgraph.core.fits.sampled import SampledMixture
+from wgraph.core.fits.predictive import proper
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import whole_number
 from wgraph.core.runtime.arrays import Floats, Ints
 from wgraph.core.runtime.blas import one_blas_thread
 from wgraph.core.runtime.errors import InputError, LimitError, UsageError
-from wgraph.evaluation.prediction.ceilings import DrawGroups, FitGroups, Groups
-from wgraph.evaluation.prediction.neighbours import Blend, best_shared
-from wgraph.evaluation.prediction.reciprocity import Reciprocity
-from wgraph.evaluation.prediction.search import likeliest_non_edges
+from wgraph.evaluation.prediction.parts import parts_of, with_neighbours
 from wgraph.formats import read_pairs
 from wgraph.pipeline.memory import memory_limit
 from wgraph.registry import Registry
 from wgraph.results import Analysis
-from wgraph.results.mechanisms import mechanisms_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,9 +44,10 @@ def predict(
         pairs: Pairs of node names, as a list or a file. They are answered in their order.
         top: Without `pairs`, how many of the pairs that have no edge to list, likeliest first.
             Default: 20. Where more pairs tie for the last places, an arbitrary few are listed.
-        weighting: One of the analysis's weightings. Default: `sampled`, `bma`, else its last.
-        common_neighbours: Blend the model with the neighbours that two nodes share. The blend is
-            weighted on held-out dyads, for which the network is fitted again.
+        weighting: One of the analysis's weightings. Default: `ensemble`, `sampled`, `bma`, else
+            its last.
+        common_neighbours: Stack the model with a regression on the neighbours that two nodes
+            share. The two are weighted on held-out dyads, for which the network is fitted again.
 
     Returns:
         A row per pair: `source`, `target`, `probability` (the posterior mean chance of an edge
@@ -85,40 +81,32 @@ def run_prediction(
     size = _size(network, _DEFAULT_TOP if top is None else top) if pairs is None else 0
     ends = np.empty((0, 2), np.intp) if pairs is None else _given(analysis, pairs)
     with one_blas_thread():
-        blend = Blend.fitted(analysis, weighting, registry) if common_neighbours else None
-        mechanisms = [row.mechanism for row in mechanisms_of(analysis._sampling_under(weighting))]
-        mutual = None
-        if (
-            network.directed
-            and isinstance(model, SampledMixture)
-            and "reciprocity" not in mechanisms
-        ):
-            mutual = Reciprocity.fitted(network, model)
+        parts = list(parts_of(analysis, weighting))
+        if common_neighbours:
+            parts = with_neighbours(parts, analysis, weighting, registry)
 
-        def adjusted(ends: Ints, chances: Floats) -> Floats:
-            chances = blend(network, ends[:, 0], ends[:, 1], chances) if blend else chances
-            return mutual(ends[:, 0], ends[:, 1], chances) if mutual else chances
+        def averaged(ends: Ints, of_parts: Iterable[Floats]) -> Floats:
+            each = (
+                x.weight * x.adjusted(ends, own) for x, own in zip(parts, of_parts, strict=True)
+            )
+            return proper(np.asarray(sum(each)))
 
         if size:
-            groups = _groups(analysis, weighting, model)
-            spare = _SPARE * bool(blend or mutual or mechanisms)
-            found = [likeliest_non_edges(network, groups, size + spare)]
-            found += (
-                [best_shared(network, size + spare)] if blend or "closure" in mechanisms else []
-            )
-            found += [_unreturned(network)] if network.directed and (mutual or mechanisms) else []
+            spare = _SPARE * (len(parts) > 1 or not parts[0].is_exact)
+            found = [own for part in parts for own in part.candidates(size + spare)]
             ends = np.unique(np.concatenate(found), axis=0) if found[1:] else found[0]
-        modelled = model.edge_chances(*ends.T)
-        chances = adjusted(ends, modelled)
+        chances = averaged(ends, (part.model.edge_chances(*ends.T) for part in parts))
         if pairs is None:
             order = np.lexsort((ends[:, 1], ends[:, 0], -chances))[:size]
-            ends, chances, modelled = ends[order], chances[order], modelled[order]
+            ends, chances = ends[order], chances[order]
         first, second = ends.T
-        more = {}
-        if (bounds := model.chance_interval(first, second)) is not None:
-            more["low"], more["high"] = np.sort([adjusted(ends, x) for x in bounds], axis=0)
+        more, intervals = {}, (part.model.chance_interval(first, second) for part in parts)
+        if len(bounds := [own for own in intervals if own is not None]) == len(parts):
+            sides = [averaged(ends, own) for own in zip(*bounds, strict=True)]
+            more["low"], more["high"] = np.sort(sides, axis=0)
         if network.values is not None:
-            more["expected"] = model.mean_counts(first, second) * chances / modelled
+            given_edge = model.mean_counts(first, second) / model.edge_chances(first, second)
+            more["expected"] = given_edge * chances
 
     names = np.array(network.node_names, dtype=object)
     status = np.select(
@@ -130,24 +118,6 @@ def run_prediction(
     numbers = {k: v * (v > _AS_ZERO) for k, v in {"probability": chances, **more}.items()}
     columns = {"source": names[first], "target": names[second], "probability": None}
     return pd.DataFrame({**columns, "status": status, **numbers})
-
-
-def _groups(analysis: Analysis, weighting: str, model: Predictive) -> Groups:
-    """What lets the search pass over most pairs."""
-    if isinstance(model, SampledMixture):
-        return DrawGroups(analysis.network, model.primary, analysis.best_fit(weighting).labels)
-    fits, weights = analysis._weighed(weighting)
-    kept = np.flatnonzero(weights >= LEAST_WEIGHT)
-    with_blocks, blockless = by_kind([fits[index] for index in kept])
-    if blockless:
-        return Groups(analysis.network, model)
-    return FitGroups(analysis.network, with_blocks, weights[kept])
-
-
-def _unreturned(network: Network) -> Ints:
-    """The non-edges whose reverse is an arc."""
-    back = network.edges[:, ::-1]
-    return back[~network.links.contains(*back.T)]
 
 
 def _size(network: Network, top: int) -> int:

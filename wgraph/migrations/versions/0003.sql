@@ -494,8 +494,41 @@ CREATE TABLE wg_blockless_fits (
 	fit INTEGER NOT NULL, 
 	fitter TEXT NOT NULL, 
 	model TEXT NOT NULL, 
+	converged BOOLEAN, 
+	r_hat DOUBLE, 
+	effective_samples DOUBLE, 
 	CONSTRAINT pk_wg_blockless_fits PRIMARY KEY (run_id, fit), 
 	CONSTRAINT fk_wg_blockless_fits_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_positions (
+	run_id INTEGER NOT NULL, 
+	fit INTEGER NOT NULL, 
+	node INTEGER NOT NULL, 
+	x DOUBLE NOT NULL, 
+	y DOUBLE NOT NULL, 
+	sd DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_positions PRIMARY KEY (run_id, fit, node), 
+	CONSTRAINT fk_wg_positions_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE wg_families (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	weighting TEXT NOT NULL, 
+	family TEXT NOT NULL, 
+	fitter TEXT NOT NULL, 
+	weight DOUBLE NOT NULL, 
+	low DOUBLE NOT NULL, 
+	high DOUBLE NOT NULL, 
+	probability DOUBLE NOT NULL, 
+	log_loss DOUBLE NOT NULL, 
+	CONSTRAINT pk_wg_families PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_wg_families_wg_runs FOREIGN KEY(run_id) REFERENCES wg_runs (id) ON DELETE CASCADE
 )
  WITHOUT ROWID
 
@@ -676,7 +709,17 @@ CREATE VIEW index_results AS
                 x.expected_low, x.expected_high, x.ratio, x.z, x.p_value, x.p_adjusted, x.p_error,
                 x.sd_error, x.note
             FROM wg_runs r JOIN wg_index_results x ON x.run_id = r.id;
-CREATE VIEW blockless_fits AS SELECT r.id AS run, r.name AS network, f.fitter, f.model FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id;
+CREATE VIEW blockless_fits AS 
+            SELECT r.id AS run, r.name AS network, f.fitter, f.model, f.converged, f.r_hat, f.effective_samples
+            FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id;
+CREATE VIEW positions AS 
+            SELECT r.id AS run, r.name AS network, f.fitter, n.name AS node, x.x, x.y, x.sd FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id
+            JOIN wg_positions x ON x.run_id = f.run_id AND x.fit = f.fit
+            JOIN wg_nodes n ON n.network_id = r.network_id AND n.position = x.node;
+CREATE VIEW families AS 
+            SELECT r.id AS run, r.name AS network, x.weighting, x.family, x.fitter, x.weight, x.low, x.high,
+                x.probability, x.log_loss
+            FROM wg_runs r JOIN wg_families x ON x.run_id = r.id;
 CREATE VIEW blockless_weights AS 
             SELECT r.id AS run, r.name AS network, f.fitter, x.weighting, x.weight FROM wg_runs r JOIN wg_blockless_fits f ON f.run_id = r.id
             JOIN wg_blockless_weights x ON x.run_id = f.run_id AND x.fit = f.fit;

@@ -1,4 +1,4 @@
-"""Fits without blocks, the order of runs, counts' ranges, indices, contrasts and mechanisms.
+"""Fits without blocks, families, the order of runs, ranges, indices, contrasts and mechanisms.
 
 It only adds tables and columns, so no row is rewritten and no table rebuilt.
 """
@@ -77,7 +77,17 @@ _NEW_VIEWS = {
                 x.expected_low, x.expected_high, x.ratio, x.z, x.p_value, x.p_adjusted, x.p_error,
                 x.sd_error, x.note
             FROM wg_runs r JOIN wg_index_results x ON x.run_id = r.id""",
-    "blockless_fits": f"SELECT {_RUN}, f.fitter, f.model {_OF_RUN}",
+    "blockless_fits": f"""
+            SELECT {_RUN}, f.fitter, f.model, f.converged, f.r_hat, f.effective_samples
+            {_OF_RUN}""",
+    "positions": f"""
+            SELECT {_RUN}, f.fitter, n.name AS node, x.x, x.y, x.sd {_OF_RUN}
+            JOIN wg_positions x ON x.run_id = f.run_id AND x.fit = f.fit
+            JOIN wg_nodes n ON n.network_id = r.network_id AND n.position = x.node""",
+    "families": f"""
+            SELECT {_RUN}, x.weighting, x.family, x.fitter, x.weight, x.low, x.high,
+                x.probability, x.log_loss
+            FROM wg_runs r JOIN wg_families x ON x.run_id = r.id""",
     "blockless_weights": f"""
             SELECT {_RUN}, f.fitter, x.weighting, x.weight {_OF_RUN}
             JOIN wg_blockless_weights x ON x.run_id = f.run_id AND x.fit = f.fit""",
@@ -156,12 +166,18 @@ def _tables() -> dict[str, tuple[str, list[Column[Any]]]]:
 
     mechanism = [*_required(Text, "mechanism"), *_required(Double, "share low high probability")]
     weight = [*_required(Text, "weighting"), *_required(Double, "weight")]
+    mixing = [Column("converged", Boolean)]
+    mixing += [Column(name, Double) for name in ("r_hat", "effective_samples")]
+    family = _required(Text, "weighting family fitter")
+    family += _required(Double, "weight low high probability log_loss")
     figures = "expected sd expected_low expected_high ratio z p_value p_adjusted p_error sd_error"
     index = [*_required(Text, "statistic weighting estimator"), *_required(Double, "observed")]
     index += [*(Column(name, Double) for name in figures.split()), Column("note", Text)]
     return {
         "wg_index_results": ("position", index),
-        "wg_blockless_fits": ("fit", _required(Text, "fitter model")),
+        "wg_blockless_fits": ("fit", [*_required(Text, "fitter model"), *mixing]),
+        "wg_positions": ("fit node", _required(Double, "x y sd")),
+        "wg_families": ("position", family),
         "wg_blockless_arrays": ("fit position", array()),
         "wg_blockless_weights": ("fit position", weight),
         "wg_origin_arrays": ("fit position", array()),

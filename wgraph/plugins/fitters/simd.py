@@ -30,6 +30,7 @@ VECTOR_SIZE = 8
 #: With more numbers than this, fetching scattered rows takes longer than adding them.
 FITS_IN_CACHE = 2**18
 DOUBLES = ir.VectorType(ir.DoubleType(), VECTOR_SIZE)
+SINGLES = ir.VectorType(ir.FloatType(), VECTOR_SIZE)
 _INT = ir.IntType(32)
 _INDICES = ir.VectorType(_INT, VECTOR_SIZE)
 _FUSE = ("contract",)
@@ -51,21 +52,22 @@ def zero_rows(rows: int, size: int) -> Singles:
 
 
 class _VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="wgraph.Vector")
+    def __init__(self, element: types.Type) -> None:
+        self.element = element
+        super().__init__(name=f"wgraph.Vector({element})")
 
 
-VECTOR = _VectorType()
+VECTOR, SINGLE_VECTOR = _VectorType(types.float64), _VectorType(types.float32)
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        super().__init__(manager, kind, DOUBLES)
+        super().__init__(manager, kind, DOUBLES if kind == VECTOR else SINGLES)
 
 
-def constant(number: float) -> ir.Constant:
-    return ir.Constant(DOUBLES, [number] * VECTOR_SIZE)
+def constant(number: float, kind: ir.VectorType = DOUBLES) -> ir.Constant:
+    return ir.Constant(kind, [number] * VECTOR_SIZE)
 
 
 def _is_matrix(kind: types.Type) -> bool:
@@ -73,7 +75,7 @@ def _is_matrix(kind: types.Type) -> bool:
     return is_array and (kind.ndim, kind.layout) == (2, "C") and kind.dtype in types.real_domain
 
 
-def _address(
+def address_of(
     context: Any, builder: ir.IRBuilder, kind: types.Array, args: Values
 ) -> tuple[ir.VectorType, ir.Value]:
     """The vector type at `matrix[row, column]`, and a pointer to it."""
@@ -89,7 +91,7 @@ def load(typing: object, matrix: types.Type, row: types.Type, column: types.Type
     """`matrix[row, column:column + 8]`, in double precision."""
 
     def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
-        vector, pointer = _address(context, builder, matrix, args)
+        vector, pointer = address_of(context, builder, matrix, args)
         values = builder.load(pointer, align=matrix.dtype.bitwidth // 8)
         return values if vector == DOUBLES else builder.fpext(values, DOUBLES)
 
@@ -103,12 +105,12 @@ def store(
     """`matrix[row, column:column + 8] = values`."""
 
     def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
-        vector, pointer = _address(context, builder, matrix, args)
-        stored = args[3] if vector == DOUBLES else builder.fptrunc(args[3], vector)
+        vector, pointer = address_of(context, builder, matrix, args)
+        stored = args[3] if vector == args[3].type else builder.fptrunc(args[3], vector)
         builder.store(stored, pointer, align=matrix.dtype.bitwidth // 8)
         return context.get_dummy_value()
 
-    signature = types.none(matrix, types.intp, types.intp, VECTOR)
+    signature = types.none(matrix, types.intp, types.intp, values)
     return (signature, build) if _is_matrix(matrix) and matrix.mutable else None
 
 
@@ -117,7 +119,7 @@ def prefetch(typing: object, matrix: types.Type, row: types.Type, column: types.
     """Start fetching `matrix[row, column]` from memory."""
 
     def build(context: Any, builder: ir.IRBuilder, _: Any, args: Values) -> ir.Value:
-        pointer = _address(context, builder, matrix, args)[1]
+        pointer = address_of(context, builder, matrix, args)[1]
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         for_reading, every_cache, is_data = _INT(0), _INT(3), _INT(1)
@@ -129,7 +131,8 @@ def prefetch(typing: object, matrix: types.Type, row: types.Type, column: types.
 
 
 def spread_out(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
-    first = builder.insert_element(constant(0.0), number, _INT(0))
+    zeros = constant(0.0, ir.VectorType(number.type, VECTOR_SIZE))
+    first = builder.insert_element(zeros, number, _INT(0))
     return builder.shuffle_vector(first, first, ir.Constant(_INDICES, None))
 
 
@@ -179,7 +182,7 @@ def total(typing: object, values: types.Type) -> Definition:
             sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, partners))
         return builder.extract_element(sums, _INT(0))
 
-    return types.float64(VECTOR), build
+    return values.element(values), build
 
 
 @intrinsic

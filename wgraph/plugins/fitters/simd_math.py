@@ -15,6 +15,7 @@ from numba.extending import intrinsic, lower_builtin, type_callable
 from wgraph.core.compiled.jit import step
 from wgraph.plugins.fitters.simd import (
     DOUBLES,
+    SINGLE_VECTOR,
     VECTOR,
     VECTOR_SIZE,
     Definition,
@@ -31,17 +32,19 @@ _LONGEST_PRODUCT = 12  # of factors below 1e25, which cannot overflow
 
 def _define(operation: Callable[..., object], instruction: str) -> None:
     def result(first: types.Type, second: types.Type) -> types.Type | None:
-        return VECTOR if VECTOR in (first, second) else None
+        return next((kind for kind in (VECTOR, SINGLE_VECTOR) if kind in (first, second)), None)
 
     def build(context: Any, builder: ir.IRBuilder, of: Any, args: Values) -> ir.Value:
+        own = of.return_type
         first, second = (
-            x if kind == VECTOR else spread_out(builder, context.cast(builder, x, kind, types.f8))
+            x if kind == own else spread_out(builder, context.cast(builder, x, kind, own.element))
             for x, kind in zip(args, of.args, strict=True)
         )
         return getattr(builder, instruction)(first, second, flags=("contract",))
 
     type_callable(operation)(lambda _: result)
-    for kinds in ((VECTOR, VECTOR), (VECTOR, types.Number), (types.Number, VECTOR)):
+    vector = type(VECTOR)
+    for kinds in ((vector, vector), (vector, types.Number), (types.Number, vector)):
         lower_builtin(operation, *kinds)(build)
 
 

@@ -1,6 +1,7 @@
 """Built-in weightings."""
 
 from wgraph.core.hooks import hookimpl
+from wgraph.plugins.weightings.ensemble import Ensemble
 from wgraph.plugins.weightings.evidence import Bma, Map
 from wgraph.plugins.weightings.icl import Icl
 from wgraph.plugins.weightings.relabel import BmaRelabel
@@ -10,4 +11,4 @@ from wgraph.plugins.weightings.stacking import Stacking
 
 @hookimpl
 def wgraph_weightings() -> list[type]:
-    return [Sampled, Map, Bma, BmaRelabel, Icl, Stacking]
+    return [Sampled, Ensemble, Map, Bma, BmaRelabel, Icl, Stacking]

@@ -24,6 +24,7 @@ class Sampled:
         "calibrated:blocks=false,degrees=true",
         "calibrated:degrees=true",
     )
+    uses_covariates = True
     network_kinds = NETWORK_KINDS
 
     def weigh(self, request: WeightRequest) -> Floats:

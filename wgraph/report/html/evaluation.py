@@ -6,7 +6,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
+from wgraph.core.runtime.defaults import SAMPLED_WEIGHTING
 from wgraph.report.html.rendering import python_call, render
 from wgraph.report.plots import plot_comparison, plot_study
 from wgraph.report.plots.comparison import MOST_ROWS
@@ -63,7 +63,7 @@ def study_page(study: Study, command: str | None) -> str:
     settings, summary = study.settings, study.to_dict()["summary"]
     densities = sorted({row["rho"] for row in summary})
     motifs = [name for name in settings.motifs if name in _PAPERS_MOTIFS] or settings.motifs[:2]
-    is_sampled = {name == SHOWN_WEIGHTINGS[0] for name in settings.weightings}
+    is_sampled = {name == SAMPLED_WEIGHTING for name in settings.weightings}
 
     def pictures(kind: str, choices: list[dict[str, Any]]) -> list[str]:
         return [

@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from wgraph.core.fits.fit import Fit
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.arrays import Floats
 from wgraph.core.runtime.errors import WgraphError
-from wgraph.results.graphs import edge_rows, node_columns
+from wgraph.results.graphs import Annotated, edge_rows, node_columns
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_OWN_KEYS = ("label", "block", "probability", "degree")
+_OWN_KEYS = ("label", "block", "probability", "degree", "x", "y")
+_GEXF = "http://www.gexf.net/1.2draft"
+_GEPHI_UNIT = 20  # it draws nodes about 10 units wide, so the layout is enlarged to leave them room
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 
 
-def graphml_lines(network: Network, fit: Fit, origins: Mapping[str, Floats]) -> Iterator[str]:
-    names = _names(network)
+def graphml_lines(graph: Annotated) -> Iterator[str]:
+    network, origins, about, names = (
+        graph.network,
+        graph.origins,
+        graph.about,
+        _names(graph.network),
+    )
     # igraph keeps each node's XML id in an attribute called id.
-    columns = {"label": names, **node_columns(network, fit, ("label", "id"))}
+    columns = {"label": names, **node_columns(graph, ("label", "id"))}
     keys = [name if name in _OWN_KEYS else f"a{at}" for at, name in enumerate(columns)]
-    about = {"name": network.name, "fitter": fit.fitter, "q": fit.q}
     declared: list[tuple[str, str, str, list[Any]]] = [
         *((key, "graph", key, [value]) for key, value in about.items()),
         *((key, "node", *column) for key, column in zip(keys, columns.items(), strict=True)),
@@ -55,13 +59,17 @@ def graphml_lines(network: Network, fit: Fit, origins: Mapping[str, Floats]) -> 
     yield "</graphml>"
 
 
-def gexf_lines(network: Network, fit: Fit, origins: Mapping[str, Floats]) -> Iterator[str]:
-    ids, columns = (
-        list(map(quoteattr, _names(network))),
-        node_columns(network, fit, ("label", "id")),
-    )
+def gexf_lines(graph: Annotated) -> Iterator[str]:
+    network, origins = graph.network, graph.origins
+    ids, columns = list(map(quoteattr, _names(network))), node_columns(graph, ("label", "id"))
+    places = [""] * network.n_nodes
+    if graph.map is not None:
+        plane = graph.map.means[:, :2]
+        plane = plane * _GEPHI_UNIT * network.n_nodes**0.5 / (plane.std() or 1)
+        places = [f'<viz:position x="{x:.2f}" y="{y:.2f}" z="0"/>' for x, y in plane.tolist()]
     yield _DECLARATION
-    yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">'
+    viz = f' xmlns:viz="{_GEXF}/viz"' if graph.map else ""
+    yield f'<gexf xmlns="{_GEXF}"{viz} version="1.2">'
     kind = "directed" if network.directed else "undirected"
     yield f'<graph defaultedgetype="{kind}" mode="static" name={_quoted(network.name)}>'
     yield '<attributes class="node" mode="static">'
@@ -74,13 +82,13 @@ def gexf_lines(network: Network, fit: Fit, origins: Mapping[str, Floats]) -> Ite
         yield from (f'<attribute id="{key}" title="{key}" type="double"/>' for key in origins)
         yield "</attributes>"
     yield "<nodes>"
-    for node, *row in zip(ids, *columns.values(), strict=True):
+    for node, place, *row in zip(ids, places, *columns.values(), strict=True):
         given = (
             f'<attvalue for="{key}" value={_quoted(value)}/>'
             for key, value in enumerate(row)
             if value is not None
         )
-        yield f"<node id={node} label={node}><attvalues>{''.join(given)}</attvalues></node>"
+        yield f"<node id={node} label={node}><attvalues>{''.join(given)}</attvalues>{place}</node>"
     yield "</nodes>"
     yield "<edges>"
     for number, (first, second, *row) in enumerate(edge_rows(network, origins)):

@@ -12,6 +12,7 @@ from wgraph.report.plots.contrast import plot_contrast
 from wgraph.report.plots.density import plot_density
 from wgraph.report.plots.graphon import plot_graphon
 from wgraph.report.plots.motifs import plot_motifs
+from wgraph.report.plots.space import plot_positions
 from wgraph.report.plots.study import plot_study
 
 __all__ = [
@@ -23,5 +24,6 @@ __all__ = [
     "plot_density",
     "plot_graphon",
     "plot_motifs",
+    "plot_positions",
     "plot_study",
 ]

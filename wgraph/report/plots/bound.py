@@ -30,7 +30,7 @@ def plot_bound(
     Args:
         analysis: The result of `analyze`.
         ax: Where to draw.
-        weighting: Whose weights to show. Default: `sampled`, `bma`, else the last.
+        weighting: Whose weights to show. Default: as for `Analysis.weighting`.
     """
     weighting = analysis.weighting(weighting)
     if (sampling := analysis._sampling_under(weighting)) is not None:

@@ -29,7 +29,7 @@ def plot_density(
         result: An Analysis, or one of its graphons.
         u, v: The two positions, each from 0 to 1.
         ax: Where to draw.
-        weighting: Which weighting to show. Default: `sampled`, `bma`, else the last.
+        weighting: Which weighting to show. Default: as for `Analysis.weighting`.
     """
     graphon = graphon_of(result, weighting)
     mean, (low, high) = float(graphon.mean(u, v)), graphon.quantile([0.025, 0.975], u, v)

@@ -84,7 +84,7 @@ def plot_graphon(
     Args:
         result: An Analysis, or one of its graphons, such as `analysis.graphon(q=12)`.
         ax: Where to draw. A surface needs an Axes made with `projection="3d"`.
-        weighting: Which weighting to show. Default: `sampled`, `bma`, else the last.
+        weighting: Which weighting to show. Default: as for `Analysis.weighting`.
         kind: `heatmap`, `contour` or `surface`.
         statistic: `mean` or `sd`.
         log: Whether values are on a log scale. Default: if the network is sparse and uneven.

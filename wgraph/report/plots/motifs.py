@@ -40,7 +40,7 @@ def plot_motifs(
     Args:
         analysis: The result of `analyze`.
         ax: Where to draw. It needs about 0.2 inches of height per motif and estimator.
-        weighting: Whose results to show. Default: `sampled`, `bma`, else the last.
+        weighting: Whose results to show. Default: as for `Analysis.weighting`.
         estimator: Show only this estimator. Default: the ladder of nulls if the run has one, and
             else all of them.
     """

@@ -9,17 +9,18 @@ import numpy as np
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.fits.mixing import CONVERGED
-from wgraph.core.runtime.defaults import SHOWN_WEIGHTINGS
+from wgraph.core.runtime.defaults import SAMPLED_WEIGHTING
 from wgraph.core.runtime.phrases import counted
 from wgraph.report.output.terminal import number, say, table, wrapped
 from wgraph.report.screens.motif_summary import motif_lines
+from wgraph.report.words.families import families_under, span
 from wgraph.report.words.findings import doubts, findings, other_warnings
-from wgraph.report.words.terms import legend, terms_of
+from wgraph.report.words.terms import all_terms, legend
 from wgraph.report.words.wording import described
 from wgraph.results import Analysis, Sampling
 from wgraph.results.sampling import draws_by_fitter
 
-OFFER = f"For sharper estimates and a calibrated motif test, add --weighting {SHOWN_WEIGHTINGS[0]}."
+OFFER = f"For sharper estimates and a calibrated motif test, add --weighting {SAMPLED_WEIGHTING}."
 _SHOWN_FITS = 3
 _SHOWN_WEIGHT = 0.005
 
@@ -40,13 +41,14 @@ def summary_lines(
     warnings = [f"Warning: {warning}" for warning in other_warnings(analysis, label)]
     for paragraph in (*findings(analysis, label), *warnings):
         lines += wrapped(paragraph)
-    lines += [""] * bool(analysis.fit_weights)
-    lines += [*_weight_lines(analysis), *_term_lines(analysis), *motif_lines(analysis, label)]
+    lines += [""] * bool(analysis.fit_weights or analysis._samplings)
+    lines += [*_family_lines(analysis, label), *_weight_lines(analysis)]
+    lines += [*_term_lines(analysis), *motif_lines(analysis, label)]
     return lines + wrapped(OFFER) * lacks_draws(analysis)
 
 
 def lacks_draws(analysis: Analysis) -> bool:
-    return not any(map(analysis._sampling_under, analysis.fit_weights))
+    return not analysis._samplings
 
 
 def swept_fits(analysis: Analysis) -> list[Fit]:
@@ -70,6 +72,14 @@ def mixing(sampling: Sampling) -> str:
     )
 
 
+def _family_lines(analysis: Analysis, weighting: str) -> list[str]:
+    if not (families := families_under(analysis, weighting)):
+        return []
+    rows = [[x.family, f"{x.weight:.0%}", span(x), number(x.log_loss), x.fitter] for x in families]
+    header = ["family", "weight", "95% interval", "held-out loss", "fitter"]
+    return [*table(header, rows, left=(0, 4)), ""]
+
+
 def _weight_lines(analysis: Analysis) -> Iterator[str]:
     under = {label: analysis._sampling_under(label) for label in analysis.fit_weights}
     if swept := [label for label, sampling in under.items() if sampling is None]:
@@ -82,10 +92,13 @@ def _weight_lines(analysis: Analysis) -> Iterator[str]:
             yield "Posterior of the number of blocks, Q:"
             yield from wrapped(f"  {label}: {_heaviest_fits(analysis, label)}", indent=4)
             yield from wrapped(f"  {mixing(sampling)}", indent=4)
+    for fitter, sampling in analysis._samplings.items():
+        if all(sampling is not shown for shown in under.values()):
+            yield from wrapped(f"Chains of {fitter}. {mixing(sampling)}", indent=4)
 
 
 def _term_lines(analysis: Analysis) -> list[str]:
-    if not (terms := terms_of(analysis.network, analysis.sampling)):
+    if not (terms := all_terms(analysis)):
         return []
     rows = [
         [x.name, x.kind, *map(number, (x.mean, x.sd, x.low, x.high)), number(x.error, 2), x.present]
@@ -98,7 +111,7 @@ def _term_lines(analysis: Analysis) -> list[str]:
 
 
 def _heaviest_fits(analysis: Analysis, weighting: str) -> str:
-    weights, parts = analysis.fit_weights[weighting], list[str]()
+    weights, parts = analysis._block_weights(weighting), list[str]()
     order = np.argsort(-weights, kind="stable")
     shown = [order[0], *(i for i in order[1:_SHOWN_FITS] if weights[i] >= _SHOWN_WEIGHT)]
     sweepers = {fit.fitter for fit in swept_fits(analysis)}

@@ -8,10 +8,11 @@ import numpy as np
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.runtime.arrays import Ints
-from wgraph.core.runtime.phrases import counted, listed
+from wgraph.core.runtime.phrases import counted
 from wgraph.report.output.terminal import number
 from wgraph.report.words import structure
 from wgraph.report.words.block_table import BlockTable
+from wgraph.report.words.families import on_families, on_space
 from wgraph.report.words.make_up import on_attributes
 from wgraph.report.words.motif_findings import on_indices, on_motifs
 from wgraph.report.words.motif_tests import motif_tests
@@ -29,11 +30,12 @@ _NAMED_COMMUNITIES = 3
 def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
     """A few sentences each on the blocks, their pattern, attributes, other terms and the motifs."""
     label, sampling = analysis.weighting(weighting), analysis._sampling_under(weighting)
-    paragraphs = [_on_families(analysis, label)]
+    paragraphs = [on_families(analysis, label), on_space(analysis, label)]
     if label in analysis.fit_weights:
         table = BlockTable(analysis.network, analysis.best_fit(label))
         paragraphs += [_on_blocks(analysis, table, sampling), _on_structure(analysis, label, table)]
-        paragraphs += [on_attributes(analysis, label), on_terms(analysis, label)]
+        paragraphs += [on_attributes(analysis, label)]
+    paragraphs += [on_terms(analysis, label)]
     tests = motif_tests(analysis, label)
     paragraphs += [on_motifs(analysis, label, tests), on_indices(tests)]
     return list(filter(None, map(" ".join, paragraphs)))
@@ -41,17 +43,20 @@ def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
 
 def doubts(analysis: Analysis, weighting: str | None = None) -> list[str]:
     """What stands above the findings if the chains have not converged: a paragraph or two."""
-    sampling = analysis._sampling_under(weighting)
-    if sampling is None or sampling.converged:
-        return []
-    warning = convergence.not_converged(sampling, analysis.settings.effort)
-    return list(filter(None, [warning, " ".join(convergence.agreement(sampling, analysis.fits))]))
+    said = []
+    for sampling in analysis._samplings_under(weighting):
+        if not sampling.converged:
+            said.append(
+                convergence.not_converged(sampling, analysis.settings.effort, analysis.fits)
+            )
+        if not sampling.converged and sampling is analysis._main_sampling(weighting):
+            said.append(" ".join(convergence.agreement(sampling, analysis.fits)))
+    return list(filter(None, said))
 
 
 def other_warnings(analysis: Analysis, weighting: str | None = None) -> list[str]:
-    """The run's warnings, but for the one that `doubts` gives."""
-    sampling = analysis._sampling_under(weighting)
-    said = () if sampling is None else convergence.opening(sampling)
+    """The run's warnings, but for those that `doubts` gives."""
+    said = tuple(map(convergence.opening, analysis._samplings_under(weighting)))
     return [warning for warning in analysis.warnings if not warning.startswith(said)]
 
 
@@ -60,21 +65,6 @@ def likely_q(sampling: Sampling) -> tuple[int, int]:
     values, weights = np.array(sorted(sampling.q_posterior.items())).T
     low, high = values[np.searchsorted(np.cumsum(weights), [0.025, 0.975])]
     return int(low), int(high)
-
-
-def _on_families(analysis: Analysis, weighting: str) -> Iterator[str]:
-    """How the weight is shared, where models without blocks compete for it."""
-    if (weights := analysis.blockless_weights.get(weighting)) is None:
-        return
-    fitters = [fit.fitter for fit in analysis.blockless_fits]
-    if len(fitters) == 1 and not analysis.fits:
-        yield f"The model is that of {fitters[0]}, which has no blocks and so no graphon."
-        return
-    shares = [f"{percentage(weight)} to {x}" for x, weight in zip(fitters, weights, strict=True)]
-    shares += [f"{percentage(max(1 - weights.sum(), 0))} to block models"] * bool(analysis.fits)
-    yield f"Of its weight, {weighting} gives {listed(shares, len(shares))}."
-    if weighting in analysis.fit_weights:
-        yield "Blocks, the graphon and the weights on Q describe the block models alone."
 
 
 def _on_blocks(analysis: Analysis, table: BlockTable, sampling: Sampling | None) -> Iterator[str]:

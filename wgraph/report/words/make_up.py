@@ -33,19 +33,29 @@ class MakeUp:
 
     @classmethod
     def of(cls, network: Network, name: str, fit: Fit) -> MakeUp:
-        attribute = next((each for each in network.node_attributes if each.name == name), None)
-        if attribute is None:
-            known = listed([each.name for each in network.node_attributes], 12) or "none"
-            raise UsageError(f"no attribute is called {name!r}: this network has {known}")
-        parts, codes = (_categories if attribute.categorical else _quartiles)(attribute)
-        if not attribute.known.all():
-            parts, codes = [*parts, UNKNOWN], np.where(attribute.known, codes, len(parts))
+        parts, codes = parts_of(attribute := attribute_named(network, name))
         counts = np.bincount(fit.labels * len(parts) + codes, minlength=fit.q * len(parts))
         return cls(name, parts, counts.reshape(fit.q, -1).astype(float), not attribute.categorical)
 
     @property
     def shares(self) -> Floats:
         return self.counts / np.maximum(self.counts.sum(axis=1, keepdims=True), 1)
+
+
+def attribute_named(network: Network, name: str) -> Attribute:
+    attribute = next((each for each in network.node_attributes if each.name == name), None)
+    if attribute is None:
+        known = listed([each.name for each in network.node_attributes], 12) or "none"
+        raise UsageError(f"no attribute is called {name!r}: this network has {known}")
+    return attribute
+
+
+def parts_of(attribute: Attribute) -> tuple[list[str], np.ndarray]:
+    """The names of the parts, and each node's part."""
+    parts, codes = (_categories if attribute.categorical else _quartiles)(attribute)
+    if attribute.known.all():
+        return parts, codes
+    return [*parts, UNKNOWN], np.where(attribute.known, codes, len(parts))
 
 
 def _categories(attribute: Attribute) -> tuple[list[str], np.ndarray]:

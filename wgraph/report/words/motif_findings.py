@@ -49,7 +49,8 @@ def on_motifs(analysis: Analysis, weighting: str, tests: Sequence[MotifTest]) ->
     if best.surprising and any("covariates" in note for note in best.notes):
         yield "The test does not allow for the covariates."
     closed = [x for x in best.surprising if x.motif in _FAMILIAR[:2] and (x.ratio or 0) > 1]
-    if closed and best.keeps_degrees and not best.mechanisms and network.values is None:
+    is_measured = any(map(mechanisms_of, analysis._samplings_under(weighting)))
+    if closed and best.keeps_degrees and not is_measured and network.values is None:
         yield "--mechanism closure measures how many edges close wedges."
     if best.keeps_degrees is False and (sampling := analysis._sampling_under(weighting)):
         yield from _on_degrees(best, network, sampling.degree_correction or 0)

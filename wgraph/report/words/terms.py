@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,7 +27,7 @@ _MEASURES = {
     "mechanism": "A mechanism's figure is its share of the edges.",
     "counts": "The dispersion is a count's variance over its mean.",
 }
-_OF_EFFECTS = "A covariate's figure is what one unit of it adds to the log of the rate."
+_OF_EFFECTS = "A covariate's figure is what one unit of it adds to the log of the {}."
 
 
 @dataclass(frozen=True)
@@ -41,29 +41,36 @@ class Term:
     error: float | None  #: the Monte Carlo error of the mean
     sentence: str
     present: str = ""  #: a mechanism's probability, in words
+    measure: str = "rate"  #: or the odds: what a covariate multiplies
 
 
-def terms_of(network: Network, sampling: Sampling | None) -> list[Term]:
+def terms_of(network: Network, sampling: Sampling | None, extended: Sampling | None) -> list[Term]:
+    """The mechanisms of `extended`, and the other terms of `sampling`. They may be the same."""
     if sampling is None:
         return []
+    samplings = extended or sampling, sampling
+    traces = {name: x for own in samplings for name, x in own.traces.items()}
+    summaries = {name: x for own in samplings for name, x in own.summaries.items()}
+    measure = "rate" if sampling.q_posterior or network.values is not None else "odds"
 
     def figures(trace: str, low: float, high: float) -> tuple[float, float, float, float]:
-        draws = sampling.traces[trace]
+        draws = traces[trace]
         return float(draws.mean()), float(draws.std(ddof=min(draws.size - 1, 1))), low, high
 
     def error(trace: str) -> float | None:
-        return sampling.summaries[trace]["mc_error"]
+        return summaries[trace]["mc_error"]
 
     terms = []
-    for row in mechanisms_of(sampling):
+    for row in mechanisms_of(extended):
         name, present = row.mechanism, probability(row.probability, error(PRESENT + row.mechanism))
         own, said = figures(SHARE + name, row.low, row.high), _on_mechanism(network, row, present)
         terms.append(Term(name, "mechanism", *own, error(SHARE + name), said, present))
     attributes = {each.name: each.attribute for each in network.covariates}
     for x in effects_of(network, sampling):
-        own, said = (x.mean, x.sd, x.low, x.high), _on_effect(network, x, attributes[x.covariate])
+        own = x.mean, x.sd, x.low, x.high
+        said = _on_effect(network, x, attributes[x.covariate], measure)
         name = x.covariate.removesuffix(f":{x.kind}") + f" vs {x.reference}" * (x.level is not None)
-        terms.append(Term(name, x.kind, *own, error(EFFECT + x.covariate), said))
+        terms.append(Term(name, x.kind, *own, error(EFFECT + x.covariate), said, measure=measure))
     if spread := dispersion_of(sampling):
         times, low, high = map(number, (spread.dispersion, spread.low, spread.high))
         said = f"Given its rate, a count's variance is {times} times its mean ({low} to {high})."
@@ -72,21 +79,30 @@ def terms_of(network: Network, sampling: Sampling | None) -> list[Term]:
     return terms
 
 
+def all_terms(analysis: Analysis) -> list[Term]:
+    return terms_of(analysis.network, analysis.sampling, analysis._mechanism_sampling)
+
+
 def legend(terms: list[Term]) -> str:
-    return " ".join(dict.fromkeys(_MEASURES.get(term.kind, _OF_EFFECTS) for term in terms))
+    said = (_MEASURES.get(term.kind, _OF_EFFECTS.format(term.measure)) for term in terms)
+    return " ".join(dict.fromkeys(said))
 
 
 def on_terms(analysis: Analysis, weighting: str) -> Iterator[str]:
-    network, sampling = analysis.network, analysis._sampling_under(weighting)
-    terms, mechanisms = terms_of(network, sampling), mechanisms_of(sampling)
+    network, sampling = analysis.network, analysis._main_sampling(weighting)
+    extended = next(filter(mechanisms_of, (sampling, *analysis._samplings_under(weighting))), None)
+    terms, mechanisms = terms_of(network, sampling, extended), mechanisms_of(extended)
+    if mechanisms and extended is not sampling:
+        yield "In the family that has mechanisms:"
+        terms[0] = replace(terms[0], sentence=terms[0].sentence[0].lower() + terms[0].sentence[1:])
     yield from (term.sentence for term in terms)
     if any(row.mechanism == "closure" and row.probability > SHOWN for row in mechanisms):
         yield "Whatever else makes triangles, such as nearness or small groups, counts as closure."
-    if mechanisms:
+    if mechanisms_of(sampling):
         yield "The blocks, the graphon and any effects describe the edges that no mechanism made."
     if network.covariates and (sampling is None or not effects_of(network, sampling)):
         yield f"The weighting {weighting} leaves the covariates out."
-    elif network.covariates and sampling is not None:
+    elif network.covariates and sampling is not None and sampling.q_posterior:
         remain = (sampling.traces["blocks"] > network.fewest_blocks).astype(float)
         error = error_of_mean(remain) if remain.shape[1] >= SHORTEST_JUDGED else None
         chance = probability(analysis.residual_structure or 0.0, error)
@@ -126,15 +142,16 @@ def _on_mechanism(network: Network, row: Mechanism, present: str) -> str:
     return f"{said}, and is present with probability {present}."
 
 
-def _on_effect(network: Network, effect: Effect, name: str) -> str:
-    rates = dict.fromkeys(("same", "difference", "dyad"), "a pair's rate")
+def _on_effect(network: Network, effect: Effect, name: str, measure: str) -> str:
+    rates = dict.fromkeys(("same", "difference", "dyad"), "a pair's {}")
     if network.directed:
-        rates |= {"sender": "a node's rate of sending", "receiver": "a node's rate of receiving"}
+        rates |= {"sender": "a node's {} of sending", "receiver": "a node's {} of receiving"}
     else:
-        rates |= {"sender": "a row's rate", "receiver": "a column's rate"}
-    rate, step = rates.get(effect.kind, "a node's rate"), _step_of(effect)
+        rates |= {"sender": "a row's {}", "receiver": "a column's {}"}
+    rate, step = rates.get(effect.kind, "a node's {}").format(measure), _step_of(effect)
     if effect.kind == "offset":
-        return f"A node's rate is taken to be in proportion to {name}."
+        verb = "is" if measure == "rate" else "are"
+        return f"A node's {measure} {verb} taken to be in proportion to {name}."
     units = {"same": f"Sharing {name}", "difference": f"A difference of {number(step)} in {name}"}
     unit = units.get(effect.kind, f"{'One' if step == 1 else number(step)} more of {name}")
     if effect.level is not None:

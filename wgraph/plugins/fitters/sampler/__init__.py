@@ -58,6 +58,10 @@ class Sampler:
         return [name for name in MECHANISMS if getattr(self, name)]
 
     @property
+    def family(self) -> str:
+        return f"groups with {self.mechanisms[0]}" if self.mechanisms else "groups"
+
+    @property
     def brings_ladder(self) -> tuple[str, ...]:
         return ("calibrated:degrees=true,mechanisms=true",) if self.mechanisms else ()
 

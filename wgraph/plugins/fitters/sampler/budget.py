@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from wgraph.core.fits.mixing import CONVERGED, THOROUGH, Standard
@@ -87,20 +85,3 @@ def draws_per_chain(model: Model, effort: Effort, n_blocks: float, n_chains: int
     values *= n_chains
     affordable = _MOST_VALUES / values * max(effort.draws / EFFORTS["default"].draws, 1) ** 0.5
     return max(int(min(effort.draws, affordable)), 9)
-
-
-def stops_of(length: int, draws: int) -> range:
-    """After which sweeps a chain of about this length keeps a draw: none in the first quarter."""
-    draws = min(draws, length * 3 // 4) // 3 * 3
-    spacing = -(-length // (draws // 3 * 4))
-    return range(spacing * (draws // 3 + 1), spacing * (draws // 3 * 4) + 1, spacing)
-
-
-def rounds(length: int, draws: int) -> Iterator[range]:
-    """Stops for ever longer chains, each a quarter longer. None needs a draw that was not kept."""
-    first = stops_of(length, draws)
-    for doublings in itertools.count():
-        spacing = first.step << doublings
-        for growth in (1, 1.26, 1.59):
-            quarter = round(len(first) / 3 * growth)
-            yield range(spacing * (quarter + 1), spacing * 4 * quarter + 1, spacing)

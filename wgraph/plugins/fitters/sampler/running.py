@@ -15,6 +15,7 @@ from wgraph.core.networks.design import blaming_covariates
 from wgraph.core.runtime.arrays import Ints
 from wgraph.core.runtime.seeds import derive_seed
 from wgraph.core.runtime.threads import Map, threaded_map
+from wgraph.plugins.fitters import schedule
 from wgraph.plugins.fitters.sampler import budget
 from wgraph.plugins.fitters.sampler.chain import Chain
 from wgraph.plugins.fitters.sampler.memory import remember
@@ -40,9 +41,6 @@ _FIRST_LENGTH = 768
 #: Below this work a sweep, even short chains can shed blocks, so half of them start with many.
 _SMALL = 2e6
 _RECALLED = 64  # of each chain's draws
-#: Chains stop early only with this many times the effective samples that they aim for, because
-#: some of the many looks at them flatter them by luck.
-_MARGIN = 1.25
 
 
 @dataclass(frozen=True)
@@ -131,7 +129,7 @@ class _Run:
         for end in (pilot, 2 * pilot):
             prepare(shedding=True)
             self._advance([end])
-        self._advance(budget.stops_of(max(prepare(shedding=False), 8 * pilot), self._draws))
+        self._advance(schedule.stops_of(max(prepare(shedding=False), 8 * pilot), self._draws))
         return Sample.of(self._chains)
 
     def _until_converged(self) -> Sample:
@@ -163,19 +161,21 @@ class _Run:
 
     def _rounds(self) -> Iterator[range]:
         """Stops for each round in turn, until the chains agree or the next would pass the cap."""
-        chains, rounds = self._chains, budget.rounds(_FIRST_LENGTH, self._draws)
+        chains, rounds = self._chains, schedule.rounds(_FIRST_LENGTH, self._draws)
         yield next(rounds)
         for stops in rounds:
             found = Sample.of(chains)
             left = self._effort.cap - float(np.mean([chain.spent for chain in chains]))
             self._length = chains[0].sweeps + left / self._sweep_cost
-            is_enough = has_mixed(found.r_hat, found.effective_samples / _MARGIN, self._effort.aim)
+            is_enough = has_mixed(
+                found.r_hat, found.effective_samples / schedule.MARGIN, self._effort.aim
+            )
             if is_enough or stops[-1] > self._length:
                 return
             yield stops
 
     def _rounds_of(self, sweeps: int) -> Iterator[range]:
-        stops = budget.stops_of(sweeps, self._draws)
+        stops = schedule.stops_of(sweeps, self._draws)
         for share in (16, 8, 4, 2):
             yield range(stops.step, stops[-1] // share + 1, stops.step)
         yield stops
