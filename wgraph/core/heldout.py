@@ -23,6 +23,8 @@ from wgraph.core.runtime.seeds import derive_seed
 
 #: The folds behind `WeightRequest.held_out`.
 WEIGHTING_FOLDS = 5
+#: A few families are weighed well enough on so many held-out edges, and further folds are skipped.
+ENOUGH_EDGES = 1000
 MOST_FOLDS = 100
 # With fewer groups, hiding a fold would cut the network into parts that never see each other.
 _FEWEST_GROUPS = 4

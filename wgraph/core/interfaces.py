@@ -94,7 +94,8 @@ class WeightRequest(Request):
     #: Only for a weighting that sets `needs_blocks = False`. In its weights and in the columns of
     #: `held_out()`, these come after `fits`.
     blockless_fits: Sequence[BlocklessFit] = ()
-    #: Like `held_out`, with a column for each of `fitters`: the average of all its fits.
+    #: Like `held_out`, with a column for each of `fitters`: the average of all its fits. It
+    #: makes only as many folds as hold 1,000 edges.
     held_out_by_fitter: Callable[[], HeldOut] = _not_offered
 
     @property

@@ -241,7 +241,7 @@ class Steps:
         return fits
 
     def _cross_validate(self, fits: Sequence[AnyFit], by_fitter: bool) -> HeldOut:
-        from wgraph.core.heldout import cross_validate
+        from wgraph.core.heldout import ENOUGH_EDGES, cross_validate
 
         settings, used = self.plan.settings, fitters_of(fits)
         plan = replace(
@@ -267,6 +267,7 @@ class Steps:
             refit,
             seed=derive_seed(settings.seed, "weighting folds"),
             progress=functools.partial(self._report, "Cross-validating"),
+            enough_edges=ENOUGH_EDGES if by_fitter else np.inf,
         )
 
     def _shared(self, plugin: Plugin, detail: str = "") -> dict[str, Any]:

@@ -12,7 +12,7 @@ from wgraph.core.fits.fit import LEAST_WEIGHT, AnyFit, by_kind, by_law, mixture_
 from wgraph.core.fits.origins import SHARE
 from wgraph.core.fits.predictive import Predictive
 from wgraph.core.fits.sampled import SampledMixture
-from wgraph.core.heldout import cross_validate
+from wgraph.core.heldout import ENOUGH_EDGES, cross_validate
 from wgraph.core.interfaces import HeldOut
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.arguments import core_count
@@ -28,8 +28,6 @@ from wgraph.pipeline.plan import make_plan
 from wgraph.pipeline.steps import Steps
 from wgraph.registry import Registry
 from wgraph.results import Analysis
-
-_ENOUGH_EDGES = 1000  # held out, to weigh the common neighbours
 
 
 @dataclass(frozen=True)
@@ -106,7 +104,7 @@ def with_neighbours(
             weights = steps.weigh(fits)[weighting]
         return [mixture_of(fits, weights), Neighbours.fitted(training, seed)]
 
-    found = cross_validate(network, refit, seed, lambda _: None, _ENOUGH_EDGES)
+    found = cross_validate(network, refit, seed, lambda _: None, ENOUGH_EDGES)
     of_edges = HeldOut(found.probabilities, found.is_edge, found.multiplicity, found.fold)
     kept, added = best_mixture(of_edges, np.array([0.0, FAMILY_COST])).tolist()
 

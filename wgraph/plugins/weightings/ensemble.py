@@ -25,7 +25,7 @@ class Ensemble:
         ("sampler:closure=true,reciprocity=true", "sampler:closure=true"),
         ("distance",),
     )
-    brings_estimator, brings_ladder = Sampled.brings_estimator, Sampled.brings_ladder
+    brings_ladder = Sampled.brings_ladder
     needs_blocks = False
     uses_covariates = True
     network_kinds = NETWORK_KINDS

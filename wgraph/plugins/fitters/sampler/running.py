@@ -84,6 +84,7 @@ class _Run:
         self._model = Model.of(
             network, options.block_cost, options.mechanisms, options.overdispersed
         )
+        self._usual_cap = self._effort.cap
         if options.mechanisms or options.overdispersed:
             self._effort = replace(self._effort, cap=budget.EXTENDED * self._effort.cap)
         self._most_blocks, self._graph = max(request.q_values), self._model.graph
@@ -165,7 +166,9 @@ class _Run:
         yield next(rounds)
         for stops in rounds:
             found = Sample.of(chains)
-            left = self._effort.cap - float(np.mean([chain.spent for chain in chains]))
+            is_hopeful = found.effective_samples >= budget.HOPEFUL
+            cap = self._effort.cap if is_hopeful else self._usual_cap
+            left = cap - float(np.mean([chain.spent for chain in chains]))
             self._length = chains[0].sweeps + left / self._sweep_cost
             is_enough = has_mixed(
                 found.r_hat, found.effective_samples / schedule.MARGIN, self._effort.aim
