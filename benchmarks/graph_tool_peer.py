@@ -1,10 +1,11 @@
-"""graph-tool's side of the benchmarks. It runs in the system's Python, which has that library.
+"""graph-tool's side of the benchmarks. It runs in a Python that has that library.
 
     python3 benchmarks/graph_tool_peer.py TASK IN.npz OUT.npz
 
 `predict` averages the nested degree-corrected model's chance of each hidden dyad, which it treats
 as unmeasured. `mix` traces label-free summaries of the flat degree-corrected model's merge-split
-chain.
+chain. That Python is the system's, or the one that WGRAPH_PEER_PYTHON names. Debian's graph-tool
+2.45 and conda-forge's 2.98 both work.
 """
 
 import sys
@@ -28,15 +29,15 @@ def predict(n_nodes, edges, hidden):
     start = gt.minimize_nested_blockmodel_dl(graph_of(n_nodes, edges))
     graph = graph_of(n_nodes, np.concatenate([edges, hidden]))
     seen = graph.new_ep("int", vals=np.arange(graph.num_edges()) < len(edges))
-    exact = {"alpha": 1, "beta": 1e9}  # measurements do not err
-    state = gt.MeasuredBlockState(
-        graph, seen, seen.copy(), fn_params=exact, fp_params=exact,
+    state = gt.MeasuredBlockState(  # measurements do not err
+        graph, seen, seen.copy(), fn_params={"alpha": 1, "beta": 1e9},
+        fp_params={"mu": 1, "nu": 1e9},
         bstate=start.copy(g=graph_of(n_nodes, edges)),
     )  # fmt: skip
     chances, scoring = np.zeros(len(hidden)), 0.0
     for draw in range(-BURN_IN // SWEEPS_PER_DRAW, DRAWS):
         for _ in range(SWEEPS_PER_DRAW):
-            state.multiflip_mcmc_sweep(niter=10)
+            state.mcmc_sweep(multiflip=True, niter=10)
         if draw >= 0:
             scoring -= time.perf_counter()
             chances += np.exp(state.get_edges_prob(hidden)) / DRAWS
@@ -67,4 +68,5 @@ if __name__ == "__main__":
     gt.seed_rng(1)
     np.random.seed(1)  # noqa: NPY002
     gt.openmp_set_num_threads(1)
-    np.savez(sys.argv[3], **{"predict": predict, "mix": mix}[sys.argv[1]](**np.load(sys.argv[2])))
+    found = {"predict": predict, "mix": mix}[sys.argv[1]](**np.load(sys.argv[2]))
+    np.savez(sys.argv[3], version=gt.__version__.split()[0], **found)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import pickle
 import platform
 import subprocess
 import sys
@@ -113,7 +114,7 @@ def print_machine() -> None:
 
 
 def graph_tool(task: str, **arrays: Any) -> dict[str, Any] | None:
-    """Run a task of graph_tool_peer.py. None if the system's Python has no graph-tool."""
+    """Run a task of graph_tool_peer.py. None if the peer's Python has no graph-tool."""
     python = os.environ.get("WGRAPH_PEER_PYTHON", "/usr/bin/python3")
     if subprocess.run([python, "-c", "import graph_tool"], capture_output=True).returncode:
         return None
@@ -126,3 +127,20 @@ def graph_tool(task: str, **arrays: Any) -> dict[str, Any] | None:
 
 def geometric_mean(values: Iterable[float]) -> float:
     return float(np.exp(np.mean(np.log(list(values)))))
+
+
+def remembered(folder: str | None, key: str, make: Callable[[], Any]) -> Any:
+    """`make()`, which is kept in the folder if there is one."""
+    path = folder and Path(folder, f"{key}.pickle")
+    if path and path.exists():
+        return pickle.loads(path.read_bytes())
+    made = make()
+    if path:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(pickle.dumps(made))
+    return made
+
+
+def kept(folder: str | None, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+    key = "-".join(str(x) for x in (function.__name__, *arguments) if x != folder)
+    return remembered(folder, key, lambda: function(*arguments))

@@ -13,17 +13,14 @@ release, whose `sampled` is then the baseline.
 
 import argparse
 import os
-import pickle
-import subprocess
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import twins
 from convergence import binary, corpus, read
-from harness import geometric_mean, print_machine, print_table
-from held_out import hide_a_tenth
+from harness import geometric_mean, kept, print_machine, print_table
+from held_out import by_release, hide_a_tenth
 from mechanism_graphs import BLOCKS, FAMILIES, with_squares
 
 import wgraph
@@ -32,15 +29,6 @@ from wgraph.core.runtime.seeds import derive_seed
 from wgraph.results.mechanisms import dispersion_of
 
 SURE = 0.95
-#: Runs under an earlier release, so it uses only what that has.
-_BASELINE = """
-import pickle, sys, numpy as np, wgraph
-edges, n, directed, pairs, seed = pickle.load(sys.stdin.buffer)
-network = wgraph.Network.from_edges(edges, n_nodes=n, directed=directed, unobserved=pairs)
-analysis = wgraph.analyze(network, weightings="sampled", estimators=(), seed=seed, jobs=1)
-found = wgraph.predict(analysis, pairs.astype(str).tolist())["probability"].to_numpy()
-pickle.dump(found, sys.stdout.buffer)
-"""
 
 
 def mechanisms_for(network):
@@ -100,20 +88,12 @@ def held_out_loss(name, counts, extended, split, seed):
         model = twins.sample(training, split, overdispersed=extended).predictive()
         return -model.log_count_chances(*pairs.T, entries(network.value_matrix, *pairs.T)).mean()
     if released and not extended:
-        given = pickle.dumps((training.edges, network.n_nodes, network.directed, pairs, split))
-        command, env = [sys.executable, "-c", _BASELINE], os.environ | {"PYTHONPATH": released}
-        run = subprocess.run(command, input=given, cwd=released, env=env, capture_output=True)
-        chances = pickle.loads(run.stdout)
+        chances = by_release(name, seed + split)
     else:
         analysis = twins.sample(training, split, mechanisms=mechanisms_for(network) * extended)
         named = np.array(network.node_names)[pairs].tolist()
         chances = wgraph.predict(analysis, named)["probability"].to_numpy()
     return -np.log(np.where(is_edge, chances, 1 - chances).clip(1e-12)).mean()
-
-
-def kept(folder, function, arguments):
-    key = "-".join(str(x) for x in (function.__name__, *arguments) if x != folder)
-    return twins.remembered(folder, key, lambda: function(*arguments))
 
 
 def done(futures):

@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 import twins
 from convergence import read, small
-from harness import print_machine, print_table
+from harness import print_machine, print_table, remembered
 from scipy import stats
 
 import wgraph
@@ -79,7 +79,7 @@ def on_twins(pool, options):
 
 def test_seed(options, name, seed):
     sample = functools.partial(twins.sample, read(name), seed)
-    analysis = twins.remembered(options.fits, f"{name}-seed-{seed}", sample)
+    analysis = remembered(options.fits, f"{name}-seed-{seed}", sample)
     return usual_tests(analysis).assign(network=name, converged=analysis.sampling.converged)
 
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import functools
-import pickle
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 from convergence import read
-from harness import reference_folder
+from harness import reference_folder, remembered
 
 import wgraph
 from wgraph.core.runtime.seeds import derive_seed
@@ -29,18 +27,6 @@ def real(name):
     if path := next((reference_folder() / "collections").glob(f"*/{name}.*"), None):
         return wgraph.read_network(path, **{KINDS[name]: True})
     return read(name)
-
-
-def remembered(folder, key, make):
-    """`make()`, which is kept in the folder if there is one."""
-    path = folder and Path(folder, f"{key}.pickle")
-    if path and path.exists():
-        return pickle.loads(path.read_bytes())
-    made = make()
-    if path:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(pickle.dumps(made))
-    return made
 
 
 def sample(network, seed, **options):

@@ -71,15 +71,15 @@ class Problem:
                 i, j = np.nonzero(rows[:, None] < np.arange(n))
                 i, ends = i + start, np.array([order[i + start], order[j]])[:: 1 - 2 * arc]
                 seen = ~network.excluded.contains(*ends)
-                i, j, ends = i[seen], j[seen], ends[:, seen]
-                table[i, arc, 0, j] = entries(network.value_matrix, *ends)
-                for p, each in enumerate(covariates):
+                table[i, arc, 0, j] = np.where(seen, entries(network.value_matrix, *ends), -1)
+                for p, each in enumerate(covariates):  # an unobserved arc's matter to its reverse
                     table[i, arc, 1 + p, j] = (each.at(*ends) - centres[p]) / units[p]
         seen = table[:, :, 0] >= 0
-        for p in range(len(covariates) if seen.any() else 0):
-            values = table[:, :, 1 + p][seen].astype(np.float64)
-            mean, sd = values.mean(), values.std() or 1.0
-            table[:, :, 1 + p][seen] = (values - mean) / sd
+        for p in range(len(covariates)):
+            values = table[:, :, 1 + p]
+            known = values[seen].astype(np.float64) if seen.any() else np.zeros(1)
+            mean, sd = known.mean(), known.std() or 1.0
+            values[:] = np.nan_to_num((values - mean) / sd)
             centres[p], units[p] = centres[p] + units[p] * mean, units[p] * sd
         firsts = np.arange(1, n + 1) if n_rows == n else np.full(n_rows, n_rows)
         sizes = firsts // VECTOR_SIZE * VECTOR_SIZE, n_arcs, len(covariates)

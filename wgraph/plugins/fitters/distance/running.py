@@ -64,7 +64,7 @@ def sample(request: FitRequest, options: Distance) -> LatentSpace:
             traces, stops = _traces(problem, chains, pairs), next(rounds)
             r_hat, effective = worst_mixing(traces, every=True)
             if stops[-1] > longest or has_mixed(r_hat, effective / schedule.MARGIN, effort.aim):
-                return _model(problem, chains, traces)
+                return model_of(problem, chains, traces)
 
 
 def _some_pairs(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[int, int]]:
@@ -102,7 +102,7 @@ def _traces(
     return {name: trace.astype(np.float64) for name, trace in traces.items()}
 
 
-def _model(problem: Problem, chains: Sequence[Chain], traces: dict[str, Floats]) -> LatentSpace:
+def model_of(problem: Problem, chains: Sequence[Chain], traces: dict[str, Floats]) -> LatentSpace:
     every = [draw for chain in chains for draw in chain.kept]
     draws = every[:: int(len(every) * every[0].nodes.size / _MOST_VALUES) + 1]
     nodes = np.array([draw.nodes.T for draw in draws])[:, np.argsort(problem.order)]

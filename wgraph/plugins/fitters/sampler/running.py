@@ -85,7 +85,7 @@ class _Run:
             network, options.block_cost, options.mechanisms, options.overdispersed
         )
         self._usual_cap = self._effort.cap
-        if options.mechanisms or options.overdispersed:
+        if (options.mechanisms or options.overdispersed) and not request.only_predicts:
             self._effort = replace(self._effort, cap=budget.EXTENDED * self._effort.cap)
         self._most_blocks, self._graph = max(request.q_values), self._model.graph
         self._chains: list[Chain] = []
