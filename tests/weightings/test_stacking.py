@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 import wgraph
 from wgraph import HeldOut, Network, Prior, WeightRequest
-from wgraph.core.stacking import best_mixture, log_score
+from wgraph.core.stacking import best_mixture, log_score, weight_draws
 from wgraph.evaluation.simulation.graphons import Product
 from wgraph.evaluation.study.graph import rmse
 from wgraph.plugins.weightings.stacking import Stacking
@@ -147,3 +147,16 @@ def test_every_weighting_copes_with_a_tiny_network(network):
     analysis = wgraph.analyze(network, weightings=names, **RECIPE)
     assert [weights.sum() for weights in analysis.fit_weights.values()] == pytest.approx([1] * 5)
     assert analysis.best_fit("stacking").q <= 2
+
+
+def test_the_spread_of_the_weights_is_that_between_samples():
+    rng, found, covered = np.random.default_rng(7), [], []
+    for _ in range(25):
+        chances = rng.beta(1, 4, (1500, 2))
+        is_edge = rng.random(1500) < chances @ [0.7, 0.3]
+        held_out = HeldOut(chances, is_edge, np.ones(1500), np.zeros(1500, int))
+        draws = weight_draws(held_out, np.zeros(2), rng)[:, 0]
+        found.append((draws.mean(), draws.std()))
+        covered.append(np.quantile(draws, 0.025) < 0.7 < np.quantile(draws, 0.975))
+    means, sds = np.transpose(found)
+    assert sum(covered) >= 21 and 0.7 < means.std() / sds.mean() < 1.4

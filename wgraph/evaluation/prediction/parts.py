@@ -83,11 +83,12 @@ def with_neighbours(
     if network.sides is not None:
         raise UsageError("nodes on the two sides of a network have no common neighbours")
     shares = {x.fitter: x.weight for x in analysis.family_results if x.weighting == weighting}
+    is_sampled = bool(analysis._samplings_under(weighting))  # a quick sampler can be far worse
     plan = make_plan(
         q_max=own.q_max,
         seed=own.seed,
         prior=own.prior,
-        effort="default" if analysis._samplings_under(weighting) else "quick",
+        effort="default" if is_sampled and own.effort != "quick" else "quick",
         fitters=analysis._fitters_under(weighting),
         weightings=weighting,
         estimators=(),

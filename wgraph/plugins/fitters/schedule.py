@@ -8,6 +8,8 @@ from collections.abc import Iterator
 #: Chains stop early only with this many times the effective samples that they aim for, because
 #: some of the many looks at them flatter them by luck.
 MARGIN = 1.25
+#: With fewer effective samples than this, chains that are twice as long would not converge either.
+HOPEFUL = 25
 
 
 def stops_of(length: int, draws: int) -> range:

@@ -46,6 +46,10 @@ def zero_rows(rows: int, size: int) -> Singles:
     width = padded(size)
     if rows * width <= FITS_IN_CACHE:
         return np.zeros((rows, width), np.float32)
+    return aligned_rows(rows, width)
+
+
+def aligned_rows(rows: int, width: int) -> Singles:
     spare = np.zeros(rows * width + 16, np.float32)
     start = -spare.ctypes.data % 64 // 4
     return spare[start : start + rows * width].reshape(rows, width)

@@ -18,6 +18,7 @@ from wgraph.plugins.fitters.distance.leapfrog import Path, travel
 from wgraph.plugins.fitters.distance.pair_kernels import Room
 from wgraph.plugins.fitters.distance.problem import LOG_SHAPE_SD, Problem
 from wgraph.plugins.fitters.kernel_inputs import Singles
+from wgraph.plugins.fitters.simd import aligned_rows
 
 #: The mean number of leapfrog steps in a path, and the share of paths that should be taken.
 STEPS, ACCEPTANCE = 32, 0.75
@@ -40,9 +41,7 @@ class Chain:
         self._problem, self._tuning, self._rng, terms = problem, tuning, rng, problem.terms
         self._ends = np.cumsum([terms.scale_of.size, len(terms.scale_means)])
         size, width = self._ends[-1] + len(terms.precisions), problem.pairs.table.shape[1]
-        self._room = Room(
-            *(np.zeros((k, width), np.float32) for k in [len(terms.scale_of)] * 2 + [3])
-        )
+        self._room = Room(*(aligned_rows(k, width) for k in [len(terms.scale_of) + 1] * 2 + [3]))
         own, shared = terms.scale_of.size, size - terms.scale_of.size
         shapes = [size] * 3 + [own, (shared, shared)] * 2 + [len(terms.scale_means)]
         self._path = Path(*map(np.zeros, shapes))
@@ -92,7 +91,7 @@ class Chain:
 
     def draw(self) -> Draw:
         likelihood = self._likelihood()
-        nodes = self._room.nodes[:, : self._problem.network.n_nodes].copy()
+        nodes = self._room.nodes[:-1, : self._problem.network.n_nodes].copy()
         nodes[self._problem.dimensions :] += math.log(self.shape) / 2
         return Draw(self.sweeps, nodes, self.coefficients.copy(), self.shape, likelihood)
 
@@ -143,6 +142,16 @@ class Chain:
         rate = 0.6 - 0.55 * min(self.sweeps / self._tuning / 0.85, 1.0)
         self.step_size = min(self.step_size * math.exp(rate * (chance - ACCEPTANCE)), 0.5)
         self.shape_step = min(self.shape_step * math.exp(rate * (is_shape_taken - 0.4)), 4.0)
+        if self.sweeps < 0.6 * self._tuning:
+            self._sort_axes()
+
+    def _sort_axes(self) -> None:
+        """Widest first. The prior favours that order, but paths are slow to reach it."""
+        order = np.argsort(-self.log_scales[: self._problem.dimensions])
+        masses = self._mass.reshape(self.scores.shape)
+        for values in (self.scores, self.log_scales, masses):
+            values[: len(order)] = values[order]
+        self._set_masses(masses.ravel(), self._shared_mass)
 
     def _draw_scales(self) -> None:
         """Proposed from the likelihood of the nodes' values, and accepted by the prior."""

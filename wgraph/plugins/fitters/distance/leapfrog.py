@@ -117,7 +117,7 @@ def _evaluate(
                 shift += point[at_design + c] * terms.design[c, role, i]
             nodes[n_axes + role, i] += shift
 
-    tie = shape if pairs.has_counts else point[-2]
+    tie = shape if pairs.has_counts else math.exp(min(max(point[-2], -15.0), 15.0))
     effects, slopes = point[at_effects:-2], gradient[at_effects:-1]
     likelihood, pulls = pull(pairs, room, effects, tie, slopes, is_scored), room.pulls
 

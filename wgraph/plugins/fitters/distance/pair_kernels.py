@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,9 @@ from wgraph.plugins.fitters.simd import VECTOR_SIZE, store, total
 from wgraph.plugins.fitters.simd_math import log
 from wgraph.plugins.fitters.simd_singles import broadcast, by_sign, exp, load, sqrt, widened
 
+#: The first column of a row that matters, and its end.
+Span = tuple[int, int]
+
 
 class Pairs(NamedTuple):
     """Each pair of nodes once, in the row of the earlier. It has A arcs: two if directed, else one.
@@ -28,6 +30,7 @@ class Pairs(NamedTuple):
 
     table: Singles
     starts: NDArray[np.int64]  #: each row's first column that matters, a multiple of 8
+    n_axes: int
     n_arcs: int
     n_covariates: int
     has_counts: bool
@@ -36,7 +39,7 @@ class Pairs(NamedTuple):
 class Room(NamedTuple):
     """Each array has a padded column for each node."""
 
-    nodes: Singles  #: (D + A, ·) positions, and then the activities in each role
+    nodes: Singles  #: (D + A + 1, ·) positions, the activities in each role, and zeros
     pulls: Singles  #: the gradient of the log likelihood at those
     row: Singles  #: (3, ·) one node's residuals on each arc, and their sum over the distance
 
@@ -45,81 +48,138 @@ class Room(NamedTuple):
 def pull(
     pairs: Pairs, room: Room, effects: Floats, tie: float, slopes: Floats, is_scored: bool
 ) -> float:
-    """Set the pulls, and the `slopes` of the P effects and then of the `tie`.
+    """Set the pulls, and the `slopes` of the P effects and then of the log of the `tie`.
 
-    The tie is the log odds ratio of the two arcs of a binary pair, or the shape of a count. The
+    The tie is the odds ratio of the two arcs of a binary pair, or the shape of a count. The
     log likelihood, less the counts' binomial coefficients, is returned only if `is_scored`.
     """
-    table, nodes, pulls, row = pairs.table, room.nodes, room.pulls, room.row
-    n_arcs, width, depth = pairs.n_arcs, nodes.shape[1], 1 + pairs.n_covariates
-    n_axes, last = len(nodes) - n_arcs, len(nodes) - 1
-    failures, per_count = (tie, 0.0) if pairs.has_counts else (1.0, -1.0)
-    ratio = 1.0 if pairs.has_counts else math.exp(min(max(tie, -15.0), 15.0))
-    scores, zero = simd.broadcast(0.0), broadcast(0.0)
+    pulls, width, score = room.pulls, room.nodes.shape[1], 0.0
     for k in range(len(pulls)):
         for j in range(0, width, VECTOR_SIZE):
-            store(pulls, k, j, zero)
-    for p in range(depth):
+            store(pulls, k, j, broadcast(0.0))
+    for p in range(len(slopes)):
         slopes[p] = 0.0
     for i in range(len(pairs.starts)):
-        start, forth, back, mutual = pairs.starts[i], i * n_arcs * depth, (2 * i + 1) * depth, zero
-        for j in range(start, width, VECTOR_SIZE):
-            square = broadcast(NEAREST**2)
-            for k in range(n_axes):
-                gap = load(nodes, k, j) - nodes[k, i]
-                square += gap * gap
-            store(row, 2, j, sqrt(square))
-        for j in range(start, width, VECTOR_SIZE):
-            distance = load(row, 2, j)
-            odds = load(nodes, last, j) + nodes[n_axes, i] - distance
-            odds, value = _shifted(odds, table, forth, j, effects), load(table, forth, j)
-            if n_arcs == 1:
-                one, other = _residual(value, odds, failures, per_count), zero
+        span = pairs.starts[i], width
+        _distances(pairs, room, i, span)
+        score += _residuals(pairs, room, i, span, effects, tie, slopes, is_scored)
+        _hand_out(pairs, room, i, span, slopes)
+    return score
+
+
+@subroutine
+def _trio(pairs: Pairs, first: int) -> tuple[int, int, int]:
+    """The rows of three axes. Past the last axis, it is the row that holds only zeros."""
+    n_axes, zeros = pairs.n_axes, pairs.n_axes + pairs.n_arcs
+    return (
+        first,
+        first + 1 if first + 1 < n_axes else zeros,
+        first + 2 if first + 2 < n_axes else zeros,
+    )
+
+
+@subroutine
+def _distances(pairs: Pairs, room: Room, i: int, span: Span) -> None:
+    nodes, row = room.nodes, room.row
+    for first in range(0, pairs.n_axes, 3):
+        a, b, c = _trio(pairs, first)
+        own_a, own_b, own_c = nodes[a, i], nodes[b, i], nodes[c, i]
+        for j in range(span[0], span[1], VECTOR_SIZE):
+            x, y, z = (
+                load(nodes, a, j) - own_a,
+                load(nodes, b, j) - own_b,
+                load(nodes, c, j) - own_c,
+            )
+            before = load(row, 2, j) if first else broadcast(NEAREST**2)
+            store(row, 2, j, before + x * x + y * y + z * z)
+    for j in range(span[0], span[1], VECTOR_SIZE):
+        store(row, 2, j, sqrt(load(row, 2, j)))
+
+
+@subroutine
+def _residuals(
+    pairs: Pairs,
+    room: Room,
+    i: int,
+    span: Span,
+    effects: Floats,
+    tie: float,
+    slopes: Floats,
+    is_scored: bool,
+) -> float:
+    table, nodes, row, depth = pairs.table, room.nodes, room.row, 1 + pairs.n_covariates
+    out, into = pairs.n_axes, pairs.n_axes + pairs.n_arcs - 1
+    failures, per_count = (tie, 0.0) if pairs.has_counts else (1.0, -1.0)
+    forth, scores, mutual = i * pairs.n_arcs * depth, simd.broadcast(0.0), broadcast(0.0)
+    sending, receiving, back = nodes[out, i], nodes[into, i], forth + depth
+    if pairs.n_arcs == 1 and depth == 1 and not is_scored:  # the commonest case, with no branch
+        for j in range(span[0], span[1], VECTOR_SIZE):
+            store(row, 1, j, exp(load(nodes, into, j) + sending - load(row, 2, j)))
+        for j in range(span[0], span[1], VECTOR_SIZE):
+            one = _residual(load(table, forth, j), load(row, 1, j), failures, per_count)
+            store(row, 0, j, one)
+            store(row, 2, j, one / load(row, 2, j))
+        return 0.0
+    for j in range(span[0], span[1], VECTOR_SIZE):
+        distance, value = load(row, 2, j), load(table, forth, j)
+        odds = _shifted(load(nodes, into, j) + sending - distance, table, forth, j, effects)
+        if pairs.n_arcs == 1:
+            one, other = _residual(value, exp(odds), failures, per_count), broadcast(0.0)
+            if is_scored:
+                scores += _score(value, odds, failures, per_count)
+        else:
+            reverse, reply = load(nodes, out, j) + receiving - distance, load(table, back, j)
+            reverse = _shifted(reverse, table, back, j, effects)
+            if pairs.has_counts:
+                one = _residual(value, exp(odds), failures, per_count)
+                other = _residual(reply, exp(reverse), failures, per_count)
                 if is_scored:
                     scores += _score(value, odds, failures, per_count)
+                    scores += _score(reply, reverse, failures, per_count)
             else:
-                reverse = load(nodes, n_axes, j) + nodes[last, i] - distance
-                reverse, reply = _shifted(reverse, table, back, j, effects), load(table, back, j)
-                if pairs.has_counts:
-                    one = _residual(value, odds, failures, per_count)
-                    other = _residual(reply, reverse, failures, per_count)
-                    if is_scored:
-                        scores += _score(value, odds, failures, per_count)
-                        scores += _score(reply, reverse, failures, per_count)
-                else:
-                    one, other, both, seen, every = _tied(value, reply, odds, reverse, ratio)
-                    mutual += both
-                    if is_scored:
-                        scores += log(widened(seen) / widened(every))
-                store(row, 1, j, other)
-            store(row, 0, j, one)
-            store(row, 2, j, (one + other) / distance)
-        slopes[depth - 1] += total(mutual)
-        _hand_out(pairs, room, i, slopes)
+                one, other, both, seen, every = _tied(value, reply, odds, reverse, tie)
+                mutual += both
+                if is_scored:
+                    scores += log(widened(seen) / widened(every))
+            store(row, 1, j, other)
+        store(row, 0, j, one)
+        store(row, 2, j, (one + other) / distance)
+    slopes[depth - 1] += total(mutual)
     return total(scores)  # type: ignore[no-any-return]
 
 
 @subroutine
-def _hand_out(pairs: Pairs, room: Room, i: int, slopes: Floats) -> None:
+def _hand_out(pairs: Pairs, room: Room, i: int, span: Span, slopes: Floats) -> None:
     """Add what the residuals of one node's pairs say of it, of its partners and of the effects."""
     nodes, pulls, row, n_arcs = room.nodes, room.pulls, room.row, pairs.n_arcs
-    start, width, n_axes = pairs.starts[i], nodes.shape[1], len(nodes) - n_arcs
-    for k in range(n_axes):
-        own, place = broadcast(0.0), nodes[k, i]
-        for j in range(start, width, VECTOR_SIZE):
-            force = (load(nodes, k, j) - place) * load(row, 2, j)
-            store(pulls, k, j, load(pulls, k, j) - force)
-            own += force
-        pulls[k, i] += total(own)
+    for first in range(0, pairs.n_axes, 3):
+        a, b, c = _trio(pairs, first)
+        own_a, own_b, own_c = nodes[a, i], nodes[b, i], nodes[c, i]
+        sum_a = sum_b = sum_c = broadcast(0.0)
+        for j in range(span[0], span[1], VECTOR_SIZE):
+            x, y, z = (
+                load(nodes, a, j) - own_a,
+                load(nodes, b, j) - own_b,
+                load(nodes, c, j) - own_c,
+            )
+            force = load(row, 2, j)
+            store(pulls, a, j, load(pulls, a, j) - x * force)
+            store(pulls, b, j, load(pulls, b, j) - y * force)
+            store(pulls, c, j, load(pulls, c, j) - z * force)
+            sum_a, sum_b, sum_c = sum_a + x * force, sum_b + y * force, sum_c + z * force
+        pulls[a, i] += total(sum_a)
+        pulls[b, i] += total(sum_b)
+        pulls[c, i] += total(sum_c)
     for arc in range(n_arcs):
-        own, theirs = broadcast(0.0), len(nodes) - 1 - arc
-        for j in range(start, width, VECTOR_SIZE):
-            store(pulls, theirs, j, load(pulls, theirs, j) + load(row, arc, j))
-            own += load(row, arc, j)
-        pulls[n_axes + arc, i] += total(own)
+        own, theirs = broadcast(0.0), pairs.n_axes + n_arcs - 1 - arc
+        for j in range(span[0], span[1], VECTOR_SIZE):
+            residual = load(row, arc, j)
+            store(pulls, theirs, j, load(pulls, theirs, j) + residual)
+            own += residual
+        pulls[pairs.n_axes + arc, i] += total(own)
         for p in range(pairs.n_covariates):
             own, at = broadcast(0.0), (i * n_arcs + arc) * (1 + pairs.n_covariates) + 1 + p
-            for j in range(start, width, VECTOR_SIZE):
+            for j in range(span[0], span[1], VECTOR_SIZE):
                 own += load(pairs.table, at, j) * load(row, arc, j)
             slopes[p] += total(own)
 
@@ -133,9 +193,8 @@ def _shifted(odds: ir.Value, table: Singles, at: int, j: int, effects: Floats) -
 
 @subroutine
 def _residual(value: ir.Value, odds: ir.Value, failures: float, per_count: float) -> ir.Value:
-    """Of `value` successes and `failures + per_count × value` failures, at these log odds."""
-    chance = exp(odds)
-    found = (value - (value * per_count + failures) * chance) / (1.0 + chance)
+    """Of `value` successes and `failures + per_count × value` failures, at these odds."""
+    found = (value - (value * per_count + failures) * odds) / (1.0 + odds)
     return by_sign(value, found, broadcast(0.0))
 
 

@@ -52,7 +52,7 @@ class Problem:
     def step_cost(self) -> float:
         """Of one gradient, in about nanoseconds."""
         pairs, n_rows = self.pairs, len(self.terms.scale_of)
-        per_pair = 0.12 * n_rows + pairs.n_arcs * (0.6 + 0.2 * pairs.n_covariates)
+        per_pair = 0.13 * n_rows + pairs.n_arcs * (0.8 + 0.2 * pairs.n_covariates)
         n_pairs = int((pairs.table.shape[1] - pairs.starts).sum())
         return n_pairs * per_pair + 12 * self.terms.scale_of.size
 
@@ -82,7 +82,7 @@ class Problem:
             values[:] = np.nan_to_num((values - mean) / sd)
             centres[p], units[p] = centres[p] + units[p] * mean, units[p] * sd
         firsts = np.arange(1, n + 1) if n_rows == n else np.full(n_rows, n_rows)
-        sizes = firsts // VECTOR_SIZE * VECTOR_SIZE, n_arcs, len(covariates)
+        sizes = firsts // VECTOR_SIZE * VECTOR_SIZE, self.dimensions, n_arcs, len(covariates)
         pairs = Pairs(table.reshape(-1, padded(n)), *sizes, network.values is not None)
         return pairs, centres, units
 

@@ -26,19 +26,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Effort:
+    """Work is that of each chain, in about nanoseconds."""
+
     draws: int  #: kept from each chain, at least
-    sweeps: tuple[int, int]  #: the fewest that a chain makes, and its first round if that is cheap
-    cap: float  #: on the work of each chain, in about nanoseconds
+    sweeps: int  #: of the first round, which is shortened if it would pass the `ceiling`
+    #: Past this work, chains go on only if twice the first round may do. With 0, they never do.
+    cap: float
+    ceiling: float
     aim: Standard = CONVERGED
 
 
 _EFFORTS = {
-    "quick": Effort(24, (64, 128), 1e8),
-    "default": Effort(96, (384, 512), 2.5e9),
-    "thorough": Effort(288, (1536, 1536), 2e10, THOROUGH),
+    "quick": Effort(24, 96, 0, 5e9),
+    "default": Effort(96, 384, 2.5e9, 5.2e10),
+    "thorough": Effort(288, 1536, 2e10, 4e11, THOROUGH),
 }
 #: Predictions settle long before the distances do.
-_PREDICTING = {**_EFFORTS, "default": Effort(36, (96, 192), 1e8), "thorough": _EFFORTS["default"]}
+_PREDICTING = {**_EFFORTS, "default": Effort(36, 144, 0, 1.5e10), "thorough": _EFFORTS["default"]}
 _TRACED_PAIRS = 8
 _MOST_VALUES = 2e6  # in the draws that are kept
 
@@ -46,8 +50,11 @@ _MOST_VALUES = 2e6  # in the draws that are kept
 def sample(request: FitRequest, options: Distance) -> LatentSpace:
     problem = Problem(request.network, options.dimensions)
     effort = (_PREDICTING if request.only_predicts else _EFFORTS)[request.effort]
-    longest = options.sweeps or max(effort.cap / sweep_cost(problem), effort.sweeps[0])
-    first = options.sweeps or int(min(longest, effort.sweeps[1]))
+    cost, unit = sweep_cost(problem), effort.draws // 3 * 4
+    affordable = max(effort.ceiling / cost // unit, 2) * unit
+    first = options.sweeps or int(min(effort.sweeps, affordable))
+    usual = options.sweeps or max(effort.cap / cost, first)
+    hopeful = usual if options.sweeps or not effort.cap else max(usual, min(2 * first, affordable))
     rounds, chains = schedule.rounds(first, effort.draws), list[Chain]()
     stops = next(rounds)
     for k in range(options.chains):
@@ -60,9 +67,10 @@ def sample(request: FitRequest, options: Distance) -> LatentSpace:
             for chain in chains:
                 chain.aim_for(stops)
             while max(spread(Chain.advance, chains)):
-                request.progress(min(chains[0].sweeps / longest, 1.0))
+                request.progress(min(chains[0].sweeps / hopeful, 1.0))
             traces, stops = _traces(problem, chains, pairs), next(rounds)
             r_hat, effective = worst_mixing(traces, every=True)
+            longest = hopeful if effective >= schedule.HOPEFUL else usual
             if stops[-1] > longest or has_mixed(r_hat, effective / schedule.MARGIN, effort.aim):
                 return model_of(problem, chains, traces)
 

@@ -31,8 +31,7 @@ PREDICTING = {
     "thorough": Effort(draws=240, cap=3e9, sweeps=1200),
 }
 #: With mechanisms or overdispersion a sweep costs more, and the cap is this many times as high.
-#: That holds only while there are so many effective samples: with fewer, it would not be enough.
-EXTENDED, HOPEFUL = 2, 25
+EXTENDED = 2
 #: Past this much work a sweep, the shortest chains get shorter, down to a sixth.
 _LONG_SWEEP = 1e6
 #: The draws of a run hold about this many numbers at most, at default effort.

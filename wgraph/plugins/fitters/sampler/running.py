@@ -166,7 +166,7 @@ class _Run:
         yield next(rounds)
         for stops in rounds:
             found = Sample.of(chains)
-            is_hopeful = found.effective_samples >= budget.HOPEFUL
+            is_hopeful = found.effective_samples >= schedule.HOPEFUL
             cap = self._effort.cap if is_hopeful else self._usual_cap
             left = cap - float(np.mean([chain.spent for chain in chains]))
             self._length = chains[0].sweeps + left / self._sweep_cost
