@@ -22,7 +22,10 @@ _SURELY_NEEDED = 1e-10
 _HARMLESS_HIDDEN = 0.25
 # Threads pay once a motif has this many labellings. Each can hold half a gigabyte.
 _WORTH_THREADS, _MOST_THREADS = 500_000, 4
-_REPLICATED = "Its graphs are replicates, drawn from all that this weighting has fitted."
+_REPLICATED = (
+    "Its graphs are replicates, drawn from all that this weighting has fitted, with blocks or "
+    "without. A model that was fitted to these same edges is seldom surprised by them."
+)
 _PRIMARY = "Its graphs have the primary edges alone, so it is no test."
 
 

@@ -73,7 +73,7 @@ def plot_positions(
         looks = {"marker": marker, "edgecolors": "white", "linewidths": 0.4, "zorder": 3}
         ax.scatter(*places[own].T, s=sizes[own], c=colours[own].tolist(), **looks)  # type: ignore[arg-type]
 
-    ax.margins(0.08)
+    ax.margins(0.12)
     ax.set_aspect(1, adjustable="datalim")
     ax.set(xlabel=f"Axis 1 ({found.shares[0]:.0%} of the variance)")
     ax.set(ylabel=f"Axis 2 ({found.shares[1]:.0%})")
@@ -104,7 +104,7 @@ def _colouring(
 def _name(ax: Axes, analysis: Analysis, places: Floats) -> None:
     network, taken = analysis.network, list[tuple[Floats, float]]()
     most = network.n_nodes if network.n_nodes <= _ALL_NAMED else _SOME_NAMED
-    scaled = places / (1.16 * np.ptp(places, axis=0).max() or 1)
+    scaled = places / (1.24 * np.ptp(places, axis=0).max() or 1)
     for node in np.argsort(-network.degrees, kind="stable")[: 4 * most].tolist():
         name = style.shortened(network.node_names[node], 18)
         half = _LETTER[0] * (len(name) + 1) / 2

@@ -107,7 +107,8 @@ def on_terms(analysis: Analysis, weighting: str) -> Iterator[str]:
         error = error_of_mean(remain) if remain.shape[1] >= SHORTEST_JUDGED else None
         chance = probability(analysis.residual_structure or 0.0, error)
         yield f"Given the covariates, blocks remain with probability {chance}."
-    if network.directed and all(row.mechanism != "reciprocity" for row in mechanisms):
+    has_blocks = weighting in analysis.fit_weights
+    if network.directed and has_blocks and all(x.mechanism != "reciprocity" for x in mechanisms):
         yield from _on_mutual_pairs(network)
 
 

@@ -52,9 +52,10 @@ class Problem:
     def step_cost(self) -> float:
         """Of one gradient, in about nanoseconds."""
         pairs, n_rows = self.pairs, len(self.terms.scale_of)
-        per_pair = 0.13 * n_rows + pairs.n_arcs * (0.8 + 0.2 * pairs.n_covariates)
+        per_pair = 0.13 * n_rows + pairs.n_arcs * (1.15 + 0.45 * pairs.n_covariates) - 0.25
         n_pairs = int((pairs.table.shape[1] - pairs.starts).sum())
-        return n_pairs * per_pair + 12 * self.terms.scale_of.size
+        beyond_cache = 1 + min(self.network.n_nodes / 5000, 0.5)
+        return n_pairs * per_pair * beyond_cache + 10 * self.terms.scale_of.size
 
     def _pairs(self, n_rows: int) -> tuple[Pairs, Floats, Floats]:
         """With the mean and the standard deviation of each covariate, by which it is scaled."""

@@ -29,7 +29,7 @@ class Effort:
     """Work is that of each chain, in about nanoseconds."""
 
     draws: int  #: kept from each chain, at least
-    sweeps: int  #: of the first round, which is shortened if it would pass the `ceiling`
+    sweeps: int  #: of the first round, unless it would pass the `ceiling`: then it is shorter
     #: Past this work, chains go on only if twice the first round may do. With 0, they never do.
     cap: float
     ceiling: float
@@ -38,7 +38,7 @@ class Effort:
 
 _EFFORTS = {
     "quick": Effort(24, 96, 0, 5e9),
-    "default": Effort(96, 384, 2.5e9, 5.2e10),
+    "default": Effort(96, 384, 3.3e9, 5.8e10),
     "thorough": Effort(288, 1536, 2e10, 4e11, THOROUGH),
 }
 #: Predictions settle long before the distances do.
@@ -50,12 +50,13 @@ _MOST_VALUES = 2e6  # in the draws that are kept
 def sample(request: FitRequest, options: Distance) -> LatentSpace:
     problem = Problem(request.network, options.dimensions)
     effort = (_PREDICTING if request.only_predicts else _EFFORTS)[request.effort]
-    cost, unit = sweep_cost(problem), effort.draws // 3 * 4
-    affordable = max(effort.ceiling / cost // unit, 2) * unit
+    cost, unit = sweep_cost(problem), effort.draws // 3 * 2
+    affordable = max(effort.ceiling / cost // unit, 3) * unit
     first = options.sweeps or int(min(effort.sweeps, affordable))
+    draws = effort.draws // 2 if affordable < effort.sweeps else effort.draws
     usual = options.sweeps or max(effort.cap / cost, first)
     hopeful = usual if options.sweeps or not effort.cap else max(usual, min(2 * first, affordable))
-    rounds, chains = schedule.rounds(first, effort.draws), list[Chain]()
+    rounds, chains = schedule.rounds(first, draws), list[Chain]()
     stops = next(rounds)
     for k in range(options.chains):
         rng = np.random.default_rng(derive_seed(request.seed, "chain", k))
