@@ -14,3 +14,4 @@ if sys.argv[1] == "sampler":
 else:
     tests = ["posterior", "conditional", "calibrated", "calibrated:degrees=true"]
     wgraph.analyze(network, estimators=tests, **QUICK)
+    wgraph.analyze(network, fitters="distance", estimators=(), **QUICK)

@@ -196,6 +196,7 @@ VIEWS = {
     "positions": (
         "A row per node and model that gives it a position, as `distance` does.",
         {
+            "node": "Its name.",
             "x": "Its mean place on the first principal axis of the aligned draws.",
             "y": "The same on the second.",
             "sd": "The root mean square distance of its draws from that place, in the plane.",
@@ -204,6 +205,7 @@ VIEWS = {
     "families": (
         "A row per family of models that `ensemble` weighed.",
         {
+            "fitter": "The fitter that stood for it.",
             "family": "It is `groups`, `groups with closure` or `a space`.",
             "weight": "Its share of the weight.",
             "low": "The lower end of the central 95% interval.",

@@ -117,7 +117,7 @@ def test_cross_validation_predicts_each_fold_from_the_others_alone():
     network = partly_observed(30)
 
     def refit(training):
-        return [make_fit(training, Partition(np.ones((30, 1))), Prior(), "flat")]
+        return [make_fit(training, Partition(np.ones((30, 1))), Prior(), "flat").predictive]
 
     found = cross_validate(network, refit, seed=0, progress=lambda share: None)
     assert found.probabilities.shape == (network.n_observed, 1)

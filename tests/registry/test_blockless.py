@@ -90,7 +90,7 @@ def test_stacking_prefers_the_model_that_predicts_better(cli):
     assert found["blockless_fits"][0]["weights"].keys() == {"stacking"}
     assert found["blockless_fits"][0]["weights"]["stacking"] > 0.7
     shown = " ".join(cli("show", 1, "--weighting", "stacking").out.split())
-    assert "% to low-rank:rank=4,sd=2 and" in shown and "uses only the fits with blocks" in shown
+    assert "% to low-rank:rank=4,sd=2 and" in shown and "uses only the plain blocks" in shown
     totals = cli("query", "--csv", "select round(sum(weight), 9) from fit_weights").out
     assert float(totals.split()[-1]) == 3
     alone = wgraph.analyze("space.txt", q_max=3)
@@ -103,9 +103,9 @@ def test_stacking_prefers_the_model_that_predicts_better(cli):
 
 def test_what_needs_blocks_says_so(cli):
     assert "no graphon" in cli("run", "example:karate", *LOW_RANK).out
-    for command in ("graphon", "report", "export"):
-        outcome = cli(command, 1)
-        assert outcome.status and "needs blocks" in outcome.err and "low-rank" in outcome.err
+    outcome = cli("graphon", 1)
+    assert outcome.status and "needs blocks" in outcome.err and "low-rank" in outcome.err
+    assert cli("report", 1).status == cli("export", 1).status == 0
     for more in (["--weighting", "bma"], ["--estimator", "calibrated"]):
         assert "needs blocks" in cli("run", "example:karate", *LOW_RANK, *more).err
     unused = cli("run", "example:karate", *LOW_RANK, "--fitter", "vbem", "--weighting", "bma")
