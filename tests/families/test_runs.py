@@ -77,9 +77,10 @@ def test_chains_that_are_too_short_say_so_above_the_findings():
     assert summary_lines(short)[1].startswith("Warning: The chains of distance:sweeps=16 have not")
 
 
-def test_a_network_without_structure_has_no_clear_map():
-    analysis = wgraph.analyze(nx.gnp_random_graph(60, 0.12, seed=1), fitters="distance", **QUICK)
-    assert "no clear layout" in said(analysis)
+def test_nothing_is_claimed_of_a_network_without_structure():
+    network = nx.gnp_random_graph(60, 0.12, seed=2)
+    words = said(wgraph.analyze(network, weightings="ensemble", **QUICK))
+    assert "no clear layout" in words and "shows no groups, and is described no better" in words
 
 
 def test_the_ensemble_finds_the_space_and_leaves_the_blocks_as_they_were():
@@ -216,6 +217,11 @@ def test_turning_the_draws_changes_nothing_on_the_map():
         alone(), blockless_fits=(replace(fit, arrays={**fit.arrays, "positions": moved}),)
     )
     pd.testing.assert_frame_equal(other.positions, alone().positions, atol=1e-6)
+
+
+def test_a_study_of_graphons_refuses_models_that_have_none(cli):
+    for choice in (["--fitter", "distance"], ["--weighting", "ensemble"]):
+        assert "a study of graphons needs blocks" in cli("study", *choice).err
 
 
 def test_a_later_run_and_a_comparison_reuse_the_families(cli, monkeypatch):

@@ -136,6 +136,11 @@ class Plan:
         for plugin in self.fitters:
             if not plugin.has_blocks:
                 raise UsageError(f"{what} needs blocks, and the fitter {plugin.label!r} has none")
+        for label in self.families:
+            raise UsageError(
+                f"{what} needs blocks alone, and the weighting {label!r} mixes in other models. "
+                f"Use {SAMPLED_WEIGHTING}, whose graphon is the same."
+            )
 
     @property
     def records(self) -> tuple[PluginRecord, ...]:

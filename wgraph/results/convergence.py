@@ -42,7 +42,7 @@ def not_converged(sampling: Sampling, effort: str, fits: Sequence[Fit] = ()) -> 
     sets = draws_by_fitter(fits)
     plain = [fitter for fitter, draws in sets.items() if draws[0].origins is None]
     if not sampling.q_posterior or (plain and sampling.fitter not in plain):
-        what = "its own estimates and their intervals"
+        what = "the estimates that come from them"
     return f"{opening(sampling)}, so {what} may change with the seed. {remedy}"
 
 

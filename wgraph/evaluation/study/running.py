@@ -81,7 +81,6 @@ def study(
         estimators=(),
         motifs=motifs,
     )
-    plan.require_blocks("a study of graphons")
     settings = make_settings(plan, nodes, rho, lam, replicates, quick)
     with ExitStack() as stack:
         if isinstance(store, str | os.PathLike):
@@ -97,6 +96,7 @@ def make_settings(
     plan: Plan, nodes: Any, rho: Any, lam: Any, replicates: int | None, quick: bool
 ) -> StudySettings:
     """Check a design, and fill in what is None from the paper's or the quick one."""
+    plan.require_blocks("a study of graphons")
     preset = _QUICK if quick else _PAPER
     method = asdict(plan.settings)
     del method["estimators"]

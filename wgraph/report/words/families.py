@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wgraph.core.fits.fit import Fit
 from wgraph.core.runtime.phrases import counted, listed
 from wgraph.report.output.terminal import number
 from wgraph.report.words.wording import percentage
@@ -31,10 +32,10 @@ def span(row: Family) -> str:
 
 def on_families(analysis: Analysis, weighting: str) -> Iterator[str]:
     if rows := families_under(analysis, weighting):
-        yield from _on_stacked(rows)
-        if weighting in analysis.fit_weights:
-            fitter = analysis.best_fit(weighting).fitter
-            family = next(row.family for row in rows if row.fitter == fitter)
+        fit = analysis.best_fit(weighting) if weighting in analysis.fit_weights else None
+        yield from _on_stacked(rows, fit, analysis.network.fewest_blocks)
+        if fit is not None:
+            family = next(row.family for row in rows if row.fitter == fit.fitter)
             yield f"The blocks, the graphon and the tests given blocks come from {family} alone."
         return
     if (weights := analysis.blockless_weights.get(weighting)) is None:
@@ -50,13 +51,19 @@ def on_families(analysis: Analysis, weighting: str) -> Iterator[str]:
         yield "Blocks, the graphon and the weights on Q describe the block models alone."
 
 
-def _on_stacked(rows: list[Family]) -> Iterator[str]:
+def _on_stacked(rows: list[Family], fit: Fit | None, fewest_blocks: int) -> Iterator[str]:
+    """Plain blocks, whose best fit this is, win ties. So they are not said to be better."""
     is_distinct = len({row.family for row in rows}) == len(rows)
     best, *others = (row.family if is_distinct else row.fitter for row in rows)
-    if rows[0].probability >= _CLEAR:
-        yield f"This network is better described by {best} than by {' or by '.join(others)}."
-    else:
+    rivals = " or by ".join(others)
+    if rows[0].probability < _CLEAR:
         yield "No one family of models clearly describes this network best."
+    elif fit is None or fit.fitter != rows[0].fitter:
+        yield f"This network is better described by {best} than by {rivals}."
+    elif fit.q > fewest_blocks:
+        yield f"This network is described by {best} at least as well as by {rivals}."
+    else:
+        yield f"This network shows no groups, and is described no better by {rivals}."
     named = zip(rows, (best, *others), strict=True)
     shares = [f"{row.weight:.0%} ({span(row)}) on {name}" for row, name in named]
     yield f"The mixture that best predicts held-out pairs puts {listed(shares, len(shares))}."

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.runtime.arrays import Ints
-from wgraph.core.runtime.phrases import counted
+from wgraph.core.runtime.phrases import counted, listed
 from wgraph.report.output.terminal import number
 from wgraph.report.words import structure
 from wgraph.report.words.block_table import BlockTable
@@ -43,14 +44,14 @@ def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
 
 def doubts(analysis: Analysis, weighting: str | None = None) -> list[str]:
     """What stands above the findings if the chains have not converged: a paragraph or two."""
-    said = []
-    for sampling in analysis._samplings_under(weighting):
-        if not sampling.converged:
-            said.append(
-                convergence.not_converged(sampling, analysis.settings.effort, analysis.fits)
-            )
-        if not sampling.converged and sampling is analysis._main_sampling(weighting):
-            said.append(" ".join(convergence.agreement(sampling, analysis.fits)))
+    main, said = analysis._main_sampling(weighting), []
+    if main is not None and not main.converged:
+        said.append(convergence.not_converged(main, analysis.settings.effort, analysis.fits))
+        said.append(" ".join(convergence.agreement(main, analysis.fits)))
+    others = [x for x in analysis._samplings_under(weighting) if x is not main and not x.converged]
+    if others:
+        named = replace(others[0], fitter=listed([x.fitter for x in others], len(others)))
+        said.append(convergence.not_converged(named, analysis.settings.effort, analysis.fits))
     return list(filter(None, said))
 
 

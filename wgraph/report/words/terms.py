@@ -93,7 +93,7 @@ def on_terms(analysis: Analysis, weighting: str) -> Iterator[str]:
     extended = next(filter(mechanisms_of, (sampling, *analysis._samplings_under(weighting))), None)
     terms, mechanisms = terms_of(network, sampling, extended), mechanisms_of(extended)
     if mechanisms and extended is not sampling:
-        yield "In the family that has mechanisms:"
+        yield "Within the family that has mechanisms,"
         terms[0] = replace(terms[0], sentence=terms[0].sentence[0].lower() + terms[0].sentence[1:])
     yield from (term.sentence for term in terms)
     if any(row.mechanism == "closure" and row.probability > SHOWN for row in mechanisms):

@@ -17,8 +17,8 @@ _MOST_DIMENSIONS = 20
 class Distance:
     """Nodes have positions in a space, and the nearer two are, the likelier is an edge.
 
-    Each node also has an activity of its own. Each axis has a scale, which shrinks to nothing if
-    the network does not need it. The model has no blocks and no graphon, and gives a map.
+    Each node also has an activity of its own. Axes that the network does not need are shrunk.
+    The model has no blocks and no graphon, and gives a map.
     """
 
     name = "distance"
