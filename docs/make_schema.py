@@ -181,7 +181,8 @@ VIEWS = {
         {
             **FIT,
             "weight": "The fit's share of the weight that block models have, so these sum to 1.",
-            "best": "True for the one fit with most weight in this run and weighting.",
+            "best": "True for the one fit with most weight in this run and weighting. "
+            "Under `ensemble`, it is the heaviest that has no mechanisms.",
         },
     ),
     "blockless_fits": (

@@ -119,7 +119,11 @@ def graphon(
     if output is not None:
         check_writable(output)
     with Store(db, read_only=True) as store:
-        chosen = load_run(store, run)[1].graphon(weighting, q=q, fitter=fitter)
+        analysis = load_run(store, run)[1]
+    chosen = analysis.graphon(weighting, q=q, fitter=fitter)
+    label = analysis.weighting(weighting)
+    if q is None and any(row.weighting == label for row in analysis.family_results):
+        note(f"Of the families that {label} weighs, this is the graphon of plain groups alone.")
 
     if output is not None and drawn:
         _draw(chosen, points, size, picture, output)

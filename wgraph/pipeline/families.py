@@ -21,12 +21,15 @@ def choose(
     One that the user named with options of their own stands in for its family.
     """
     chosen, left_out = list[Plugin](), list[str]()
+    # A fitter has to suit the folds too. This one hides a little more than any of those.
+    training = next(make_folds(network, WEIGHTING_FOLDS - 1, 0)).training
     for family in families:
         usual, kind = [x.label for x in family], (family[0].name, family[0].family)
         own = [x for x in named if (x.name, x.family) == kind and x.label not in usual]
         for plugin in own or family:
             try:
-                _check(plugin, network)
+                plugin.check_handles(network)
+                plugin.check_handles(training)
             except LimitError as error:
                 reason = str(error).removeprefix(f"{network.name}: ").partition(". ")[0]
                 left_out.append(f"{plugin.family}: {reason.rstrip('.')}.")
@@ -36,9 +39,3 @@ def choose(
             chosen.append(plugin)
             break
     return chosen, left_out
-
-
-def _check(plugin: Plugin, network: Network) -> None:
-    """It has to suit the folds too. This one hides a little more than any of those."""
-    plugin.check_handles(network)
-    plugin.check_handles(next(make_folds(network, WEIGHTING_FOLDS - 1, 0)).training)

@@ -55,7 +55,7 @@ class Predictive(ABC):
         model's parameters and takes time in proportion to the pairs.
         """
         edges, counts = [], []
-        for first, second in observed_dyads(network):
+        for first, second in _dyads(network):
             if network.values is None:
                 drawn = rng.random(len(first)) < self.edge_chances(first, second)
             else:
@@ -98,13 +98,11 @@ def replicates(model: Predictive, network: Network, n: int, seed: int) -> Iterat
     return (replace(each, name=f"{network.name}, replicate {k}") for k, each in drawn)
 
 
-def observed_dyads(network: Network, as_pairs: bool = False) -> Iterator[tuple[Ints, Ints]]:
-    """A few rows at a time. With `as_pairs`, every pair of nodes comes once, observed or not."""
+def _dyads(network: Network) -> Iterator[tuple[Ints, Ints]]:
+    """The observed dyads, a few rows at a time."""
     nodes, step = np.arange(network.n_nodes), _PAIRS_AT_ONCE // network.n_nodes + 1
     for start in range(0, network.n_nodes, step):
         rows = nodes[start : start + step, None]
-        wanted = network.is_dyad(rows, nodes) & ((rows < nodes) | (network.directed > as_pairs))
-        if network.n_unobserved and not as_pairs:
-            wanted &= ~network.is_unobserved(rows, nodes)
-        first, second = np.nonzero(wanted)
+        wanted = network.is_dyad(rows, nodes) & ~network.is_unobserved(rows, nodes)
+        first, second = np.nonzero(wanted if network.directed else wanted & (rows < nodes))
         yield first + start, second

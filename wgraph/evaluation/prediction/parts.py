@@ -103,7 +103,7 @@ def with_neighbours(
             weights = within_fitters(fits).sum(axis=0) * [shares.get(x.fitter, 0) for x in fits]
         else:
             weights = steps.weigh(fits)[weighting]
-        return [mixture_of(fits, weights), Neighbours.fitted(training, seed)]
+        return [mixture_of(fits, weights / weights.sum()), Neighbours.fitted(training, seed)]
 
     found = cross_validate(network, refit, seed, lambda _: None, ENOUGH_EDGES)
     of_edges = HeldOut(found.probabilities, found.is_edge, found.multiplicity, found.fold)

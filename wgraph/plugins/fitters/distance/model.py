@@ -6,7 +6,7 @@ an edge, or the log mean of a negative binomial count.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, gammaln, logsumexp
 
 from wgraph.core.fits.blockless import TRACE
-from wgraph.core.fits.predictive import Arrays, Predictive, observed_dyads
+from wgraph.core.fits.predictive import Arrays, Predictive
 from wgraph.core.networks.network import LARGEST_COUNT, Network
 from wgraph.core.runtime.arrays import Floats, Ints
 
@@ -71,23 +71,17 @@ class LatentSpace(Predictive):
         return self._in_parts(averaged, first, second, counts)
 
     def replicate(self, network: Network, rng: np.random.Generator) -> Network:
-        index = int(rng.integers(len(self.ties)))
-        draw, tie, edges, counts = slice(index, index + 1), self.ties[index], [], []
-        is_tied = network.directed and network.values is None
-        for first, second in observed_dyads(network, as_pairs=is_tied):
-            logs, ends = self._logs(first, second, draw)[:, 0], np.column_stack([first, second])
-            if is_tied:
-                reverse = self._logs(second, first, draw)[:, 0]
-                drawn = rng.random(len(logs)) < expit(logs + _lift(reverse, tie))
-                edges.append(ends[rng.random(len(logs)) < expit(reverse + tie * drawn), ::-1])
-            elif network.values is None:
-                drawn = rng.random(len(logs)) < expit(logs)
-            else:
-                means = np.exp(logs) * rng.gamma(tie, 1 / tie, len(logs))
-                drawn = np.minimum(rng.poisson(np.minimum(means, LARGEST_COUNT)), LARGEST_COUNT)
-                counts.append(drawn[drawn > 0])
-            edges.append(ends[drawn > 0])
-        return network.with_edges(np.concatenate(edges), np.concatenate(counts) if counts else None)
+        index, edges, counts = int(rng.integers(len(self.ties))), [], []
+        for rows, columns in _strips(network):
+            logs = self._table(index, rows, columns)
+            back = self._table(index, columns, rows).T if network.directed else None
+            is_pair = (rows[:, None] < columns) | (network.sides is not None)
+            for arc, values in enumerate(self._drawn(logs, back, self.ties[index], rng)):
+                i, j = np.nonzero(is_pair & (values > 0))
+                edges.append(np.column_stack([rows[i], columns[j]])[:, :: 1 - 2 * arc])
+                counts.append(values[i, j])
+        values = None if network.values is None else np.concatenate(counts)
+        return network.with_edges(np.concatenate(edges), values)
 
     def arrays(self) -> Arrays:
         own = {each.name: getattr(self, each.name) for each in fields(self)[1:-1]}
@@ -104,18 +98,46 @@ class LatentSpace(Predictive):
         parts = self.positions, self.activities[..., 0], self.activities[..., -1]
         return tuple(np.ascontiguousarray(np.moveaxis(x, 0, -1), np.float32) for x in parts)
 
-    def _logs(self, first: Ints, second: Ints, draws: slice = slice(None)) -> Floats:
-        """(pairs, draws) predictors."""
-        positions, out, into = (np.ascontiguousarray(part[..., draws]) for part in self._by_node)
+    def _logs(self, first: Ints, second: Ints) -> Floats:
+        """(pairs, S) predictors."""
+        positions, out, into = self._by_node
         gaps = positions.take(first, axis=0) - positions.take(second, axis=0)
-        logs = (
-            out[first] + into[second] - np.sqrt(np.einsum("pds,pds->ps", gaps, gaps) + NEAREST**2)
-        )
-        logs = logs.astype(np.float64)
-        for p, each in enumerate(self.network.pair_covariates):
-            values = np.nan_to_num(each.at(first, second) - self.centres[p])
-            logs += np.outer(values, self.effects[draws, p])
+        distances = np.sqrt(np.einsum("pds,pds->ps", gaps, gaps) + NEAREST**2)
+        logs = (out[first] + into[second] - distances).astype(np.float64)
+        if len(self.centres):
+            logs += self._covariates(first, second) @ self.effects.T
         return np.minimum(logs, _LARGEST_LOG)
+
+    def _table(self, index: int, rows: Ints, columns: Ints) -> Floats:
+        """(rows, columns) predictors in one draw."""
+        places, activities = (
+            x[index].astype(np.float64) for x in (self.positions, self.activities)
+        )
+        sizes = np.square(places).sum(axis=1) + NEAREST**2 / 2
+        squares = sizes[rows, None] + sizes[columns] - 2 * places[rows] @ places[columns].T
+        logs = activities[rows, :1] + activities[columns, -1] - np.sqrt(squares)
+        if len(self.centres):
+            ends = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+            logs += (self._covariates(*ends) @ self.effects[index]).reshape(logs.shape)
+        return np.minimum(logs, _LARGEST_LOG)
+
+    def _covariates(self, first: Ints, second: Ints) -> Floats:
+        values = [each.at(first, second) for each in self.network.pair_covariates]
+        return np.nan_to_num(np.transpose(values) - self.centres)
+
+    def _drawn(
+        self, logs: Floats, back: Floats | None, tie: float, rng: np.random.Generator
+    ) -> list[NDArray[Any]]:
+        """The values of the pairs, and of their reverses if those have predictors too."""
+        if self.network.values is not None:
+            means = (
+                np.exp(x) * rng.gamma(tie, 1 / tie, x.shape) for x in (logs, back) if x is not None
+            )
+            return [rng.poisson(x.clip(max=LARGEST_COUNT)).clip(max=LARGEST_COUNT) for x in means]
+        if back is None:
+            return [rng.random(logs.shape) < expit(logs)]
+        drawn = rng.random(logs.shape) < expit(logs + _lift(back, tie))
+        return [drawn, rng.random(logs.shape) < expit(back + tie * drawn)]
 
     def _chances(self, first: Ints, second: Ints) -> Floats:
         """(pairs, S) that of an arc is given its reverse, if that was observed."""
@@ -132,6 +154,16 @@ class LatentSpace(Predictive):
         step = _VALUES_AT_ONCE // len(self.ties) + 1
         starts = range(0, max(len(columns[0]), 1), step)
         return np.hstack([function(*(x[k : k + step] for x in columns)) for k in starts])
+
+
+def _strips(network: Network) -> Iterator[tuple[Ints, Ints]]:
+    """A few rows at a time, with the columns that hold their pairs."""
+    rows = columns = np.arange(network.n_nodes)
+    if network.sides is not None:
+        rows, columns = (np.flatnonzero(network.sides == side) for side in (0, 1))
+    step = _VALUES_AT_ONCE // len(columns) + 1
+    for start in range(0, len(rows), step):
+        yield rows[start : start + step], columns[start if network.sides is None else 0 :]
 
 
 def _lift(reverse: Floats, tie: Floats | float) -> Floats:
