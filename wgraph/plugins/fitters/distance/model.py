@@ -80,8 +80,8 @@ class LatentSpace(Predictive):
                 i, j = np.nonzero(is_pair & (values > 0))
                 edges.append(np.column_stack([rows[i], columns[j]])[:, :: 1 - 2 * arc])
                 counts.append(values[i, j])
-        values = None if network.values is None else np.concatenate(counts)
-        return network.with_edges(np.concatenate(edges), values)
+        totals = None if network.values is None else np.concatenate(counts)
+        return network.with_edges(np.concatenate(edges), totals)
 
     def arrays(self) -> Arrays:
         own = {each.name: getattr(self, each.name) for each in fields(self)[1:-1]}
