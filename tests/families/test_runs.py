@@ -78,9 +78,16 @@ def test_chains_that_are_too_short_say_so_above_the_findings():
 
 
 def test_nothing_is_claimed_of_a_network_without_structure():
-    network = nx.gnp_random_graph(60, 0.12, seed=2)
-    words = said(wgraph.analyze(network, weightings="ensemble", **QUICK))
-    assert "no clear layout" in words and "shows no groups, and is described no better" in words
+    network = nx.gnp_random_graph(60, 0.12, seed=1)
+    analysis = wgraph.analyze(network, weightings="ensemble", **QUICK)
+    assert "no clear layout" in said(analysis) and "better described" not in said(analysis)
+
+    def if_groups_led(own):
+        first, *others = own.family_results
+        return said(replace(own, family_results=(replace(first, weight=1, probability=1), *others)))
+
+    assert "shows no groups, and is described no better by" in if_groups_led(analysis)
+    assert "is described by groups at least as well as by" in if_groups_led(stacked())
 
 
 def test_the_ensemble_finds_the_space_and_leaves_the_blocks_as_they_were():

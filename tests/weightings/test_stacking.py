@@ -149,6 +149,15 @@ def test_every_weighting_copes_with_a_tiny_network(network):
     assert analysis.best_fit("stacking").q <= 2
 
 
+def test_few_edges_leave_the_weights_nearer_to_equal_than_many():
+    def weight(n_edges):  # of a model that is always a little better
+        chances, is_edge = np.array([[0.51, 0.5], [0.49, 0.5]]), np.array([True, False])
+        held_out = HeldOut(chances, is_edge, np.full(2, float(n_edges)), np.zeros(2, int))
+        return weight_draws(held_out, np.zeros(2), np.random.default_rng(0))[:, 0].mean()
+
+    assert 0.5 < weight(50) < 0.65 and weight(2000) > 0.98
+
+
 def test_the_spread_of_the_weights_is_that_between_samples():
     rng, found, covered = np.random.default_rng(7), [], []
     for _ in range(25):

@@ -22,6 +22,9 @@ _CHUNK = 4096
 _RESAMPLES = 200
 #: In a resample the barrier stays this high, so that no model's weight is ever exactly 0.
 _FLOOR = 0.02
+#: On a small network equal weights predict better than fitted ones. So each model is credited with
+#: this over the number of held-out edges, taken as at least _FEW_EDGES, in imagined events.
+_PRIOR_EDGES, _FEW_EDGES = 200, 50
 
 
 def log_score(held_out: HeldOut, weights: Floats) -> float:
@@ -47,7 +50,7 @@ def best_mixture(held_out: HeldOut, cost: Floats) -> Floats:
 
 def weight_draws(held_out: HeldOut, cost: Floats, rng: np.random.Generator) -> Floats:
     """(draws, models) the best mixture in each Bayesian bootstrap of the dyads (Rubin 1981)."""
-    held_out, draws = held_out.as_events(), []
+    held_out, draws = _with_prior(held_out), []
     usual = _climbed(held_out, cost, 1.0, np.full(len(cost), 1 / len(cost)))
     for _ in range(_RESAMPLES):
         counts = held_out.multiplicity * rng.standard_exponential(len(held_out.multiplicity))
@@ -58,6 +61,18 @@ def weight_draws(held_out: HeldOut, cost: Floats, rng: np.random.Generator) -> F
 def likelihoods(held_out: HeldOut, weights: Floats) -> Floats:
     mixed = held_out.probabilities @ weights
     return np.where(held_out.is_edge, mixed, np.maximum(1 - mixed, np.finfo(float).eps))
+
+
+def _with_prior(held_out: HeldOut) -> HeldOut:
+    """As events, with a few more for each model that it alone foresees."""
+    n_models, n_edges = held_out.probabilities.shape[1], held_out.multiplicity @ held_out.is_edge
+    events, own = held_out.as_events(), np.ones(n_models, np.bool_)
+    return HeldOut(
+        np.vstack([events.probabilities, np.eye(n_models).clip(1e-9, 1 - 1e-9)]),
+        np.append(events.is_edge, own),
+        np.append(events.multiplicity, own * _PRIOR_EDGES / max(n_edges, _FEW_EDGES)),
+        np.append(events.fold, ~own),
+    )
 
 
 def _climbed(held_out: HeldOut, cost: Floats, barrier: float, weights: Floats) -> Floats:
