@@ -159,6 +159,8 @@ def test_sweeps_keep_the_prior_when_data_are_drawn_between_them(kind, counts, mo
     problem = Problem(network, 3)
     chain, terms = Chain(problem, 0, rng), problem.terms
     chain.step_size, chain.shape_step = 0.07, 2.0
+    chain.scores[:] = rng.normal(size=chain.scores.shape)
+    chain.log_scales[:] = terms.scale_means
     for _ in range(1500):
         chain.kept = [chain.draw()]
         drawn = running.model_of(problem, [chain], {}).replicate(network, rng)

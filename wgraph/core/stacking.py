@@ -65,7 +65,8 @@ def likelihoods(held_out: HeldOut, weights: Floats) -> Floats:
 
 def _with_prior(held_out: HeldOut) -> HeldOut:
     """As events, with a few more for each model that it alone foresees."""
-    n_models, n_edges = held_out.probabilities.shape[1], held_out.multiplicity @ held_out.is_edge
+    n_models = held_out.probabilities.shape[1]
+    n_edges = float(held_out.multiplicity @ held_out.is_edge)
     events, own = held_out.as_events(), np.ones(n_models, np.bool_)
     return HeldOut(
         np.vstack([events.probabilities, np.eye(n_models).clip(1e-9, 1 - 1e-9)]),
