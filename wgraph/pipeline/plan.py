@@ -93,7 +93,7 @@ class Plan:
 
     @property
     def uses_covariates(self) -> bool:
-        """Whether a weighting allows for them, or is shown a fitter without blocks that does."""
+        """Whether any of its fitters or weightings declares that it allows for them."""
         return any(plugin.uses_covariates for plugin in (*self.fitters, *self.weightings))
 
     def _with_covariates(self) -> Plan:

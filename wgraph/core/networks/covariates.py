@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from wgraph.core.networks.dyads import entries
-from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints
+from wgraph.core.runtime.arrays import ArrayValue, Floats, Ints, magnitude
 
 #: Among a draw's summaries, this and a covariate's name is its effect on the log of the rate.
 EFFECT = "effect:"
@@ -59,6 +59,14 @@ class Covariate(ArrayValue):
         """What `--covariate` would call it, together with its category's other levels."""
         is_level = self.level is not None
         return f"{self.attribute}:{self.kind}={self.reference}" if is_level else self.name
+
+    @property
+    def unit(self) -> float:
+        """In which a node's number is fitted: its sd, or 1 for a level of a category."""
+        if self.level is not None:
+            return 1.0
+        known = self.values[~np.isnan(self.values)]
+        return magnitude(known) * float((known / magnitude(known)).std())
 
     def by_role(self, directed: bool) -> Floats:
         """(1, n) a node's number, or (2, n) for its arcs out and in. NaN where it does not act."""

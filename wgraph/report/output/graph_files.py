@@ -19,12 +19,8 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 
 
 def graphml_lines(graph: Annotated) -> Iterator[str]:
-    network, origins, about, names = (
-        graph.network,
-        graph.origins,
-        graph.about,
-        _names(graph.network),
-    )
+    network, origins, about = graph.network, graph.origins, graph.about
+    names = _names(network)
     # igraph keeps each node's XML id in an attribute called id.
     columns = {"label": names, **node_columns(graph, ("label", "id"))}
     keys = [name if name in _OWN_KEYS else f"a{at}" for at, name in enumerate(columns)]

@@ -99,7 +99,7 @@ class Chain:
     def _scales(self) -> Floats:
         return np.exp(self.log_scales)[self._problem.terms.scale_of]
 
-    def _travel(self, size: float, n_steps: int) -> tuple[float, float, float]:
+    def _travel(self, size: float, n_steps: int) -> tuple[float, float]:
         self._path.point[:] = self.point
         given = self._problem.pairs, self._problem.terms, self._room, self._path
         return travel(*given, self.shape, size, n_steps)

@@ -45,22 +45,22 @@ class Path(NamedTuple):
 @kernel
 def travel(
     pairs: Pairs, terms: Terms, room: Room, path: Path, shape: float, size: float, n_steps: int
-) -> tuple[float, float, float]:
-    """Take leapfrog steps. Returns the gain in log density, and the log likelihood at each end.
+) -> tuple[float, float]:
+    """Take leapfrog steps. Returns the gain in log density, and the log likelihood at the end.
 
     `shape` is that of the counts. The room's nodes are left as those of the last point.
     """
     given = by_reference(pairs), by_reference(terms), by_reference(room), by_reference(path)
-    gain, before, likelihood = 0.0, 0.0, 0.0
+    gain, likelihood = 0.0, 0.0
     for done in range(n_steps + 1):
         is_end = done == 0 or done == n_steps
         likelihood, prior = _evaluate(given[0], given[1], given[2], given[3], shape, is_end)
         if done == 0:
-            before, gain = likelihood, _kinetic(given[3]) - likelihood - prior
+            gain = _kinetic(given[3]) - likelihood - prior
         _leap(given[3], size / 2 if is_end else size, size * (done < n_steps))
         if done == n_steps:
             gain += likelihood + prior - _kinetic(given[3])
-    return gain, before, likelihood
+    return gain, likelihood
 
 
 @step

@@ -7,7 +7,7 @@ import numpy as np
 from wgraph.core.networks.design import node_design
 from wgraph.core.networks.dyads import entries
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.arrays import Floats, magnitude
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.distance.leapfrog import Terms
 from wgraph.plugins.fitters.distance.pair_kernels import Pairs
 from wgraph.plugins.fitters.simd import VECTOR_SIZE, padded
@@ -34,7 +34,7 @@ class Problem:
         values = node_design(network)[..., self.order] if own else np.empty((0, n_arcs, n))
         is_offset = np.array([each.kind == "offset" for each in own], np.bool_)
         free = [each for each in own if each.kind != "offset"]
-        units = np.array([_spread(x.values) if x.level is None else 1.0 for x in free])
+        units = np.array([each.unit for each in free])
         design = np.concatenate([np.full((1, n_arcs, n), 0.5), values[~is_offset]])
         design[1:] /= units[:, None, None]
         #: The covariates whose effects are estimated, and the units in which they are held.
@@ -97,8 +97,3 @@ def _scale_prior(n_axes: int, n_activities: int) -> tuple[Floats, Floats]:
     means, sds = np.transpose([FIRST_AXIS, *[NEXT_AXIS] * (n_axes - 1), *[ACTIVITY] * n_activities])
     steps = np.eye(len(means)) - np.diag(np.arange(1, len(means)) < n_axes, -1)
     return np.linalg.solve(steps, means).astype(np.float64), steps.T / sds**2 @ steps
-
-
-def _spread(values: Floats) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.std(known / magnitude(known)) * magnitude(known))

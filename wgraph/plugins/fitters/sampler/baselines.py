@@ -16,7 +16,7 @@ from wgraph.core.compiled.references import by_reference
 from wgraph.core.networks.covariates import EFFECT
 from wgraph.core.networks.design import node_design
 from wgraph.core.networks.network import Network
-from wgraph.core.runtime.arrays import Floats, magnitude
+from wgraph.core.runtime.arrays import Floats
 from wgraph.plugins.fitters.sampler.degrees import expected_strengths
 from wgraph.plugins.fitters.sampler.newton import mode, newton_step
 from wgraph.plugins.fitters.sampler.parameters import draw_omega
@@ -37,7 +37,7 @@ class NodeDesign:
         self.fixed = {EFFECT + each.name: 1.0 for each in covariates if each.kind == "offset"}
         free = [each for each in covariates if each.kind != "offset"]
         self.names = [EFFECT + each.name for each in free]
-        self.units = np.array([1.0 if x.level is not None else _spread(x.values) for x in free])
+        self.units = np.array([each.unit for each in free])
         self.offsets = values[is_offset].sum(axis=0)  #: (R, n)
         self.values = np.moveaxis(values[~is_offset], 0, -1) / self.units  #: (R, n, P)
         self.cost = (250_000 + 40 * self.values.size) * bool(free)
@@ -116,11 +116,6 @@ class Baselines:
         state.activity[:] = state.baseline * own * np.exp((taken_up - 1) * (within @ change))
         state.level[:, :q] /= np.exp(of_blocks @ change)
         return True
-
-
-def _spread(values: Floats) -> float:
-    known = values[~np.isnan(values)]
-    return magnitude(known) * float((known / magnitude(known)).std())
 
 
 @kernel(_nrt=False)
