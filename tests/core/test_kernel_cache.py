@@ -11,7 +11,7 @@ import numba
 import pytest
 from numba.core import caching
 
-from wgraph.core.compiled import jit
+from wgraph.core.compiled import watching
 
 SOURCES = {
     "__init__": "",
@@ -193,10 +193,10 @@ def test_a_full_quota_neither_stops_the_run_nor_revives_old_code(toy, caplog, mo
 
 
 def test_a_numba_with_other_internals_gets_no_cache(toy, monkeypatch):
-    monkeypatch.setattr(jit._announcer, "message", "")
+    monkeypatch.setattr(watching, "uncached", [])
     monkeypatch.delattr(caching.IndexDataCacheFile, "flush")
     assert toy.run() == (1111, False)
-    assert numba.__version__ in jit._announcer.message
+    assert numba.__version__ in watching.uncached[0]
 
 
 def test_without_numbas_runtime_module_the_cache_still_loads(toy, caplog, monkeypatch):

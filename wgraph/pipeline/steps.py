@@ -35,6 +35,7 @@ from wgraph.core.runtime.blas import one_blas_thread
 from wgraph.core.runtime.defaults import MOST_SAMPLED_BLOCKS, Q_STAGES
 from wgraph.core.runtime.errors import InputError
 from wgraph.core.runtime.seeds import derive_seed
+from wgraph.pipeline.compiling import compiling_ahead
 from wgraph.pipeline.estimating import estimates_under
 from wgraph.pipeline.memory import largest_q, require_memory
 from wgraph.pipeline.plan import Plan
@@ -67,9 +68,10 @@ def execute(
     plan = steps.plan
     if plan.estimators:
         check_countable(network, plan.motifs)
-    every = steps.fit()
-    shares = steps.weigh(every)
-    (results, indices), (fits, blockless) = steps.estimate(every, shares), by_kind(every)
+    with compiling_ahead(network, plan, threads, progress):
+        every = steps.fit()
+        shares = steps.weigh(every)
+        (results, indices), (fits, blockless) = steps.estimate(every, shares), by_kind(every)
     weights = {x: own for x in shares if (own := among_blocks(every, shares[x])) is not None}
     fitters = {fit.fitter for fit in blockless}
     beyond = [x.label for x in plan.weightings if fitters.intersection(plan.fitters_for(x))]

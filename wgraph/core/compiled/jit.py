@@ -6,6 +6,7 @@ A kernel may use kernels, intrinsics and constants of other files: `kernel_cache
 
 from __future__ import annotations
 
+import gc
 import logging
 import sys
 from collections.abc import Callable
@@ -15,7 +16,7 @@ import numba
 from numba.core import event
 from numba.extending import is_jitted, register_jitable
 
-from wgraph.core.compiled import kernel_cache
+from wgraph.core.compiled import kernel_cache, linking, watching
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("wgraph")
@@ -23,6 +24,8 @@ _log = logging.getLogger("wgraph")
 _SETTINGS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 #: Options that Numba does not document. They only save time, and are left out where it lacks them.
 _UNDOCUMENTED = "_nrt", "no_cfunc_wrapper", "no_cpython_wrapper", "forceinline"
+#: About the share of a kernel's compilation that its steps take. The rest is optimizing the whole.
+_STEPS_SHARE = 0.75
 
 
 def _usable(**options: Any) -> dict[str, Any]:
@@ -32,23 +35,49 @@ def _usable(**options: Any) -> dict[str, Any]:
 
 
 class _Announcer(event.Listener):
-    """Says, once per process, why the wait is longer than usual."""
+    """Says, once per process, why the wait is longer than usual, and tells watchers of progress."""
 
-    message = "Compiling the numerical kernels. This happens once after installing."
-    announced = False
+    def __init__(self) -> None:
+        self._announced = self._was_collecting = False
+        self._depth = 0  # of compilations within one of our kernels'
+        self._name, self._size, self._waiting = "", 1, dict[object, int]()
 
     def on_start(self, started: Any) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith("wgraph.")
-        if ours and not self.announced:
-            self.announced = True
-            _log.info(self.message)
+        function = started.data["dispatcher"].py_func
+        if self._depth:
+            self._depth += 1
+        elif function.__module__.startswith("wgraph."):
+            self._begin(function)
 
     def on_end(self, ended: Any) -> None:
-        """Nothing to add."""
+        if not self._depth:
+            return
+        self._depth -= 1
+        if not self._depth and self._was_collecting:
+            gc.enable()
+        if self._waiting.pop(ended.data["dispatcher"].py_func, 0):
+            self._tell()
+
+    def _begin(self, function: Callable[..., Any]) -> None:
+        if not self._announced:
+            self._announced = True
+            reuse = next(iter(watching.uncached), "Later runs will not have to.")
+            _log.info(f"Compiling the numerical kernels that this run needs. {reuse}")
+        steps = _steps.intersection(kernel_cache.reached_from(function))
+        self._waiting = {x: len(x.__code__.co_code) for x in steps}
+        self._name, self._size = function.__name__.strip("_"), sum(self._waiting.values()) or 1
+        self._tell()
+        self._depth, self._was_collecting = 1, gc.isenabled()
+        gc.disable()  # the compiler makes millions of objects, and searching them is a sixth of it
+
+    def _tell(self) -> None:
+        done = 1 - sum(self._waiting.values()) / self._size if self._size > 1 else 0.0
+        for watcher in watching.watchers[:]:
+            watcher(self._name, _STEPS_SHARE * done)
 
 
-_announcer = _Announcer()
-event.register("numba:compile", _announcer)
+_steps: set[Any] = set()
+event.register("numba:compile", _Announcer())
 
 
 @overload
@@ -72,24 +101,29 @@ def subroutine(function: _Function) -> _Function:
 
     It counts no references, so it cannot make or return an array. Python runs it uncompiled.
     """
-    return cast(_Function, register_jitable(**_usable(_nrt=False, forceinline=True))(function))
+    return _step(function, forceinline=True)
 
 
 def step(function: _Function) -> _Function:
     """Like `subroutine`, for a step that is too long to copy into each of its callers."""
-    return cast(_Function, register_jitable(**_usable(_nrt=False))(function))
+    return _step(function)
+
+
+def _step(function: _Function, **options: Any) -> _Function:
+    _steps.add(function)
+    options = _usable(_nrt=False, pipeline_class=linking.StepCompiler, **options)
+    return cast(_Function, register_jitable(**options)(function))
 
 
 def _cache(dispatcher: object) -> None:
     try:
         kernel_cache.attach(dispatcher)
     except (RuntimeError, OSError):  # neither the install folder nor the user's cache is writable
-        _announcer.message = (
-            "Compiling the numerical kernels. Set NUMBA_CACHE_DIR to a writable folder "
-            "so that this happens only once."
-        )
+        watching.uncached[:] = [
+            "Set NUMBA_CACHE_DIR to a writable folder so that this happens only once."
+        ]
     except (AttributeError, ImportError):
-        _announcer.message = (
-            f"Compiling the numerical kernels. wgraph cannot cache them with Numba "
-            f"{numba.__version__}: upgrade wgraph, or install an earlier Numba."
-        )
+        watching.uncached[:] = [
+            f"wgraph cannot cache them with Numba {numba.__version__}: upgrade wgraph, or install "
+            "an earlier Numba."
+        ]

@@ -75,12 +75,19 @@ def fingerprint(dispatcher: Any, key: object) -> bytes:
     return hashlib.sha256(repr(list(facts)).encode()).digest()
 
 
+def reached_from(function: Callable[..., Any]) -> set[object]:
+    """The functions, classes and modules of wgraph that this function uses, at any depth."""
+    walk = _Walk({"wgraph"})
+    list(walk.facts(function))
+    return walk.visited
+
+
 class _Walk:
     """Lists the facts about a value and all that it refers to, alike in every process."""
 
     def __init__(self, packages: set[str]) -> None:
         self._packages = packages
-        self._visited: set[object] = set()
+        self.visited: set[object] = set()
 
     def facts(self, value: Any, names: tuple[str, ...] = ()) -> Iterator[object]:
         """`names` are those in the code that uses `value`: the attributes that it may read."""
@@ -117,8 +124,8 @@ class _Walk:
             yield from self.facts(type(value))
 
     def _enters(self, module: str | None, place: object) -> bool:
-        is_new = (module or "").partition(".")[0] in self._packages and place not in self._visited
-        self._visited.add(place)
+        is_new = (module or "").partition(".")[0] in self._packages and place not in self.visited
+        self.visited.add(place)
         return is_new
 
     def _definition(self, value: FunctionType | type) -> Iterator[object]:
