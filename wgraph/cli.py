@@ -67,7 +67,9 @@ def main(arguments: list[str] | None = None) -> None:
 
 def program() -> None:
     """`main` as a process of its own, which need not search its libraries for garbage."""
-    gc.set_threshold(100_000)  # imports make many objects, and no cycles worth freeing
+    # Imports make half a million objects, and no cycles worth freeing. So the first search waits.
+    gc.set_threshold(1_000_000)
+    gc.callbacks.append(lambda phase, info: gc.set_threshold(100_000))
     try:
         main()
     finally:

@@ -153,3 +153,39 @@ def test_the_latest_run_is_the_one_last_asked_for(cli):
     assert [row["run"] for row in json.loads(cli("runs", "--latest", "--json").out)] == [1, 3]
     cli("run", "example:florentine", *narrow[1:], "-j", 1)
     assert cli("show", "latest").out.startswith("Run 2, karate")
+
+
+def test_a_batch_does_not_read_an_unchanged_file_again(cli, folder_of, monkeypatch):
+    from wgraph.pipeline import batch
+
+    folder, read = folder_of(4), []
+    with (folder / "g2.txt").open("a") as more:
+        more.write("n1 n1\n")
+    command = "run", folder, "--q-max", 2, "--motif", "triangle", "--jobs", 1
+    first = cli(*command)
+    reader = batch.read_network
+    monkeypatch.setattr(batch, "read_network", lambda x, **y: read.append(x[-6:]) or reader(x, **y))
+
+    again = cli(*command, "--tag", "again")
+    assert read == ["g0.txt"] and "0 fitted, 4 reused" in again.err
+    assert all("g2.txt: Dropped 1 self-loop" in each.err for each in (first, again))
+    for old, new in zip(first.out.splitlines(), again.out.splitlines(), strict=True):
+        assert new.startswith(old)
+    assert len(cli("runs", "--tag", "again", "--json").out.split('"run"')) == 5
+
+    with (folder / "g1.txt").open("a") as more:
+        more.write("n1 other\n")
+    assert "1 fitted, 3 reused" in cli(*command).err
+    for other in (["--seed", 1], ["--directed"]):
+        assert "4 fitted, 0 reused" in cli(*command, *other).err
+    latest = cli("run", folder / "g3.txt", *command[2:], "--force").out.split(",")[0].lower()
+    assert f"{latest}  {folder / 'g3.txt'}" in cli(*command).out
+    cli("delete", latest.split()[1], "4", "--yes")
+    assert "1 fitted, 3 reused" in cli(*command).err
+
+
+def test_a_file_is_read_again_when_another_file_has_a_say(cli, folder_of, tmp_path):
+    command = "run", folder_of(3), "--q-max", 2, "--motif", "edge", "--nodes", "nodes.txt"
+    for extra in ("a", "b"):
+        (tmp_path / "nodes.txt").write_text("".join(f"n{i}\n" for i in range(22)) + extra)
+        assert "3 fitted, 0 reused" in cli(*command, "--jobs", 1).err

@@ -99,10 +99,10 @@ def test_mistakes_fail_before_the_work_and_leave_nothing(
 
 @pytest.fixture
 def full_disk(monkeypatch):
-    def save(self, analysis, **details):
+    def save(self, analysis, *details):
         raise StoreError("the disk is full")
 
-    monkeypatch.setattr(Store, "save", save)
+    monkeypatch.setattr(Store, "_save", save)
 
 
 def test_a_result_that_cannot_be_saved_is_still_printed(cli, full_disk):

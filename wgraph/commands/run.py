@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -20,7 +20,6 @@ from wgraph.core.runtime.errors import UsageError, WgraphError
 from wgraph.report.output.terminal import network_size, note, print_json, say, showing_progress
 
 if TYPE_CHECKING:
-    from wgraph.core.networks.network import Network
     from wgraph.pipeline.batch import Batch, Outcome
     from wgraph.results.records import Headline
 
@@ -100,8 +99,8 @@ def _run_one(
     from wgraph.executors import open_executor
     from wgraph.report.screens.summary import print_summary
 
-    def tell_notes(source: str, network: Network) -> None:
-        for line in network.provenance.notes:
+    def tell_notes(source: str, notes: Sequence[str]) -> None:
+        for line in notes:
             note(line)
 
     outcomes: list[Outcome] = []
@@ -172,8 +171,8 @@ class _Tally:
     def show(self) -> None:
         self.progress(f"{self.count:,} of {self.total:,} networks", self.count / self.total)
 
-    def tell_notes(self, source: str, network: Network) -> None:
-        for line in network.provenance.notes:
+    def tell_notes(self, source: str, notes: Sequence[str]) -> None:
+        for line in notes:
             note(f"{source}: {line}")
 
     def add(self, outcome: Outcome) -> None:
@@ -230,9 +229,8 @@ def _runs(runs: tuple[int, ...]) -> str:
 
 
 def _line(outcome: Outcome, headline: Headline) -> str:
-    assert outcome.network is not None
     parts = [
-        network_size(outcome.network.n_nodes, outcome.network.n_edges),
+        network_size(headline.n_nodes, headline.n_edges),
         f"most weight on Q = {headline.best_q} ({headline.weighting})"
         if headline.best_q
         else "no blocks",

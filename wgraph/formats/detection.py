@@ -3,40 +3,26 @@
 from __future__ import annotations
 
 import re
+from importlib import import_module
 
 from wgraph.formats.files.decoding import as_utf8
 from wgraph.formats.files.unpacking import zip_kind
-from wgraph.formats.graphs import (
-    arrays,
-    dl,
-    dot,
-    gml,
-    graph6,
-    markup,
-    matrix_market,
-    node_link,
-    pajek,
-    tgf,
-)
+from wgraph.formats.graphs import graph6, tgf
 from wgraph.formats.reading import Reading
 from wgraph.formats.tables import read_table
 from wgraph.formats.tables.splitting import text_table
 from wgraph.formats.tables.workbooks import is_workbook, read_workbook
 from wgraph.formats.ties import Ties
 
+#: By format, the module of `graphs` that reads it. Each is imported when a file needs it.
 _READERS = {
-    "mtx": matrix_market.read,
-    "pajek": pajek.read,
-    "dl": dl.read,
-    "gml": gml.read,
-    "graphml": markup.read,
-    "gexf": markup.read,
-    "json": node_link.read,
-    "jsonl": node_link.read,
-    "dot": dot.read,
-    "tgf": tgf.read,
-    "graph6": graph6.read,
-    "sparse6": graph6.read,
+    **{name: name for name in ("pajek", "dl", "gml", "dot", "tgf", "graph6")},
+    "mtx": "matrix_market",
+    "graphml": "markup",
+    "gexf": "markup",
+    "json": "node_link",
+    "jsonl": "node_link",
+    "sparse6": "graph6",
 }
 # Atomic and possessive, so that no file can make these patterns backtrack.
 _COMMENTS = r"(?:\s*+(?:[%#]|/\*|//)[^\n]*+)*+\s*+"
@@ -71,14 +57,19 @@ def read_content(data: bytes, reading: Reading) -> Ties:
         return read_workbook(data, reading)
     reading.refuse_sheet()
     if zip_kind(data, reading) == "npz" or data.startswith(b"\x93NUMPY"):
-        return arrays.read(data, reading)
+        return _read_with("arrays", data, reading)
     data = as_utf8(data, reading)
     if not data or data.isspace():
         raise reading.error("the file is empty.")
     reading.format = reading.options.format or _text_format(data, reading)
     if reading.format in _READERS:
-        return _READERS[reading.format](data, reading)
+        return _read_with(_READERS[reading.format], data, reading)
     return read_table(text_table(data, reading), reading)
+
+
+def _read_with(module: str, data: bytes, reading: Reading) -> Ties:
+    ties: Ties = import_module(f"wgraph.formats.graphs.{module}").read(data, reading)
+    return ties
 
 
 def _text_format(data: bytes, reading: Reading) -> str | None:

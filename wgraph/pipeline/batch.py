@@ -15,7 +15,7 @@ from wgraph.core.runtime.errors import LimitError, StoreError, UsageError
 from wgraph.executors import Executor, Failure
 from wgraph.formats import read_network
 from wgraph.pipeline.plan import Plan
-from wgraph.pipeline.reuse import Known, known_steps
+from wgraph.pipeline.reuse import Known, file_key, known_steps, request_key
 from wgraph.pipeline.steps import Progress, Steps, execute
 from wgraph.results import Analysis
 from wgraph.results.records import Headline
@@ -38,8 +38,7 @@ class Outcome:
     reused: bool = False
     #: The source earlier in the batch that holds the same network, if there is one.
     twin: str | None = None
-    #: The network as it was read, and the run in a line. A reused run may have these alone.
-    network: Network | None = None
+    #: The run in a line. A reused run may have this alone.
     headline: Headline | None = None
     #: The stored runs whose fits it took over.
     fits_from: tuple[int, ...] = ()
@@ -50,6 +49,7 @@ class _Task:
     source: str
     network: Network
     read_seconds: float
+    request_key: str | None
     known: Known = field(default_factory=Known)
 
 
@@ -84,20 +84,22 @@ class Batch:
         # Reused runs are marked as the latest many at a time, since each write waits for the disk.
         self._unmarked: list[int] = []
         self._failed_saves = 0
-        self._is_writable = False
+        self._is_writable = self._is_open = False
+        self._request = request_key(self.plan, self.reader_options)
 
     def run(
         self,
         sources: Iterable[str],
         executor: Executor,
         on_outcome: Callable[[Outcome], None],
-        on_read: Callable[[str, Network], None] = lambda source, network: None,
+        on_read: Callable[[str, Sequence[str]], None] = lambda source, notes: None,
         progress: Progress | None = None,
         waiting: Callable[[], None] | None = None,
     ) -> None:
         """Work through the sources, and tell `on_outcome` of each as soon as it is settled.
 
-        `progress` goes with each task, so it suits only an executor in this process.
+        `on_read` gets the reader's notes. `progress` goes with each task, so it suits only an
+        executor in this process.
         """
         analyze = functools.partial(_analyze, self.plan, progress)
         with self._closing:
@@ -114,6 +116,7 @@ class Batch:
     def _store(self) -> Store:
         store = self._closing.enter_context(self.open_store())
         self._closing.callback(self._mark_reused, store)
+        self._is_open = True
         return store
 
     def _mark_reused(self, store: Store) -> None:
@@ -124,18 +127,24 @@ class Batch:
         self,
         sources: Iterable[str],
         on_outcome: Callable[[Outcome], None],
-        on_read: Callable[[str, Network], None],
+        on_read: Callable[[str, Sequence[str]], None],
     ) -> Iterator[_Task]:
         """The networks that need fitting. The other sources are settled on the way."""
         for source in sources:
+            key = file_key(source, self._request)
+            may_skip = self._is_open and not (self.force or self.loads_reused)
+            if key and may_skip and (found := self._store._find_request(key)):
+                on_read(source, found[1])
+                on_outcome(self._reuse(source, found[0]))
+                continue
             try:
-                task = self._read(source)
+                task = self._read(source, key)
             except UsageError:
                 raise
             except Exception as error:
                 on_outcome(Outcome(source, error=error))
                 continue
-            on_read(source, task.network)
+            on_read(source, task.network.provenance.notes)
             fingerprint, store = task.network.fingerprint, self._store
             if fingerprint in self._twins:
                 self._twins[fingerprint].append(source)
@@ -145,7 +154,7 @@ class Batch:
             if run is None and not self.force:
                 run = store.find(task.network, plan.settings, plan.records)
             if run is not None:
-                on_outcome(self._reuse(task, run, twin))
+                on_outcome(self._reuse(source, run, twin, task))
                 continue
             try:
                 if plan.estimators:
@@ -161,27 +170,30 @@ class Batch:
                 task if self.force else replace(task, known=known_steps(store, task.network, plan))
             )
 
-    def _read(self, source: str) -> _Task:
+    def _read(self, source: str, key: str | None) -> _Task:
         started = time.perf_counter()
         network = read_network(source, **self.reader_options)
         seconds = time.perf_counter() - started
         Steps(network, self.plan)  # refuses a network that it does not suit
-        return _Task(source, network, seconds)
+        is_unchanged = key == file_key(source, self._request)
+        return _Task(source, network, seconds, key if is_unchanged else None)
 
-    def _reuse(self, task: _Task, run: int, twin: str | None) -> Outcome:
-        store, network = self._store, task.network
+    def _reuse(
+        self, source: str, run: int, twin: str | None = None, task: _Task | None = None
+    ) -> Outcome:
+        store = self._store
         try:
             headline = store._headline(run)
-            if self.reader_options.get("name") not in (None, headline.name):
-                renamed = self._save(task, replace(store.load(run), network=network))
+            if task and self.reader_options.get("name") not in (None, headline.name):
+                renamed = self._save(task, replace(store.load(run), network=task.network))
                 return replace(renamed, fits_from=(run,))
             if self.tags:
                 store.tag(run, self.tags)
             analysis = store.load(run) if self.loads_reused else None
         except StoreError as error:
-            return Outcome(task.source, error=error)
+            return Outcome(source, error=error)
         self._unmarked.append(run)
-        return Outcome(task.source, run, analysis, None, True, twin, network, headline)
+        return Outcome(source, run, analysis, None, True, twin, headline)
 
     def _finish(self, task: _Task, result: Analysis | Failure) -> Iterator[Outcome]:
         if isinstance(result, Failure):
@@ -194,11 +206,20 @@ class Batch:
 
     def _save(self, task: _Task, analysis: Analysis) -> Outcome:
         network, best_q = analysis.network, analysis._best_q()
-        headline = Headline(network.name, analysis.weighting(), best_q, len(analysis.warnings))
-        outcome = Outcome(task.source, analysis=analysis, network=network, headline=headline)
+        headline = Headline(
+            network.name,
+            network.n_nodes,
+            network.n_edges,
+            analysis.weighting(),
+            best_q,
+            len(analysis.warnings),
+        )
+        outcome = Outcome(task.source, analysis=analysis, headline=headline)
         try:
             self._mark_reused(self._store)
-            run = self._store.save(analysis, tags=self.tags, command=self.command(task.source))
+            run = self._store._save(
+                analysis, self.tags, self.command(task.source), task.request_key
+            )
         except Exception as error:
             self._failed_saves += 1
             return replace(outcome, error=error)

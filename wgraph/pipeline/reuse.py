@@ -1,12 +1,14 @@
-"""Fits and weights that a stored run already holds, though it differs from a plan in other ways."""
+"""What the store already holds of a plan: the run of an unchanged file, or fits and weights."""
 
 from __future__ import annotations
 
 import functools
+import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import compress
-from typing import TYPE_CHECKING
+from dataclasses import asdict, dataclass, field, replace
+from itertools import chain, compress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,6 +24,8 @@ from wgraph.results.identity import reuse_key
 if TYPE_CHECKING:
     from wgraph.storage import Store
 
+_OTHER_FILES = "nodes", "unobserved", "attributes", "dyad_covariates"
+
 
 @dataclass(frozen=True)
 class Known:
@@ -32,6 +36,30 @@ class Known:
     weights: Mapping[str, Floats] = field(default_factory=dict)
     runs: tuple[int, ...] = ()
     families: Sequence[Family] = ()
+
+
+def request_key(plan: Plan, reader_options: Mapping[str, Any]) -> str | None:
+    """A digest of all that decides a file's run, the file aside. None if other files do too."""
+    if any(reader_options.get(name) for name in _OTHER_FILES):
+        return None
+    brought = [x for each in plan.families.values() for choices in each for x in choices]
+    every = replace(plan, estimators=(*plan.estimators, *chain(*plan.ladders), *brought))
+    usual = plan.usual_estimators, plan.usual_motifs, plan.usual_fitters, plan.usual_weightings
+    asked = {**asdict(plan.settings), "usual": usual, "reading": repr(dict(reader_options))}
+    return reuse_key(asked, every.records, __version__)
+
+
+def file_key(source: str, request: str | None) -> str | None:
+    """That digest with a file's name and bytes, which are far quicker to read than its network."""
+    path = Path(source)
+    try:
+        if request is None or source == "-" or not path.is_file():
+            return None
+        with path.open("rb") as stream:
+            start = hashlib.sha256(ascii((request, path.name)).encode())
+            return hashlib.file_digest(stream, lambda: start).hexdigest()
+    except (OSError, ValueError):  # the reader will say what is wrong
+        return None
 
 
 def step_keys(plan: Plan) -> dict[tuple[str, str], str]:

@@ -12,6 +12,8 @@ class Headline:
     """What a batch says of a run, in one line."""
 
     name: str
+    n_nodes: int
+    n_edges: int
     weighting: str
     best_q: int | None
     n_warnings: int

@@ -162,7 +162,9 @@ runs = _numbered(
     *_required(JsonText, "reader_options", "detected", "cleaning", "notes", "timings", "warnings"),
     *_since("0002", *_flags("short_of_memory")),
     *_since("0003", *_optional(BigInteger, "turn")),  # raised whenever the run is asked for
+    *_since("0003", *_optional(Text, "request_key")),  # a digest of its file and its options
     Index("ix_wg_runs_turn", "turn"),
+    Index("ix_wg_runs_request_key", "request_key"),
     Index("ix_wg_runs_network_id", "network_id"),
     Index("ix_wg_runs_name", "name"),  # on PostgreSQL a hash, but to say so imports that dialect
 )

@@ -38,9 +38,9 @@ LEAST_LISTED_WEIGHT = 0.001
 class RunRows:
     """Made before the transaction starts, so that other writers do not wait for the packing."""
 
-    def __init__(self, analysis: Analysis, command: str | None) -> None:
+    def __init__(self, analysis: Analysis, command: str | None, request_key: str | None) -> None:
         self.network = analysis.network
-        self.run = {**_run_values(analysis), "command": command}
+        self.run = {**_run_values(analysis), "command": command, "request_key": request_key}
         self.parts: dict[Table, list[Row]] = defaultdict(list)  # each row less the run's id
         for table, rows in _parts(analysis):
             self.parts[table] += rows

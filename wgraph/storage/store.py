@@ -29,8 +29,19 @@ if TYPE_CHECKING:
     from wgraph.results import Analysis, HeldOutScore, PluginRecord, Settings, StudyResult
 
 _runs = models.runs.c
-_HEADLINE = select(_runs.name, _runs.weighting, _runs.best_q, _runs.warnings).where(
-    _runs.id == bindparam("run")
+_networks, _later = models.networks.c, models.runs.alias("later")
+_HEADLINE = (
+    select(
+        _runs.name, _networks.nodes, _networks.edges, _runs.weighting, _runs.best_q, _runs.warnings
+    )
+    .join_from(models.runs, models.networks)
+    .where(_runs.id == bindparam("run"))
+)
+_SAME_REQUEST = (
+    select(_later.c.id, _runs.notes)
+    .where(_runs.request_key == bindparam("key"))
+    .where(_later.c.network_id == _runs.network_id, _later.c.reuse_key == _runs.reuse_key)
+    .order_by(_later.c.id.desc())
 )
 _SAME_RUN = (
     select(func.max(_runs.id))
@@ -115,10 +126,16 @@ class Store:
 
         `command` says how it was made. Passwords in it are not stored.
         """
+        return self._save(analysis, tags, command, None)
+
+    def _save(
+        self, analysis: Analysis, tags: str | Iterable[str], command: str | None, key: str | None
+    ) -> int:
+        """`key` is that by which `_find_request` will know the run."""
         from wgraph.storage.saving import RunRows
 
         tags = selection.clean_tags(tags)
-        rows = RunRows(analysis, command and redact(command))
+        rows = RunRows(analysis, command and redact(command), key)
         with self._writing() as connection:
             run = rows.write(self._database, connection)
             self._database.insert(connection, models.tags, [(run, tag) for tag in tags])
@@ -147,6 +164,14 @@ class Store:
         with self._reading() as connection:
             return connection.scalar(_SAME_RUN, {"network": fingerprint, "key": key})
 
+    def _find_request(self, key: str) -> tuple[int, list[str]] | None:
+        """What `find` would give for a file that was run before, and the notes of its reading."""
+        if self._revision in models.READ_AS_THEY_ARE:
+            return None
+        with self._reading() as connection:
+            row = connection.execute(_SAME_REQUEST, {"key": key}).first()
+        return None if row is None else (row.id, row.notes)
+
     def _runs_with_steps(self, network: Network, keys: Sequence[str]) -> dict[str, int]:
         """For each of these keys of steps that a run of the network has, the latest such run."""
         if self._revision in models.READ_AS_THEY_ARE:
@@ -170,8 +195,10 @@ class Store:
     def _headline(self, run: int) -> Headline:
         """Far quicker than `load`."""
         with self._reading() as connection:
-            name, weighting, best_q, warnings = connection.execute(_HEADLINE, {"run": run}).one()
-        return Headline(name, weighting, best_q or None, len(warnings))
+            row = connection.execute(_HEADLINE, {"run": run}).one()
+        return Headline(
+            row.name, row.nodes, row.edges, row.weighting, row.best_q or None, len(row.warnings)
+        )
 
     def _tags(self, run: int) -> list[str]:
         with self._reading() as connection:

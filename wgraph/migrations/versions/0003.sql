@@ -61,7 +61,7 @@ CREATE TABLE wg_runs (
 	cleaning TEXT NOT NULL, 
 	notes TEXT NOT NULL, 
 	timings TEXT NOT NULL, 
-	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, turn BIGINT, 
+	warnings TEXT NOT NULL, short_of_memory BOOLEAN DEFAULT 0 NOT NULL, turn BIGINT, request_key TEXT, 
 	CONSTRAINT fk_wg_runs_wg_networks FOREIGN KEY(network_id) REFERENCES wg_networks (id)
 );
 CREATE INDEX ix_wg_runs_network_id ON wg_runs (network_id);
@@ -465,6 +465,7 @@ CREATE VIEW draw_summaries AS
                 ON v.run_id = x.run_id AND v.fit = x.fit AND v.position = x.position
             JOIN wg_draws d ON d.run_id = v.run_id AND d.fit = v.fit AND d.draw = v.draw;
 CREATE INDEX ix_wg_runs_turn ON wg_runs (turn);
+CREATE INDEX ix_wg_runs_request_key ON wg_runs (request_key);
 CREATE TABLE wg_index_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 

@@ -118,6 +118,8 @@ def upgrade() -> None:
     # Readers lock wg_runs first. So must this, or PostgreSQL could find a deadlock.
     op.add_column("wg_runs", Column("turn", BigInteger))
     op.create_index("ix_wg_runs_turn", "wg_runs", ["turn"])
+    op.add_column("wg_runs", Column("request_key", Text))
+    op.create_index("ix_wg_runs_request_key", "wg_runs", ["request_key"])
     for table, names, kind in _NEW_COLUMNS:
         for name in names.split():
             op.add_column(table, Column(name, kind))

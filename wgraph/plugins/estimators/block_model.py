@@ -21,7 +21,7 @@ _SURELY_NEEDED = 1e-10
 # Unobserved dyads may hide this many edges per √edges before they can move z by a few tenths.
 _HARMLESS_HIDDEN = 0.25
 # Threads pay once a motif has this many labellings. Each can hold half a gigabyte.
-_WORTH_THREADS, _MOST_THREADS = 500_000, 4
+_WORTH_THREADS, _MOST_THREADS = 20_000, 4
 _REPLICATED = (
     "Its graphs are replicates, drawn from all that this weighting has fitted, with blocks or "
     "without. A model that was fitted to these same edges is seldom surprised by them."
