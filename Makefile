@@ -6,8 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint
 
 demo: $(VENV)/.has-wgraph
-	$(BIN)/wgraph run example:lesmis --weighting sampled
-	$(BIN)/wgraph report lesmis -o demo.html
+	$(BIN)/wgraph run example:lesmis --weighting sampled --report demo.html
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto --dist worksteal $(PYTEST_ARGS)

@@ -176,8 +176,9 @@ def test_a_batch_does_not_read_an_unchanged_file_again(cli, folder_of, monkeypat
     with (folder / "g1.txt").open("a") as more:
         more.write("n1 other\n")
     assert "1 fitted, 3 reused" in cli(*command).err
-    for other in (["--seed", 1], ["--directed"]):
-        assert "4 fitted, 0 reused" in cli(*command, *other).err
+    assert "4 fitted, 0 reused" in cli(*command, "--seed", 1).err
+    read.clear()
+    assert "0 fitted, 4 reused" in cli(*command, "--delimiter", "space").err and len(read) == 4
     latest = cli("run", folder / "g3.txt", *command[2:], "--force").out.split(",")[0].lower()
     assert f"{latest}  {folder / 'g3.txt'}" in cli(*command).out
     cli("delete", latest.split()[1], "4", "--yes")

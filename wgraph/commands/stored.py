@@ -61,6 +61,9 @@ def show(
     weighting: options.ShownWeighting = None,
     db: options.Db = None,
     as_json: options.Json = False,
+    all_tests: Annotated[
+        bool, typer.Option("--all-tests", help="Also print the motif tests that `run` only names.")
+    ] = False,
 ) -> None:
     """Print a stored run as `run` printed it."""
     from wgraph.report.screens.summary import print_summary
@@ -73,7 +76,7 @@ def show(
     if as_json:
         print_json({"run": number, **analysis.to_dict()})
     else:
-        print_summary(analysis, number, label)
+        print_summary(analysis, number, label, all_tests)
 
 
 def tag(

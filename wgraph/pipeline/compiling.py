@@ -29,14 +29,14 @@ def compiling_ahead(
     helpers: list[subprocess.Popen[bytes]] = []
     tried = threads < 2
 
-    def watch(kernel: str, share: float) -> None:
+    def watch(kernel: str, share: float | None) -> None:
         nonlocal tried
         if not tried and not watching.uncached:
             tried = True
             with suppress(OSError):
                 helpers.append(_start_helper(network, plan))
-        if progress is not None:
-            progress(f"Kernel {kernel}", share)
+        if progress is not None and share is not None:
+            progress(f"Building the kernel {kernel}", share)
 
     watching.watchers.append(watch)
     try:

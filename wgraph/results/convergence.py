@@ -33,8 +33,10 @@ def chain_warnings(fits: Sequence[AnyFit], effort: str) -> Iterator[str]:
                 )
 
 
-def not_converged(sampling: Sampling, effort: str, fits: Sequence[Fit] = ()) -> str:
-    """The warning, with what to do about it."""
+def not_converged(
+    sampling: Sampling, effort: str, fits: Sequence[Fit] = (), whose: str | None = None
+) -> str:
+    """The warning, with what to do about it. `whose` follows "chains" in place of the fitter."""
     remedy = "A higher --effort runs them for longer."
     if effort == "thorough" or "sweeps=" in sampling.fitter:
         remedy = "More sweeps may help: see the options of the fitter."
@@ -43,12 +45,12 @@ def not_converged(sampling: Sampling, effort: str, fits: Sequence[Fit] = ()) -> 
     plain = [fitter for fitter, draws in sets.items() if draws[0].origins is None]
     if not sampling.q_posterior or (plain and sampling.fitter not in plain):
         what = "the estimates that come from them"
-    return f"{opening(sampling)}, so {what} may change with the seed. {remedy}"
+    return f"{opening(sampling, whose)}, so {what} may change with the seed. {remedy}"
 
 
-def opening(sampling: Sampling) -> str:
+def opening(sampling: Sampling, whose: str | None = None) -> str:
     """The words by which that warning is known, in a run of any release."""
-    return f"The chains of {sampling.fitter} have not converged"
+    return f"The chains{f' of {sampling.fitter}' if whose is None else whose} have not converged"
 
 
 def agreement(sampling: Sampling, fits: Sequence[Fit]) -> list[str]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import gc
 import logging
 import sys
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
 
@@ -26,6 +27,7 @@ _SETTINGS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _UNDOCUMENTED = "_nrt", "no_cfunc_wrapper", "no_cpython_wrapper", "forceinline"
 #: About the share of a kernel's compilation that its steps take. The rest is optimizing the whole.
 _STEPS_SHARE = 0.75
+_QUIET_SECONDS = 3.0  # a shorter wait needs no explaining
 
 
 def _usable(**options: Any) -> dict[str, Any]:
@@ -40,40 +42,39 @@ class _Announcer(event.Listener):
     def __init__(self) -> None:
         self._announced = self._was_collecting = False
         self._depth = 0  # of compilations within one of our kernels'
-        self._name, self._size, self._waiting = "", 1, dict[object, int]()
+        self._name, self._size, self._waiting = "", 0, dict[object, int]()
+        self._started = self._spent = 0.0
 
     def on_start(self, started: Any) -> None:
         function = started.data["dispatcher"].py_func
-        if self._depth:
-            self._depth += 1
-        elif function.__module__.startswith("wgraph."):
-            self._begin(function)
+        if not self._depth and not function.__module__.startswith("wgraph."):
+            return
+        if not self._depth:
+            steps = _steps.intersection(kernel_cache.reached_from(function))
+            self._waiting = {x: len(x.__code__.co_code) for x in steps}
+            self._name, self._size = function.__name__.strip("_"), sum(self._waiting.values())
+            self._started, self._was_collecting = time.monotonic(), gc.isenabled()
+            gc.disable()  # the compiler makes millions of objects, and few are garbage
+        self._depth += 1
 
     def on_end(self, ended: Any) -> None:
         if not self._depth:
             return
         self._depth -= 1
-        if not self._depth and self._was_collecting:
-            gc.enable()
-        if self._waiting.pop(ended.data["dispatcher"].py_func, 0):
-            self._tell()
-
-    def _begin(self, function: Callable[..., Any]) -> None:
-        if not self._announced:
+        self._waiting.pop(ended.data["dispatcher"].py_func, None)
+        spent = self._spent + time.monotonic() - self._started
+        if not self._depth:
+            self._spent = spent
+            if self._was_collecting:
+                gc.enable()
+        if not self._announced and (spent > _QUIET_SECONDS or watching.uncached):
             self._announced = True
-            reuse = next(iter(watching.uncached), "Later runs will not have to.")
-            _log.info(f"Compiling the numerical kernels that this run needs. {reuse}")
-        steps = _steps.intersection(kernel_cache.reached_from(function))
-        self._waiting = {x: len(x.__code__.co_code) for x in steps}
-        self._name, self._size = function.__name__.strip("_"), sum(self._waiting.values()) or 1
-        self._tell()
-        self._depth, self._was_collecting = 1, gc.isenabled()
-        gc.disable()  # the compiler makes millions of objects, and searching them is a sixth of it
-
-    def _tell(self) -> None:
-        done = 1 - sum(self._waiting.values()) / self._size if self._size > 1 else 0.0
+            later = next(iter(watching.uncached), "Later runs will not have to.")
+            _log.info(f"Compiling the numerical kernels that this run needs. {later}")
+        left = sum(self._waiting.values()) / self._size if self._size else 1.0
+        share = _STEPS_SHARE * (1 - left) if self._depth else 1.0
         for watcher in watching.watchers[:]:
-            watcher(self._name, _STEPS_SHARE * done)
+            watcher(self._name, share if self._announced else None)
 
 
 _steps: set[Any] = set()

@@ -26,6 +26,10 @@ class Predictive(ABC):
 
     `first` and `second` are arrays of node indices, and stand for the pairs (first[k], second[k]):
     source and target if the network is directed, and else in either order.
+
+    Some names among its `arrays` have a meaning. `positions`, of draws × nodes × axes, gives a map.
+    Arrays `trace:NAME`, of chains × draws, are judged for convergence, with the number `sweeps`.
+    `trace:effect:COVARIATE` is an effect on the log odds or the log mean count.
     """
 
     #: By which a stored model finds its class again.

@@ -59,7 +59,15 @@ class Comparison(Displayed):
 
     @property
     def networks(self) -> pd.DataFrame:
-        """A row per network and weighting: the models chosen, and the held-out scores."""
+        """A row per network and weighting: the models chosen, and the held-out scores.
+
+        `best_q` is that of the heaviest fit, and `effective_models` is 1 / Σ weight². `fitters`
+        are those whose fits have weight. `log_loss` is in nats a pair, and `count_log_loss` scores
+        the counts themselves. `auc` is the chance that a hidden edge ranks above a hidden non-edge.
+        `graphon_distance` is the root mean square difference from the baseline's mean graphon. A
+        standard error is the sd over K folds divided by √K, and is paired for differences.
+        `converged` is of the chains on the whole network; the folds' short chains are not judged.
+        """
         return _frame(NetworkRow, [row for scored in self._scored for row in scored.rows])
 
     @property
@@ -69,7 +77,12 @@ class Comparison(Displayed):
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row per weighting: wins, mean rank, and the relative change in log loss."""
+        """A row per weighting: wins, mean rank, and the relative change in log loss.
+
+        Losses within 0.01% tie. `difference` is the geometric mean of the loss over the baseline's,
+        less 1. `low` and `high` are its 95% t interval, over networks or over the folds of one.
+        `verdict` is `better` or `worse` if that excludes 0, `noise` if not, and `same` for a tie.
+        """
         return _frame(SummaryRow, self._summary)
 
     @property

@@ -26,10 +26,10 @@ from wgraph.report.plots.saving import embedded_picture
 from wgraph.report.screens.motif_summary import shows_induced
 from wgraph.report.screens.summary import mixing, swept_fits
 from wgraph.report.words.families import families_under, span
-from wgraph.report.words.findings import doubts, findings
+from wgraph.report.words.findings import doubts, findings, other_warnings
 from wgraph.report.words.make_up import MakeUp, associations_under
 from wgraph.report.words.methods import credits, search_facts
-from wgraph.report.words.motif_tests import ladder, ladder_rows, motif_tests
+from wgraph.report.words.motif_tests import ladder, ladder_rows, motif_tests, names_of
 from wgraph.report.words.terms import all_terms, legend
 from wgraph.results import Analysis
 
@@ -141,12 +141,14 @@ def _under(analysis: Analysis, weighting: str) -> dict[str, Any]:
         "label": weighting,
         "doubts": doubts(analysis, weighting),
         "findings": findings(analysis, weighting),
+        "warnings": other_warnings(analysis, weighting),
         "families": [(row, span(row)) for row in families_under(analysis, weighting)],
         "fit": analysis._shown_fit(weighting),
         **of_blocks,
         "sampling": sampling,
         "mixing": sampling and mixing(sampling),
         "tests": tests,
+        "names": names_of(tests),
         "induced": tests and shows_induced(analysis.network, tests[0]),
         "rungs": ladder(tests),
         "ladder": ladder_rows(ladder(tests)),

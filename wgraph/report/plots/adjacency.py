@@ -19,6 +19,8 @@ from wgraph.results import Analysis
 
 _MOST_CELLS = 300  # along a side; a larger network has several nodes to a cell
 _MOST_NAMES = 40
+_MOST_MODE_NAMES = 110, 160  # of a two-mode network's columns, and of its rows
+_NAME_INCHES, _NAME_MARGIN = 0.11, 1.4  # for each name, and for the length of names
 _EDGE, _UNOBSERVED = "#12305a", "#f3c98b"
 
 
@@ -33,7 +35,8 @@ def plot_adjacency(
 
     It lies the same way as the graphon, with the hubs at the top right. Past 300 nodes, a cell
     holds several nodes, and its colour is the share of their pairs that are edges, or their
-    mean count. Sources, or the rows of a two-mode network, lie along the bottom.
+    mean count. Sources lie along the bottom. A two-mode network has its rows down the side and
+    its columns along the bottom. Nodes are named where there is room.
 
     Args:
         analysis: The result of `analyze`.
@@ -43,15 +46,27 @@ def plot_adjacency(
             would otherwise be slivers.
     """
     network, fit = analysis.network, analysis.best_fit(weighting)
-    axis = PositionAxis.suited_to(fit.posterior, zoom_hubs)
     order = np.lexsort((network.degrees, fit.labels))
-    # The nodes along the bottom and up the side: sources and targets, or the two modes.
-    orders = [order if network.sides is None else order[network.sides[order] == k] for k in (0, 1)]
+    # The nodes along the bottom and up the side: sources and targets, or columns and rows.
+    orders = [order if network.sides is None else order[network.sides[order] == k] for k in (1, 0)]
+    named = [
+        network.sides is not None and not zoom_hubs and len(own) <= most
+        for own, most in zip(orders, _MOST_MODE_NAMES, strict=True)
+    ]
+    axis = PositionAxis.suited_to(fit.posterior, False if any(named) else zoom_hubs)
     exact = max(map(len, orders)) <= _MOST_CELLS
-    cuts = [np.arange(len(own) + 1) if exact else _cuts(axis, len(own)) for own in orders]
+    cuts = [
+        np.arange(len(own) + 1) if len(own) <= _MOST_CELLS else _cuts(axis, len(own))
+        for own in orders
+    ]
     shares, plain = edge_shares(network, orders, cuts), exact and network.values is None
 
-    ax = style.axes_for(ax, (4.4, 4.2) if plain else (5.2, 4.2))
+    size = _named_size(orders, named, plain) if any(named) else (4.4 if plain else 5.2, 4.2)
+    if isinstance(ax, Axes):
+        assert ax.figure is not None
+        room = 0.7 * np.array(ax.bbox.size) / ax.figure.dpi / _NAME_INCHES
+        named = [named[k] and len(orders[k]) <= room[k] for k in (0, 1)]
+    ax = style.axes_for(ax, size)
     axis.apply(ax)
     edges = [own / own[-1] for own in cuts]
     if plain:
@@ -64,9 +79,9 @@ def plot_adjacency(
         cells = np.ma.masked_equal(shares, 0)
         mesh = ax.pcolormesh(*edges, cells, cmap=cmap, norm=norm, rasterized=True)
         counts = "Count" if exact else "Mean count"
-        style.colour_bar(
-            ax, mesh, "Share of pairs that are edges" if network.values is None else counts
-        )
+        label = "Share of pairs that are edges" if network.values is None else counts
+        # A two-mode matrix may have the numbers of its rows' blocks on the right.
+        style.colour_bar(ax, mesh, label, 0.9 / size[0] if named[1] else 0.035)
     if exact and network.n_unobserved:
         _fill(ax, edges, network.is_unobserved(*np.meshgrid(*orders)), _UNOBSERVED)
         keys = [Patch(color=_EDGE), Patch(color=_UNOBSERVED)]
@@ -74,14 +89,41 @@ def plot_adjacency(
 
     for side, own in enumerate(orders):
         _mark_blocks(ax, side, axis, np.bincount(fit.labels[own]))
-    ax.set_xlabel(f"Block{axis.of_role(0)}{' (hubs enlarged)' * axis.zoom}")
-    ax.set_ylabel(f"Block{axis.of_role(1)}")
-    if len(orders[1]) <= _MOST_NAMES:
-        names = [network.node_names[node] for node in orders[1]]
-        size = "small" if len(names) <= 20 else "x-small"
-        style.name_ticks(ax.yaxis, (edges[1][1:] + edges[1][:-1]) / 2, names, fontsize=size)
+    middles = [(own[1:] + own[:-1]) / 2 for own in edges]
+    for side, along in enumerate((ax.xaxis, ax.yaxis)):
+        role = axis.of_role(1 - side if axis.two_mode else side)
+        along.set_label_text(f"Block{role}{' (hubs enlarged)' * (axis.zoom and not side)}")
+        if named[side]:
+            names = [network.node_names[node] for node in orders[side]]
+            _name_mode(ax, side, middles[side], names)
+    if not axis.two_mode and len(order) <= _MOST_NAMES:
+        names = [network.node_names[node] for node in order]
+        font = "small" if len(names) <= 20 else "x-small"
+        style.name_ticks(ax.yaxis, middles[1], names, fontsize=font)
         ax.set_ylabel(axis.roles[1].capitalize() if axis.roles else "Node")
     return ax
+
+
+def _named_size(orders: Sequence[Ints], named: Sequence[bool], plain: bool) -> tuple[float, float]:
+    """Of a two-mode matrix with room for names."""
+    width, height = (
+        max(len(own) * _NAME_INCHES, 2.5) if is_named else 6.0
+        for own, is_named in zip(orders, named, strict=True)
+    )
+    colour_bar = 0 if plain else 1.4
+    return width + 1 + _NAME_MARGIN * named[1] + colour_bar, height + 1 + _NAME_MARGIN * named[0]
+
+
+def _name_mode(ax: Axes, side: int, places: Floats, names: Sequence[str]) -> None:
+    """The names take the place of the blocks' numbers, which move across the matrix."""
+    ax.set_box_aspect(None)
+    along = ax.yaxis if side else ax.xaxis
+    across = ax.secondary_yaxis("right") if side else ax.secondary_xaxis("top")
+    across.set_ticks(along.get_ticklocs(), [x.get_text() for x in along.get_ticklabels()])
+    across.tick_params(length=0, labelsize="small")
+    (across.set_ylabel if side else across.set_xlabel)(along.get_label_text())
+    style.name_ticks(along, places, names, fontsize=7, rotation=0 if side else 90)
+    along.set_label_text("")
 
 
 def _fill(ax: Axes, edges: Sequence[Floats], cells: np.ndarray, colour: str) -> None:

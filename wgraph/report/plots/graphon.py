@@ -49,7 +49,9 @@ def wants_log(posterior: Posterior) -> bool:
     """Whether the densest blocks would leave the rest blank on a linear scale."""
     shares, connectivity = posterior.proportions, posterior.connectivity
     mean = shares @ connectivity @ shares / (1 if posterior.sides is None else 2)
-    return bool(connectivity.max() > _LOG_RATIO * mean)
+    # Counts have no ceiling, and one heavy pair is enough to set the scale.
+    ratio = _LOG_RATIO if connectivity.max() <= 1 else _LOG_RATIO / 3
+    return bool(connectivity.max() > ratio * mean)
 
 
 def on_grid(graphon: Graphon, statistic: str, positions: Floats) -> Floats:

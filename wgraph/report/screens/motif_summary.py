@@ -9,19 +9,35 @@ from collections.abc import Callable, Iterator, Sequence
 from wgraph.core.motifs.result import IndexResult, MotifResult
 from wgraph.core.motifs.significance import NO_ROOM, cautious_p
 from wgraph.core.networks.network import Network
+from wgraph.core.runtime.defaults import DEFAULT_ESTIMATORS, TRUSTED_ESTIMATORS
 from wgraph.core.runtime.phrases import listed
 from wgraph.report.output.terminal import line_width, number, printable, table, wrapped
 from wgraph.report.words.motif_findings import ratio_text
-from wgraph.report.words.motif_tests import MARKS, MotifTest, ladder, ladder_rows, motif_tests
+from wgraph.report.words.motif_tests import (
+    MARKS,
+    MotifTest,
+    ladder,
+    ladder_rows,
+    motif_tests,
+    names_of,
+)
 from wgraph.results import Analysis
 
 Columns = dict[str, Callable[[MotifResult], str]]
+_LESSER = {*DEFAULT_ESTIMATORS, *TRUSTED_ESTIMATORS}
 
 
-def motif_lines(analysis: Analysis, weighting: str) -> Iterator[str]:
-    """The ladder, then the tests from the best, as many side by side as fit, and then a legend."""
+def motif_lines(analysis: Analysis, weighting: str, run: int | None = None) -> Iterator[str]:
+    """The ladder, then the tests from the best, as many side by side as fit, and then a legend.
+
+    Given the number of a stored run, the lesser tests that come with every ladder are only named.
+    """
     tests = motif_tests(analysis, weighting)
-    rungs, under = ladder(tests), f"Under {printable(weighting)}"
+    rungs, names = ladder(tests), names_of(tests)
+    under = f"Under {printable(weighting)}" * (len(analysis.settings.weightings) > 1)
+    lesser = [test.label for test in tests[1:] if test.label in _LESSER]
+    lesser *= bool(run and rungs and TRUSTED_ESTIMATORS[0] in lesser)
+    tests = [test for test in tests if test.label not in lesser]
     induced = bool(tests) and shows_induced(analysis.network, tests[0])
     if rungs:
         yield from ("", *_ladder_table(rungs, under))
@@ -29,14 +45,19 @@ def motif_lines(analysis: Analysis, weighting: str) -> Iterator[str]:
     while waiting:
         alike = itertools.takewhile(lambda x: x.is_induced == waiting[0].is_induced, waiting)
         tables = [
-            _table(waiting[:size], under, induced and waiting[0] is tests[0])
+            _table(waiting[:size], names, under, induced and waiting[0] is tests[0])
             for size in range(1, len(list(alike)) + 1)
         ]
         size = max(sum(max(map(len, lines)) <= line_width() for lines in tables), 1)
         yield from ("", *tables[size - 1])
         del waiting[:size]
-    for sentence in _legend(tests, analysis.network, induced):
+    yield from [""] * bool(rungs)
+    for sentence in _legend(tests, names, analysis.network, induced):
         yield from wrapped(sentence, indent=2)
+    if lesser:
+        yield from wrapped(
+            f"The run also has the tests {listed(lesser)}: wgraph show {run} --all-tests", indent=2
+        )
 
 
 def shows_induced(network: Network, test: MotifTest) -> bool:
@@ -63,7 +84,7 @@ def usual_range(result: MotifResult) -> str:
 
 def marks(tests: Sequence[MotifTest]) -> Iterator[str]:
     """What the column of adjusted p-values holds."""
-    yield "adj.p allows for the number of motifs."
+    yield "adj.p is the p-value, adjusted for the number of motifs."
     used = {test.mark(row) for test in tests for row in (*test.results, *test.indices)}
     yield from (f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in used)
     if any(result.fixed for test in tests for result in test.results):
@@ -108,8 +129,10 @@ def _columns(test: MotifTest, induced: bool) -> Columns:
     return columns
 
 
-def _table(tests: Sequence[MotifTest], under: str, induced: bool) -> list[str]:
-    groups = {test.label: _columns(test, induced and test is tests[0]) for test in tests}
+def _table(
+    tests: Sequence[MotifTest], names: dict[str, str], under: str, induced: bool
+) -> list[str]:
+    groups = {names[test.label]: _columns(test, induced and test is tests[0]) for test in tests}
     results = zip(*((*test.results, *test.indices) for test in tests), strict=False)
     return _side_by_side(tests[0], under, groups, list(results))
 
@@ -155,20 +178,23 @@ def _side_by_side(
     return [above, heading, *body]
 
 
-def _legend(tests: Sequence[MotifTest], network: Network, induced: bool) -> Iterator[str]:
+def _legend(
+    tests: Sequence[MotifTest], names: dict[str, str], network: Network, induced: bool
+) -> Iterator[str]:
     if any(test.tested for test in tests):
         yield " ".join(marks(tests))
     rungs = ladder(tests)
     if rungs:
-        yield "A range is what that null gives, and a ratio is the count over the null's mean."
+        yield "Each null redraws the edges. A ratio is the observed count over the redraws' mean."
     if induced or any(test.is_induced for test in tests):
         yield "An induced copy has no further edge among its nodes. Other counts are of all copies."
     if tests and network.values is not None:
         yield "Motifs are those of the pairs whose count is not 0."
     for test in (*rungs, *(test for test in tests if not any(test is x for x in rungs))):
+        is_rung = any(test is x for x in rungs)
         if test.summary:
-            yield f"{f'{test.rung}, ' * bool(rungs and test.rung)}{test.label}: {test.summary}"
-        is_brief = test is not tests[0] and any(test is x for x in rungs)  # it shows no p-value
+            yield f"{test.rung if is_rung else names[test.label]}: {test.summary}"
+        is_brief = test is not tests[0] and is_rung  # it shows no p-value
         for sentence, motifs in test.notes.items():
             if sentence == NO_ROOM or (is_brief and "p-value" in sentence):
                 continue

@@ -13,7 +13,7 @@ from wgraph.core.runtime.defaults import SAMPLED_WEIGHTING
 from wgraph.core.runtime.phrases import counted
 from wgraph.report.output.terminal import number, say, table, wrapped
 from wgraph.report.screens.motif_summary import motif_lines
-from wgraph.report.words.families import families_under, span
+from wgraph.report.words.families import families_under, model_names, span
 from wgraph.report.words.findings import doubts, findings, other_warnings
 from wgraph.report.words.terms import all_terms, legend
 from wgraph.report.words.wording import described
@@ -25,25 +25,34 @@ _SHOWN_FITS = 3
 _SHOWN_WEIGHT = 0.005
 
 
-def print_summary(analysis: Analysis, run: int | None = None, weighting: str | None = None) -> None:
-    say(*summary_lines(analysis, run, weighting))
+def print_summary(
+    analysis: Analysis,
+    run: int | None = None,
+    weighting: str | None = None,
+    all_tests: bool = False,
+) -> None:
+    say(*summary_lines(analysis, run, weighting, all_tests))
 
 
 def summary_lines(
-    analysis: Analysis, run: int | None = None, weighting: str | None = None
+    analysis: Analysis,
+    run: int | None = None,
+    weighting: str | None = None,
+    all_tests: bool = False,
 ) -> list[str]:
     """Any doubt about the chains, then the findings, then the numbers behind them."""
     label = analysis.weighting(weighting)
     title = f"{analysis.network.name}: {described(analysis.network)}"
-    lines = [title if run is None else f"Run {run}, {title}"]
+    lines = [title if run is None else f"Run {run}, {title}", ""]
     if doubted := doubts(analysis, label):
         lines += [*wrapped(f"Warning: {' '.join(doubted)}"), ""]
-    warnings = [f"Warning: {warning}" for warning in other_warnings(analysis, label)]
-    for paragraph in (*findings(analysis, label), *warnings):
-        lines += wrapped(paragraph)
+    for paragraph in findings(analysis, label):
+        lines += wrapped(f"- {paragraph}", indent=2)
+    for warning in other_warnings(analysis, label):
+        lines += wrapped(f"Warning: {warning}")
     lines += [""] * bool(analysis.fit_weights or analysis._samplings)
-    lines += [*_family_lines(analysis, label), *_weight_lines(analysis)]
-    lines += [*_term_lines(analysis), *motif_lines(analysis, label)]
+    lines += [*_family_lines(analysis, label), *_weight_lines(analysis, label)]
+    lines += [*_term_lines(analysis), *motif_lines(analysis, label, None if all_tests else run)]
     return lines + wrapped(OFFER) * lacks_draws(analysis)
 
 
@@ -77,10 +86,11 @@ def _family_lines(analysis: Analysis, weighting: str) -> list[str]:
         return []
     rows = [[x.family, f"{x.weight:.0%}", span(x), number(x.log_loss), x.fitter] for x in families]
     header = ["family", "weight", "95% interval", "held-out loss", "fitter"]
-    return [*table(header, rows, left=(0, 4)), ""]
+    width = len(header) - (len({x.family for x in families}) == len(families))
+    return [*table(header[:width], [row[:width] for row in rows], left=(0, 4)), ""]
 
 
-def _weight_lines(analysis: Analysis) -> Iterator[str]:
+def _weight_lines(analysis: Analysis, weighting: str) -> Iterator[str]:
     under = {label: analysis._sampling_under(label) for label in analysis.fit_weights}
     if swept := [label for label, sampling in under.items() if sampling is None]:
         tried = [fit.q for fit in swept_fits(analysis)]
@@ -92,9 +102,10 @@ def _weight_lines(analysis: Analysis) -> Iterator[str]:
             yield "Posterior of the number of blocks, Q:"
             yield from wrapped(f"  {label}: {_heaviest_fits(analysis, label)}", indent=4)
             yield from wrapped(f"  {mixing(sampling)}", indent=4)
+    names = model_names(analysis, weighting)
     for fitter, sampling in analysis._samplings.items():
         if all(sampling is not shown for shown in under.values()):
-            yield from wrapped(f"Chains of {fitter}. {mixing(sampling)}", indent=4)
+            yield from wrapped(f"Chains for {names[fitter]}. {mixing(sampling)}", indent=4)
 
 
 def _term_lines(analysis: Analysis) -> list[str]:

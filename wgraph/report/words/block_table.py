@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.networks.network import Network
@@ -78,6 +78,12 @@ class BlockTable:
     def cells(self) -> Cells:
         """`totals`, beside what degrees alone give."""
         return self.null.cells(one_hot(self.labels, self.fit.q))
+
+    def best_connected(self, blocks: ArrayLike) -> list[str]:
+        """The names of these blocks' nodes, by falling degree."""
+        nodes = np.flatnonzero(np.isin(self.labels, blocks))
+        order = np.argsort(-self.network.degrees[nodes], kind="stable")
+        return [self.network.node_names[node] for node in nodes[order].tolist()]
 
     def density(self, first: NDArray[np.bool_], second: NDArray[np.bool_]) -> float:
         """Between two sets of blocks, in both directions together."""

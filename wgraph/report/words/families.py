@@ -26,6 +26,14 @@ def families_under(analysis: Analysis, weighting: str) -> list[Family]:
     return sorted(own, key=lambda row: -row.weight)
 
 
+def model_names(analysis: Analysis, weighting: str | None = None) -> dict[str, str]:
+    """What to call each sampler's model, by its fitter: its family, if that tells it apart."""
+    rows = families_under(analysis, analysis.weighting(weighting))
+    families = [row.family for row in rows]
+    named = {row.fitter: row.family for row in rows if families.count(row.family) == 1}
+    return {fitter: named.get(fitter, f"the fitter {fitter}") for fitter in analysis._samplings}
+
+
 def span(row: Family) -> str:
     return f"{row.low:.0%} to {row.high:.0%}"
 

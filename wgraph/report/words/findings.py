@@ -3,40 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from wgraph.core.fits.fit import Fit
 from wgraph.core.runtime.arrays import Ints
-from wgraph.core.runtime.phrases import counted, listed
+from wgraph.core.runtime.phrases import counted
 from wgraph.report.output.terminal import number
 from wgraph.report.words import structure
 from wgraph.report.words.block_table import BlockTable
-from wgraph.report.words.families import on_families, on_space
+from wgraph.report.words.families import model_names, on_families, on_space
 from wgraph.report.words.make_up import on_attributes
 from wgraph.report.words.motif_findings import on_indices, on_motifs
 from wgraph.report.words.motif_tests import motif_tests
-from wgraph.report.words.terms import on_terms
-from wgraph.report.words.wording import blocks_named, percentage, probability
+from wgraph.report.words.terms import SHOWN, on_terms
+from wgraph.report.words.wording import blocks_named, nodes_named, percentage, probability
 from wgraph.results import Analysis, Sampling, convergence
 from wgraph.results.sampling import draws_by_fitter
 
 #: A node is surely placed when its block has this probability.
 SURE = 0.9
 _JUDGED_DRAWS = 40
-_NAMED_COMMUNITIES = 3
+_NAMED_COMMUNITIES = 7
 
 
 def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
-    """A few sentences each on the blocks, their pattern, attributes, other terms and the motifs."""
+    """A few sentences each on the pattern, the blocks, attributes, other terms and the motifs."""
     label, sampling = analysis.weighting(weighting), analysis._sampling_under(weighting)
-    paragraphs = [on_families(analysis, label), on_space(analysis, label)]
+    paragraphs = [on_families(analysis, label)]
     if label in analysis.fit_weights:
         table = BlockTable(analysis.network, analysis.best_fit(label))
-        paragraphs += [_on_blocks(analysis, table, sampling), _on_structure(analysis, label, table)]
+        paragraphs += [_on_structure(analysis, label, table), _on_blocks(analysis, table, sampling)]
         paragraphs += [on_attributes(analysis, label)]
-    paragraphs += [on_terms(analysis, label)]
+    paragraphs += [on_space(analysis, label), on_terms(analysis, label)]
     tests = motif_tests(analysis, label)
     paragraphs += [on_motifs(analysis, label, tests), on_indices(tests)]
     return list(filter(None, map(" ".join, paragraphs)))
@@ -44,14 +43,16 @@ def findings(analysis: Analysis, weighting: str | None = None) -> list[str]:
 
 def doubts(analysis: Analysis, weighting: str | None = None) -> list[str]:
     """What stands above the findings if the chains have not converged: a paragraph or two."""
-    main, said = analysis._main_sampling(weighting), []
+    main, effort, said = analysis._main_sampling(weighting), analysis.settings.effort, []
+    names = model_names(analysis, weighting)
     if main is not None and not main.converged:
-        said.append(convergence.not_converged(main, analysis.settings.effort, analysis.fits))
+        whose = f" for {names[main.fitter]}" * (len(analysis._samplings_under(weighting)) > 1)
+        said.append(convergence.not_converged(main, effort, analysis.fits, whose))
         said.append(" ".join(convergence.agreement(main, analysis.fits)))
     others = [x for x in analysis._samplings_under(weighting) if x is not main and not x.converged]
     if others:
-        named = replace(others[0], fitter=listed([x.fitter for x in others], len(others)))
-        said.append(convergence.not_converged(named, analysis.settings.effort, analysis.fits))
+        whose = f" for {' and for '.join(names[x.fitter] for x in others)}"
+        said.append(convergence.not_converged(others[0], effort, analysis.fits, whose))
     return list(filter(None, said))
 
 
@@ -85,18 +86,25 @@ def _on_blocks(analysis: Analysis, table: BlockTable, sampling: Sampling | None)
     if sampling is None:
         yield f"The best model has {blocks}{ending}"
         return
-    yield f"The consensus of the draws has {blocks}{ending}"
+    yield f"The partition that best sums up the posterior has {blocks}{ending}"
     low, high = likely_q(sampling)
     if low < high:
-        yield f"In 95% of draws there are {low} to {high} blocks."
+        yield f"With 95% probability there are {low} to {high} blocks."
     if not is_plain:
         sure = float(np.mean(fit.memberships.max(axis=1) >= SURE))
-        yield f"The block of {percentage(sure)} of the nodes is at least {SURE:.0%} certain."
+        who = {0.0: "no node", 1.0: "every node"}.get(sure, f"{percentage(sure)} of the nodes")
+        yield f"The model places {who} in a block with at least {SURE:.0%} certainty."
     if sampling.degree_correction is not None:
-        chance = probability(
-            sampling.degree_correction, sampling.summaries["degree_corrected"]["mc_error"]
-        )
-        yield f"Degrees vary within blocks with probability {chance}."
+        yield _on_uneven_degrees(sampling, "Nodes" if is_plain else "Nodes of the same block")
+
+
+def _on_uneven_degrees(sampling: Sampling, nodes: str) -> str:
+    value = sampling.degree_correction or 0.0
+    chance = probability(value, sampling.summaries["degree_corrected"]["mc_error"])
+    differ = "differ in degree by more than chance"
+    if value > SHOWN:
+        return f"{nodes} {differ}, with probability {chance}."
+    return f"It is not shown that {nodes.lower()} {differ}: the probability is {chance}."
 
 
 def _beats_groupings(analysis: Analysis, fit: Fit, sampling: Sampling | None) -> bool:
@@ -120,27 +128,29 @@ def _on_structure(analysis: Analysis, weighting: str, table: BlockTable) -> Iter
         said.append(_dense_part(table, inner, is_core))
     elif grouping := shown.opposed():
         said.append(
-            f"Blocks link to each other more than within: they hold {_held(table, grouping)}."
+            "Nodes link to other blocks more than to their own: the blocks hold "
+            f"{_held(table, grouping)}."
         )
     if shares := shown.one_way_shares():
         said.append(
             "Flow between two blocks is one-way: {} runs the commoner way, against {} from "
             "degrees alone.".format(*map(percentage, shares))
         )
+    doubt = []
     if close and not said:
-        said.append(
-            f"The blocks fall into {len(close.groups)} groups with {_held(table, close)}. "
-            "Chance is not ruled out."
+        doubt.append(
+            f"There may be {len(close.groups)} groups, but chance is not ruled out: they hold "
+            f"{_held(table, close)}."
         )
     elif not said and not shown.is_beyond_degrees:
-        said.append("The blocks show no clear pattern beyond what degrees alone give.")
+        doubt.append("The blocks show no clear pattern beyond what degrees alone give.")
     elif not said:
-        said.append("The blocks hold more than differences in degree, but in no simple pattern.")
+        doubt.append("The blocks hold more than differences in degree, but in no simple pattern.")
     if inner is not None and not (grouping or is_core):
         said.append(_dense_part(table, inner, is_core))
     if hubs is not None and (grouping or inner is None or (hubs != inner).any()):
         said.append(_hubs(table, hubs))
-    yield from said
+    yield from (*said, *doubt)
 
 
 def _some_draws(analysis: Analysis, weighting: str) -> list[Ints]:
@@ -157,11 +167,11 @@ def _held(table: BlockTable, grouping: structure.Grouping) -> str:
 
 
 def _communities(table: BlockTable, grouping: structure.Grouping) -> str:
-    groups, members = grouping.groups, ""
-    if len(groups) <= _NAMED_COMMUNITIES and max(map(len, groups)) > 1:
-        members = f" ({'; '.join(map(blocks_named, groups))})"
+    """Each is known by its best-connected node, and the largest comes first."""
+    groups = sorted(grouping.groups, key=lambda group: -table.sizes[group].sum())
+    centres = nodes_named([table.best_connected(x)[0] for x in groups], _NAMED_COMMUNITIES)
     held = _held(table, grouping)
-    return f"The blocks form {len(groups)} communities{members}, which hold {held}."
+    return f"The network has {len(groups)} communities, around {centres}. They hold {held}."
 
 
 def _dense_part(table: BlockTable, core: np.ndarray, is_core: bool) -> str:
@@ -189,7 +199,8 @@ def _hubs(table: BlockTable, hubs: np.ndarray) -> str:
         number(float(np.average(degrees[hubs], weights=sizes)), 2)
         for degrees in (table.mean_degrees, table.usual_degrees)
     )
+    names = nodes_named(table.best_connected(np.flatnonzero(hubs)))
     return (
-        f"There {'is' if sizes.sum() == 1 else 'are'} {counted(sizes.sum(), 'hub')} "
-        f"({blocks_named(np.flatnonzero(hubs).tolist())}), of mean degree {own} against {usual}."
+        f"The model sets apart {counted(sizes.sum(), 'hub')} ({names}), with a mean degree of "
+        f"{own} against the usual {usual}."
     )

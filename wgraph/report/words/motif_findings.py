@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 from wgraph.core.motifs.ladder import is_slow
+from wgraph.core.motifs.motif import Motif
 from wgraph.core.motifs.result import Excess, MotifResult
 from wgraph.core.motifs.significance import LEVEL
 from wgraph.core.networks.network import Network
 from wgraph.core.runtime.defaults import TRUSTED_ESTIMATORS
 from wgraph.core.runtime.phrases import listed
 from wgraph.report.output.terminal import number
-from wgraph.report.words.motif_tests import MotifTest, ladder, ladder_rows, motif_title
+from wgraph.report.words.motif_tests import (
+    MotifTest,
+    ladder,
+    ladder_rows,
+    motif_plural,
+    motif_title,
+)
 from wgraph.report.words.terms import SHOWN
-from wgraph.results import Analysis
+from wgraph.report.words.wording import nodes_named
+from wgraph.results import Analysis, Sampling
 from wgraph.results.mechanisms import mechanisms_of
 
 _NAMED_MOTIFS = 3  # in one sentence
@@ -39,8 +48,8 @@ def on_motifs(analysis: Analysis, weighting: str, tests: Sequence[MotifTest]) ->
         yield from _verdict(f"Given {best.rung}", best, network)
     else:
         opening = f"By the {best.label} test" + ", the best in this run" * (len(tests) > 1)
-        yield from _verdict(opening, best, network)
-    if doubted := [best.title(row) for row in best.results if row.motif in best.by_prior]:
+        yield from _verdict(f"Given {best.null}" if best.null else opening, best, network)
+    if doubted := [motif_plural(row.motif) for row in best.results if row.motif in best.by_prior]:
         yield (
             f"The {'gaps' if doubted[1:] else 'gap'} in {listed(doubted, _NAMED_MOTIFS)} "
             f"{'come' if doubted[1:] else 'comes'} largely from the prior, not from the network: "
@@ -53,7 +62,7 @@ def on_motifs(analysis: Analysis, weighting: str, tests: Sequence[MotifTest]) ->
     if closed and best.keeps_degrees and not is_measured and network.values is None:
         yield "--mechanism closure measures how many edges close wedges."
     if best.keeps_degrees is False and (sampling := analysis._sampling_under(weighting)):
-        yield from _on_degrees(best, network, sampling.degree_correction or 0)
+        yield from _on_degrees(best, network, sampling)
 
 
 def on_indices(tests: Sequence[MotifTest]) -> Iterator[str]:
@@ -93,11 +102,13 @@ def _headline(rungs: Sequence[MotifTest]) -> Iterator[str]:
     for names in ([name for name in own if name in table] for own in choices):
         if names:
             rows = table[next((name for name in names if name in _FAMILIAR), names[0])]
-            title = "induced " * rungs[0].is_induced + rungs[0].title(rows[0])
-            if rows[0].observed:
-                yield f"The count of {title} is {number(rows[0].observed)}: {_climb(rungs, rows)}."
+            copies, count = _copies(rungs[0], rows[0], "induced"), rows[0].observed
+            if count == 1:
+                yield f"The count of {copies} is 1: {_climb(rungs, rows)}."
+            elif count:
+                yield f"There are {number(count)} {copies}: {_climb(rungs, rows)}."
             else:
-                yield f"There is no {title}, where {_expectations(rungs, rows)}."
+                yield f"There are no {copies}, where {_expectations(rungs, rows)}."
             return
 
 
@@ -174,29 +185,30 @@ def _verdict(opening: str, test: MotifTest, network: Network) -> Iterator[str]:
         nearest = min(judged, key=lambda result: result.p_value or 0)
         # It would be surprising, had it been the only one tested.
         is_close = (nearest.p_value or 0) < LEVEL and not test.by_prior
-        close = f", though {_with_effects(test, [nearest])} comes close" * is_close
+        close = f", though {_with_effects(test, [nearest])} come close" * is_close
         which = "induced count" if test.is_induced else "motif count"
         which = f"no {which}" + " that has room to vary" * bool(cramped)
         yield f"{opening}, {which} is surprising{close}."
     if undecided:
         names = _with_effects(test, undecided)
         yield (
-            f"{'Besides' if missed else opening}, {names} {'are' if undecided[1:] else 'is'} too "
-            "close to call, and --effort thorough may settle that."
+            f"{'Besides' if missed else opening}, {names} are too close to call, and --effort "
+            "thorough may settle that."
         )
     if cramped:
         yield f"The test cannot tell for {_named(cramped)}, where its null leaves almost no room."
 
 
-def _on_degrees(best: MotifTest, network: Network, degree_correction: float) -> Iterator[str]:
+def _on_degrees(best: MotifTest, network: Network, sampling: Sampling) -> Iterator[str]:
     name, induced = TRUSTED_ESTIMATORS[0], ",induced=true" * network.directed
-    if best.surprising and degree_correction > 0.5:
+    if best.surprising and (sampling.degree_correction or 0) > 0.5:
         yield (
             "Uneven degrees alone can cause that: to allow for them, use "
             f"--estimator {name}:degrees=true."
         )
     if is_slow(network):
-        rungs = ("blocks=false", "blocks=false,degrees=true", "degrees=true")
+        rungs = ["blocks=false", "blocks=false,degrees=true", "degrees=true"]
+        rungs += ["degrees=true,mechanisms=true"] * bool(mechanisms_of(sampling))
         yield (
             "The ladder of nulls would be slow on a network this large, so it is skipped. For it, "
             f"run: wgraph motifs RUN {' '.join(f'--estimator {name}:{x}{induced}' for x in rungs)}"
@@ -208,21 +220,27 @@ def _where(test: MotifTest, result: MotifResult, network: Network) -> Iterator[s
     nodes = [place.node for place in result.excess if place.node is not None][:3]
     if pair is not None and nodes:
         gap = "excess" if pair.observed > pair.expected else "shortfall"
-        place, named = place_named(pair, network.directed), f"node{'s' * (len(nodes) > 1)}"
-        title = motif_title(result.motif)
-        yield f"The {gap} of {title} is largest {place}, and at {named} {listed(nodes)}."
+        place, copies = place_named(pair, network.directed), motif_plural(result.motif)
+        yield f"The {gap} of {copies} is largest {place}, and at {nodes_named(nodes)}."
 
 
 def _named(results: Sequence[MotifResult]) -> str:
-    return listed([motif_title(row.motif) for row in results], _NAMED_MOTIFS)
+    return listed([motif_plural(row.motif) for row in results], _NAMED_MOTIFS)
+
+
+def _copies(test: MotifTest, row: MotifResult, induced: str = "", effect: str = "") -> str:
+    """Such as `induced chains (021C, 20% more than expected)`."""
+    code = Motif.parse(row.motif).code if test.is_induced else None
+    details = ", ".join(filter(None, [code, effect]))
+    words = induced * test.is_induced, motif_plural(row.motif), details and f"({details})"
+    return " ".join(filter(None, words))
 
 
 def _with_effects(test: MotifTest, results: Sequence[MotifResult]) -> str:
-    texts = []
-    for row in results:
-        title, _, code = test.title(row).removesuffix(")").partition(" (")
-        details = ", ".join(filter(None, [code, _effect(row.ratio)]))
-        texts.append(f"{title}{f' ({details})' * bool(details)}")
+    """Only the first says what it is set against."""
+    effects = [_effect(row.ratio) for row in results]
+    effects[1:] = [re.sub(" (than|as) expected$", "", effect) for effect in effects[1:]]
+    texts = [_copies(test, row, effect=x) for row, x in zip(results, effects, strict=True)]
     return listed(texts, _NAMED_MOTIFS)
 
 

@@ -38,6 +38,20 @@ MARKS = {
 }
 #: The rungs of the ladder from the lowest, by whether their nulls keep blocks, and degrees.
 _RUNGS = {(False, False): "density", (False, True): "degrees", (True, True): "blocks and degrees"}
+#: What a sentence calls several copies of a motif, by its title.
+_PLURALS = {
+    **{x: f"{x}s" for x in ("edge", "triangle", "paw", "diamond", "chain", "link", "zigzag")},
+    **{f"{x}{k}": f"{k}-node {x}s" for x in ("path", "star") for k in (3, 4, 5)},
+    **{f"{x}{k}": f"{k}-{x}s" for x in ("cycle", "clique") for k in (3, 4, 5)},
+    "mutual": "mutual pairs",
+    "out_star": "out-stars",
+    "in_star": "in-stars",
+    "mutual_path": "mutual paths",
+    "mutual_clique": "mutual triangles",
+    "feedforward": "feed-forward loops",
+    "bifan": "bi-fans",
+    "butterfly": "butterflies",
+}
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,11 @@ class MotifTest:
     #: What explains the counts under its null, if that is a rung of the ladder.
     rung: str = ""
     mechanisms: Sequence[str] = ()  #: those that add edges in its null
+
+    @property
+    def null(self) -> str:
+        """What its redraws are given, if its options say."""
+        return self.rung or "blocks" * (self.keeps_degrees is False and self.keeps_blocks)
 
     @property
     def heading(self) -> str:
@@ -168,6 +187,20 @@ def ladder_rows(rungs: Sequence[MotifTest]) -> list[list[MotifResult]]:
     """For each motif that some rung tests, and then each index, its result on every rung."""
     rows = zip(*((*rung.results, *rung.indices) for rung in rungs), strict=False)
     return [list(row) for row in rows if not all(result.fixed for result in row)]
+
+
+def names_of(tests: Sequence[MotifTest]) -> dict[str, str]:
+    """By label, what to call each test: by its null, unless it shares that with another."""
+    names = [x.null and f"given {x.null}" + ", induced" * x.is_induced for x in tests]
+    return {
+        test.label: name if name and names.count(name) == 1 else test.label
+        for test, name in zip(tests, names, strict=True)
+    }
+
+
+def motif_plural(name: str) -> str:
+    motif = Motif.parse(name)
+    return _PLURALS.get(motif.title, f"{motif.title} {'triads' if motif.code else 'motifs'}")
 
 
 def motif_title(name: str, is_induced: bool = False) -> str:

@@ -11,6 +11,8 @@ from wgraph.report.output.terminal import network_size, number
 if TYPE_CHECKING:
     from wgraph.core.networks.network import Network
 
+_LONGEST_NAME = 40
+
 
 def percentage(share: float) -> str:
     """Never rounded to 0% or 100%, unless it is that."""
@@ -40,6 +42,13 @@ def described(network: Network) -> str:
     if network.n_unobserved:
         parts.append(counted(network.n_unobserved, "unobserved dyad"))
     return ", ".join(parts)
+
+
+def nodes_named(names: Sequence[str], most: int = 3) -> str:
+    """`Ann and Bo`, or `nodes 4 and 7`. Long names are cut."""
+    texts = [x if len(x) <= _LONGEST_NAME else f"{x[: _LONGEST_NAME - 3]}..." for x in names]
+    are_numbers = not any(character.isalpha() for text in texts[: most + 1] for character in text)
+    return f"node{'s' * (len(names) > 1)} " * are_numbers + listed(texts, most)
 
 
 def blocks_named(blocks: Sequence[int]) -> str:

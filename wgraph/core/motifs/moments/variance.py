@@ -5,7 +5,9 @@ random overlap in way O with chance share(O), so the relative variance is
 
     Σ_O share(O) · (μ(O) / μ² − 1).
 
-The paper leaves out disjoint copies. With few blocks each μ(O) is enumerated. With many, the terms
+The paper leaves out disjoint copies, as do `posterior` and `point`.
+
+With few blocks each μ(O) is enumerated. With many, the terms
 of first order are summed exactly, and only what they leave is estimated, from labelled pairs of
 copies drawn for each O.
 """
