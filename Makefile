@@ -3,13 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow lint
 
 demo: $(VENV)/.has-wgraph
 	$(BIN)/wgraph run example:lesmis --weighting sampled --report demo.html
 
-test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto --dist worksteal $(PYTEST_ARGS)
+test: MARKS = not slow
+test-slow: MARKS = slow
+test test-slow: $(VENV)/.has-test
+	$(BIN)/python tests/compile_kernels.py
+	$(BIN)/python -m pytest -n auto --dist worksteal -m '$(MARKS)' $(PYTEST_ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -131,35 +131,45 @@ def scale(folder, options):
         yield f"Whole run, {10 * n_nodes:,} edges {' '.join(kind)}", found, ""
 
 
-def whole(folder, options):
-    """Whole runs on blog194, with compiled kernels and on first use."""
-    names = (folder / f"whole-{number}" for number in itertools.count())
-    earlier = options.earlier and {"PYTHONPATH": str(options.earlier.resolve())}
-    for package in (Path(wgraph.__file__).parent, options.earlier):
-        if package:  # as pip does on installing
-            compileall.compile_dir(package, quiet=2)
-    runs = {
-        "default": ((), {}),
-        "`sampled`": (SAMPLED, {}),
-        "`sampled`, `calibrated` alone": ((*SAMPLED, "--estimator", "calibrated"), {}),
-        **({"earlier": ((), earlier)} if earlier else {}),
-    }
+def _beside_earlier(folder, options, arguments, turns, is_cold):
+    """(turns, releases) the seconds of a whole run, and of the same again. Releases alternate."""
+    roots = [Path(wgraph.__file__).parents[1], *filter(None, [options.earlier])]
+    scratch = Path(tempfile.mkdtemp(dir=folder))
+    stores = (scratch / f"{number}.db" for number in itertools.count())
+    for root in roots:  # as pip does on installing
+        compileall.compile_dir(root / "wgraph", quiet=2)
 
-    def seconds(name, cache):
-        flags, env = runs[name]
-        command = [*WGRAPH, "run", reference_network("blog194"), *flags, "--db", next(names)]
-        return run_process(command, folder, {**env, "NUMBA_CACHE_DIR": str(cache)}).seconds
+    def seconds(root, cache):
+        env = {"PYTHONPATH": str(root.resolve()), "NUMBA_CACHE_DIR": str(scratch / cache)}
+        return run_process([*WGRAPH, "run", *arguments, "--db", next(stores)], folder, env).seconds
 
-    caches = {name: next(names) for name in runs}
-    first = {name: seconds(name, caches[name]) for name in runs}
-    turns = [{name: seconds(name, caches[name]) for name in runs} for _ in range(7)]
-    later = {name: np.median([turn[name] for turn in turns]) for name in runs}
-    for what, times in (("Whole run", later), ("First use", first)):
-        peer = f"{times['earlier']:.1f} s" if earlier else ""
-        yield from ((f"{what}, blog194, {x}", f"{times[x]:.1f} s", peer) for x in list(runs)[:3])
+    found = [
+        [[seconds(root, f"{k}-{turn * is_cold}") for _ in range(2)] for k, root in enumerate(roots)]
+        for turn in range(turns)
+    ]
+    return np.moveaxis(found, 2, 0)
 
 
-ROWS = {row.__name__: row for row in (mixing, redraws, large, scale, whole)}
+def _row(work, times):
+    ours, theirs = np.median(times, axis=0)[[0, -1]]
+    peer = f"{theirs:.1f} s, a ratio of {np.median(times[:, 0] / times[:, -1]):.2f}"
+    return work, f"{ours:.1f} s", peer * (times.shape[1] > 1)
+
+
+def warm(folder, options):
+    """A default run on blog194, with compiled kernels."""
+    times = _beside_earlier(folder, options, [reference_network("blog194").resolve()], 11, False)
+    yield _row("Whole default run, blog194", np.concatenate(times[:, 1:]))
+
+
+def first(folder, options):
+    """The demo's run with no compiled kernels, and how much longer that takes than with them."""
+    cold, again = _beside_earlier(folder, options, ["example:lesmis", *SAMPLED], 3, True)
+    yield _row("First run with `sampled`, lesmis", cold)
+    yield _row("Of which compiling", cold - again)
+
+
+ROWS = {row.__name__: row for row in (mixing, redraws, large, scale, warm, first)}
 
 
 def main():

@@ -88,7 +88,7 @@ def test_every_output_agrees_on_the_number_of_blocks(karate):
     assert karate.weights.set_index("q")["bma"].idxmax() == best.q
     assert best.memberships.shape[1] == best.posterior.a.size == best.q
     assert karate.blocks()["block"].nunique() == best.n_occupied == best.q
-    assert f"has {best.q} blocks" in " ".join(summary_lines(karate))
+    assert f"has {best.q} blocks" in " ".join(map(str.strip, summary_lines(karate)))
     assert f"Q = {best.q}" in repr(karate)
     assert f"Q = {best.q}" in repr(karate.graphon())
 

@@ -88,6 +88,7 @@ def test_the_step_targets_the_posterior_summed_over_all_pairs(kind, covariates, 
 
 
 @pytest.mark.parametrize("kind", [PLAIN, ("directed", "counts"), ("bipartite", "binary")])
+@pytest.mark.slow
 def test_one_block_without_degrees_is_a_generalised_linear_model(kind):
     analysis = wgraph.analyze(
         planted(kind),
@@ -115,6 +116,7 @@ def test_one_block_without_degrees_is_a_generalised_linear_model(kind):
 
 
 @pytest.mark.parametrize("blocks", [1.0, 2.5])
+@pytest.mark.slow
 def test_residual_structure(blocks):
     analysis = wgraph.analyze(planted(blocks=blocks), covariates=["team", "x"], estimators=())
     effects = analysis.effects
@@ -123,6 +125,7 @@ def test_residual_structure(blocks):
     np.testing.assert_array_less(np.abs(effects["mean"] - [1, -0.8]), 3.5 * effects["sd"])
 
 
+@pytest.mark.slow
 def test_from_files_to_the_store_the_report_and_predictions(cli, tmp_path):
     network = planted(n=40)
     names, x = np.array(network.node_names), network.attributes["x"].to_numpy()

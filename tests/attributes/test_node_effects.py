@@ -39,6 +39,7 @@ def one_mode(directed=True, **options):
     return read_network(Network.from_edges(edges, directed=directed), attributes=TABLE, **options)
 
 
+@pytest.mark.slow
 def test_effects_on_sending_and_receiving_come_back_and_are_stored(target):  # noqa: F811
     names = ["age:sender", "rank:receiver=b", "hours:offset"]
     found = wgraph.analyze(one_mode(), covariates=names, **SHORT)
@@ -48,7 +49,7 @@ def test_effects_on_sending_and_receiving_come_back_and_are_stored(target):  # n
     assert effects["kind"].tolist() == ["sender", "receiver", "receiver", "offset"]
     assert (abs(effects["mean"] - pd.Series(truth)) <= 3 * effects["sd"]).all()
     assert effects["sd"]["age:sender"] < 0.007 and found.sampling.degree_correction < 0.5
-    text = " ".join(summary_lines(found))
+    text = " ".join(map(str.strip, summary_lines(found)))
     assert "Having rank c rather than b multiplies a node's rate of receiving by 0." in text
     assert "Having rank =a rather than b has no clear effect" in text
     with Store(target) as store:

@@ -61,6 +61,7 @@ def results_of(outcome):
     return {one["network"]["name"]: (one["fits"], one["motifs"]) for one in printed}
 
 
+@pytest.mark.slow
 def test_a_batch_loses_a_worker_midway_and_no_result(
     cli, cluster, folder_of, weighting_file, tmp_path
 ):
@@ -175,6 +176,7 @@ def lone_worker(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_task_that_kills_the_only_worker_is_tried_twice(lone_worker, tmp_path):
     def work(item, threads):
         if item == 2:

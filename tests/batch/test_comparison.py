@@ -208,6 +208,7 @@ def losses(comparison):
 
 
 @pytest.mark.parametrize("asked", [["bma", "sampled"], ["bma"], ["stacking"], ["sampled"]])
+@pytest.mark.slow
 def test_a_weighting_scores_the_same_however_it_is_reached(planted, asked, tmp_path):
     network = planted(30, 1)
     alone = {x: losses(wgraph.compare(network, weightings=x, baseline=x, **SHORT)) for x in asked}
@@ -241,6 +242,7 @@ def test_the_table_names_a_fitter_that_is_not_the_usual(cli, fitter):
 
 @pytest.mark.parametrize("more", [(), ("--weighting", "bma")])
 @pytest.mark.parametrize("kind", ["node", "dyad"])
+@pytest.mark.slow
 def test_covariates_bring_the_weighting_that_has_them(cli, planted, tmp_path, kind, more):
     network = planted(20, 2)
     (tmp_path / "net.txt").write_text("".join(f"n{i} n{j}\n" for i, j in network.edges))

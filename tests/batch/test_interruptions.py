@@ -51,6 +51,7 @@ def is_gone(process):
         return True
 
 
+@pytest.mark.slow
 def test_sigkill_at_random_moments_leaves_only_whole_runs(folder_of, tmp_path):
     folder, rng, reported = folder_of(40), random.Random(0), 0
     for jobs in ("2", "1", "1"):
@@ -73,6 +74,7 @@ def test_sigkill_at_random_moments_leaves_only_whole_runs(folder_of, tmp_path):
             assert analysis.fit_weights["bma"].sum() == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_killed_batch_of_sampled_runs_resumes_to_the_same_draws(cli, folder_of, tmp_path):
     folder, options = folder_of(6), ["--weighting", "sampled", "--estimator", "empirical"]
     with running(folder, *options, "--jobs", "1") as process:

@@ -33,6 +33,7 @@ def refuse(*_):
         ("--weighting", "sampled", "--motif", "cycle4"),
     ],
 )
+@pytest.mark.slow
 def test_fits_are_reused_when_only_later_steps_differ(cli, monkeypatch, later):
     fresh = cli("run", "example:karate", *QUICK, *later, "--json", "--db", "other.db")
     cli("run", "example:karate", *QUICK, "--weighting", "sampled", "--weighting", "stacking")

@@ -47,12 +47,14 @@ def assert_replicates_agree(model, network):
 
 @pytest.mark.parametrize("with_draws", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_replicates_have_the_chances_that_are_predicted(kind, with_draws):
     network = two_groups(kind, NODES, masked=True)
     assert_replicates_agree(model_of(network, with_draws), network)
 
 
 @pytest.mark.parametrize("kind", [KINDS[0], KINDS[3], KINDS[5]])
+@pytest.mark.slow
 def test_replicates_follow_every_kind_of_covariate(kind):
     network, nodes, rng = two_groups(kind, NODES), np.arange(NODES), np.random.default_rng(0)
     covariates = {
@@ -70,6 +72,7 @@ def test_replicates_follow_every_kind_of_covariate(kind):
 
 
 @pytest.mark.parametrize("kind", [KINDS[0], KINDS[3], KINDS[4]])
+@pytest.mark.slow
 def test_a_model_that_gives_only_chances_gets_the_rest(kind):
     class Sloping(Predictive):
         def edge_chances(self, first, second):

@@ -85,6 +85,7 @@ def test_log_ratios_estimate_the_graphons_own_at_any_size_and_density(n_nodes, d
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("graphon", [product, blocks(4)], ids=["product", "blocks"])
+@pytest.mark.slow
 def test_standard_errors_match_the_scatter(kind, graphon):
     found = Profiles(sample(graphon, kind, 150, 0.12, 120, 2))
     stated = np.sqrt([(found.column("se") ** 2).mean(axis=0), found.variances.mean(axis=0)])

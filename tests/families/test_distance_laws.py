@@ -118,6 +118,7 @@ def test_the_gradient_is_that_of_the_log_posterior(kind, counts):
 
 
 @pytest.mark.parametrize(("kind", "counts"), KINDS)
+@pytest.mark.slow
 def test_predictions_and_replicates_follow_the_law(kind, counts):
     network = made_up(kind, counts, n=8)
     model, dyads, rng = somewhere(network)[2], network.dyads(), np.random.default_rng(2)
@@ -149,6 +150,7 @@ def test_predictions_and_replicates_follow_the_law(kind, counts):
 
 
 @pytest.mark.parametrize(("kind", "counts"), [KINDS[0], KINDS[2], KINDS[5]])
+@pytest.mark.slow
 def test_sweeps_keep_the_prior_when_data_are_drawn_between_them(kind, counts, monkeypatch):
     """Geweke's test. The priors are narrowed, so that the data leave the chain room to move."""
     for name, sd in {"INTERCEPT_SD": 1.0, "EFFECT_SD": 0.5, "TIE_SD": 1.0, "SLOPE_SD": 0.5}.items():

@@ -74,9 +74,10 @@ def test_the_map_the_effect_and_the_chances_are_those_that_were_planted():
 def test_chains_that_are_too_short_say_so_above_the_findings():
     short = wgraph.analyze(spatial()[0], fitters="distance:sweeps=16", estimators=())
     assert not short.sampling.converged
-    assert summary_lines(short)[1].startswith("Warning: The chains of distance:sweeps=16 have not")
+    assert summary_lines(short)[1].startswith("Warning: The chains have not converged")
 
 
+@pytest.mark.slow
 def test_nothing_is_claimed_of_a_network_without_structure():
     network = nx.gnp_random_graph(60, 0.12, seed=1)
     analysis = wgraph.analyze(network, weightings="ensemble", **QUICK)
@@ -131,6 +132,7 @@ def test_predictions_are_the_weighted_mean_of_the_families():
         ({"values": [2] * 19}, ["sampler:overdispersed=true", "distance"]),
     ],
 )
+@pytest.mark.slow
 def test_each_kind_of_network_gets_the_families_that_suit_it(kind, fitters):
     network = Network.from_edges(np.array(nx.path_graph(20).edges), **kind)
     analysis = wgraph.analyze(network, weightings="ensemble", **QUICK)
@@ -231,6 +233,7 @@ def test_a_study_of_graphons_refuses_models_that_have_none(cli):
         assert "a study of graphons needs blocks" in cli("study", *choice).err
 
 
+@pytest.mark.slow
 def test_a_later_run_and_a_comparison_reuse_the_families(cli, monkeypatch):
     run = ["run", "example:karate", "--effort", "quick", "--weighting", "ensemble", "--json"]
     first = json.loads(cli(*run, "--estimator", "empirical").out)

@@ -183,6 +183,7 @@ def test_an_interruption_leaves_no_thread_working():
 @pytest.mark.parametrize(
     "name", ["karate", "dolphins", "lesmis", "football", "blog194", "celegansneural"]
 )
+@pytest.mark.slow
 def test_reference_bounds(reference, name):
     with (reference / "reference" / "bounds.tsv").open() as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["network"] == name]

@@ -161,6 +161,7 @@ def test_log_beta_in_and_beyond_its_table(edges, pairs, exact):
 
 @pytest.mark.parametrize("masked", [False, True])
 @every_kind
+@pytest.mark.slow
 def test_annealing_at_temperature_one_samples_the_posterior(kind, masked):
     network, prior, n = two_groups(kind, 6, masked, seed=3), Prior(1, 0.5, 0.5), 6
     q = 2 * network.fewest_blocks

@@ -157,6 +157,7 @@ def mutated(rng):
     return data, OPTIONS[rng.integers(len(OPTIONS))] if rng.random() < 0.4 else {}
 
 
+@pytest.mark.slow
 def test_mutated_files_load_or_fail_cleanly(monkeypatch):
     monkeypatch.setattr(limits, "MAX_NODES", 10_000)
     rng, loaded = np.random.default_rng(0), 0
@@ -170,6 +171,7 @@ def test_mutated_files_load_or_fail_cleanly(monkeypatch):
     assert 500 < loaded < 2500
 
 
+@pytest.mark.slow
 def test_every_suggested_option_gives_the_network_that_the_error_shows(monkeypatch):
     monkeypatch.setattr(limits, "MAX_NODES", 10_000)
     refused = [*test_edge_lists.REFUSED.values(), *test_matrices.REFUSED.values()]

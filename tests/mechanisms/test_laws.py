@@ -62,6 +62,7 @@ def test_a_pairs_chance_is_the_models_given_all_other_pairs(directed, seed):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.slow
 def test_replicates_add_edges_at_the_mechanisms_rates(directed):
     (origins, primary, rates), rng = one_draw(directed), np.random.default_rng(1)
     network, start, size = origins.network, unmasked(origins.network, np.argwhere(primary)), 500

@@ -73,7 +73,7 @@ def test_absent_mechanisms_are_not_claimed():
     network = Network.from_edges(edges, directed=True)
     found = wgraph.analyze(network, mechanisms=BOTH, fitters=SHORT, estimators=())
     assert (found.mechanisms["probability"] < 0.8).all() and not found.mechanisms["low"].any()
-    assert "Closure is not established" in " ".join(summary_lines(found))
+    assert "Closure is not established" in " ".join(map(str.strip, summary_lines(found)))
 
 
 def test_predictions_and_replicates_have_the_mechanisms():
@@ -104,11 +104,12 @@ def test_the_ladders_last_rung_explains_the_excess():
     assert rows.loc["calibrated:blocks=false,degrees=true,induced=true", "z"] > 4
     assert abs(rows.loc["calibrated:degrees=true,induced=true,mechanisms=true", "z"]) < 2
     assert np.isnan(rows.loc["posterior", "p_value"])
-    text = " ".join(summary_lines(analysis()))
+    text = " ".join(map(str.strip, summary_lines(analysis())))
     assert "The model with closure and reciprocity accounts for most of" in text
     assert "Reciprocity accounts for" in text and "+ mechanisms" in text
 
 
+@pytest.mark.slow
 def test_dispersion_and_blocks_come_back_and_the_warning_names_the_option():
     found = overdispersed()
     spread = found.to_dict()["dispersion"]

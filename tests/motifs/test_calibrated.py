@@ -137,6 +137,7 @@ def test_covariates_tilt_the_redraws_and_their_totals_are_held(kind, degrees):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.slow
 def test_triangles_that_a_covariate_causes_are_no_surprise(directed):
     rng, teams = np.random.default_rng(3), np.arange(120) // 4
     drawn = np.triu(rng.random((120, 120)) < np.where(teams[:, None] == teams, 0.7, 0.04), 1)
@@ -214,6 +215,7 @@ def test_it_says_where_labels_were_not_sampled():
 
 @pytest.mark.parametrize("weighting", ["bma", "sampled"])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_the_estimators_agree_on_a_true_model_of_every_kind(kind, weighting):
     options = {"weightings": weighting, "prior": "empirical", "q_max": 4}
     every = ["calibrated", "conditional", "posterior"]
@@ -248,6 +250,7 @@ def test_chains_that_disagree_widen_the_error():
     assert judge(5000, apart).p_error > 3 * judge(5000, gaps).p_error
 
 
+@pytest.mark.slow
 def test_hubs_that_meet_as_chung_and_lu_have_them_are_no_surprise():
     """Their link is not the model's. Weights alone leave a mean z near 2."""
     blocks, scores = np.arange(200) % 4, []

@@ -100,6 +100,7 @@ def test_counts_equal_the_reference(reference):
         assert count(Network.from_edges(edges), NINE, threads=2) == expected
 
 
+@pytest.mark.slow
 def test_counts_are_exact_past_64_bits():
     leaves = 5_000_000
     hubs = np.repeat(np.array([leaves, leaves + 1], np.int32), leaves)

@@ -67,6 +67,7 @@ def enumerated(network, model, boosts, rng):
 @pytest.mark.parametrize(
     ("directed", "degrees", "effect"), [(False, False, 1.5), (False, True, 0), (True, False, 0)]
 )
+@pytest.mark.slow
 def test_the_label_chain_samples_its_posterior(directed, degrees, effect):
     edges = EDGES + [(1, 0), (2, 0), (2, 1)] * directed
     network = Network.from_edges(edges, directed=directed, unobserved=[(0, 5), (5, 0)])

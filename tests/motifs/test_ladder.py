@@ -92,7 +92,7 @@ def test_a_count_is_surprising_only_if_that_survives_its_error(communities):
 
     assert "Given blocks and degrees, these counts are surprising" in said(with_triangles(0.001))
     doubtful = with_triangles(0.005)
-    assert re.search(r"Given blocks and degrees, triangle \(.*?\) is too close", said(doubtful))
+    assert re.search(r"Given blocks and degrees, triangles \(.*?\) are too close", said(doubtful))
     printed = "\n".join(summary_lines(doubtful))
     assert "<0.014" in printed
     assert all(float(e) <= float(p) for p, e in re.findall(r"([\d.]+)\+-([\d.]+)", printed))
@@ -148,7 +148,7 @@ def test_no_census_code_names_a_count_that_is_not_induced():
     analysis = plain(wgraph.read_network(graph, directed=True), "calibrated:blocks=false")
     assert "cycle3" in (text := "\n".join(summary_lines(analysis))) and not CODE.search(text)
     analysis = sampled(analysis.network)
-    assert "The count of induced mutual_clique (300)" in said(analysis)
+    assert " induced mutual triangles (300):" in said(analysis)
     assert "030C" not in said(analysis)
 
 
@@ -200,3 +200,12 @@ def test_shares_of_a_gap_never_pass_the_whole():
     row = MotifResult("triangle", "w", "e", 110, *[None] * 8, excess=places)
     assert [replace(row, expected=100.0).share_of(place) for place in places] == [0.5, 0.5]
     assert [replace(row, expected=78.0).share_of(place) for place in places] == [0.25, 0.25]
+
+
+def test_a_stored_run_names_its_lesser_tests_and_shows_them_on_request(communities, cli):
+    with wgraph.Store("wgraph.db") as store:
+        store.save(communities)
+    brief, whole = cli("show", "1").out, cli("show", "1", "--all-tests").out
+    assert "calibrated, conditional and posterior: wgraph show 1 --all-tests" in brief
+    assert "conditional:" not in brief and "conditional:" in whole and "given blocks:" in whole
+    assert "degrees=true" not in brief + whole

@@ -140,6 +140,26 @@ def test_unobserved_pairs_are_marked(analysis):
     assert unobserved.get_array().count() == 4
 
 
+@pytest.mark.parametrize("n_columns", [9, 400])
+def test_a_two_mode_matrix_has_named_rows_down_the_side(n_columns):
+    matrix = np.random.default_rng(0).random((6, n_columns)) < 0.4
+    names = [f"$plant {k}" for k in range(6)] + [f"bee {k}" for k in range(n_columns)]
+    network = wgraph.Network.from_edges(
+        np.argwhere(matrix) + np.array([0, 6]), node_names=names, sides=np.arange(len(names)) >= 6
+    )
+    found = wgraph.analyze(network, q_max=3, estimators=(), effort="quick")
+    ax = wgraph.plot_adjacency(found, Figure())
+    rows = [names.index(label.get_text()) for label in ax.get_yticklabels()]
+    assert sorted(rows) == list(range(6))
+    if n_columns > 110:
+        assert ax.get_xlabel() == "Block of the column"
+        return
+    columns = [names.index(label.get_text()) - 6 for label in ax.get_xticklabels()]
+    np.testing.assert_array_equal(cells(ax), matrix[np.ix_(rows, columns)])
+    small = wgraph.plot_adjacency(found, Figure(figsize=(3, 0.8)).add_subplot())
+    assert small.get_ylabel() == "Block of the row"
+
+
 def test_binned_adjacency_matches_a_plain_count(planted):
     order, cuts = np.random.default_rng(0).permutation(36), np.array([0, 1, 10, 22, 36])
     runs, matrix = np.split(order, cuts[1:-1]), planted.adjacency.toarray()

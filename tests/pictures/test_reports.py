@@ -33,11 +33,11 @@ def test_an_analysis_is_told_in_order(analysis, written):
     text = words(written(analysis, command="wgraph run 'a<b>.csv' --seed 7"))
     expected = [
         findings(analysis)[0],
+        "Mind the <gap>.",
         "The graphon",
         "Who is in which block",
         "Dropped 2 <self> loops.",
         "Delimiter (detected) tab",
-        "Mind the <gap>.",
         "wgraph run 'a<b>.csv' --seed 7",
         f"Version wgraph {wgraph.__version__} Seed 7",
     ]

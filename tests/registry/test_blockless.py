@@ -82,6 +82,7 @@ def test_its_motif_test_has_the_moments_of_a_random_graph():
     assert row.sd == pytest.approx(variance**0.5, rel=0.12)
 
 
+@pytest.mark.slow
 def test_stacking_prefers_the_model_that_predicts_better(cli):
     nx.write_edgelist(nx.random_geometric_graph(70, 0.3, seed=1), "space.txt", data=False)
     both = (*LOW_RANK[:3], "low-rank:rank=4,sd=2", "--fitter", "vbem", "--q-max", 3)
@@ -114,6 +115,7 @@ def test_what_needs_blocks_says_so(cli):
     assert cli("runs").status == cli("show", 1).status == 0
 
 
+@pytest.mark.slow
 def test_a_new_process_needs_the_plugin_to_predict_and_not_to_show(cli):
     def run(*arguments):
         command = [sys.executable, "-m", "wgraph", *map(str, arguments)]

@@ -16,6 +16,7 @@ KINDS = ("fitter", "weighting", "estimator")
 
 
 @pytest.mark.parametrize("offer", built_in_offers(), ids=lambda offer: offer.name)
+@pytest.mark.slow
 def test_built_in_plugins_pass(offer):
     assert set(statuses(offer.source).values()) == {"passed"}
 

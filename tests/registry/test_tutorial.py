@@ -9,6 +9,8 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pytest
+
 import wgraph
 
 CHECKOUT = Path(__file__).parents[2]
@@ -19,6 +21,7 @@ def blocks(language):
     return re.findall(rf"^```{language}\n(.*?)^```", tutorial, re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.slow
 def test_the_tutorial_works(cli, install, capsys):
     plugin, script = blocks("python")
     assert len(plugin.splitlines()) < 25
@@ -43,6 +46,7 @@ def test_the_tutorial_works(cli, install, capsys):
     assert "gnm:draws=200" in set(names["analysis"].motifs.estimator)
 
 
+@pytest.mark.slow
 def test_the_example_package_passes_its_own_tests(tmp_path):
     examples = CHECKOUT / "examples"
     path = os.pathsep.join(filter(None, [str(examples), os.environ.get("PYTHONPATH")]))

@@ -130,13 +130,14 @@ def test_the_doubt_comes_first_and_once(cut_short, cli, tmp_path):
     with wgraph.Store("wgraph.db") as store:
         store.save(cut_short)
     warning, agreed = doubts(cut_short)
-    assert cut_short.warnings[0] == warning and "have not converged" in warning
+    stored = cut_short.warnings[0].replace(f" of {cut_short.sampling.fitter}", "")
+    assert stored == warning and "have not converged" in warning
     shown = " ".join(cli("show", "1").out.split("\n", 1)[1].split())
     assert shown.startswith(f"Warning: {warning} {agreed}") and shown.count(warning) == 1
     cli("report", "1", "-o", "r.html")
     for page in ((tmp_path / "r.html").read_text("utf-8"), cut_short._repr_html_()):
         words = html.unescape(page)
-        assert words.index(warning) < words.index(agreed) < words.index("The consensus of")
+        assert words.index(warning) < words.index(agreed) < words.index("The partition that best")
 
 
 def test_a_converged_run_raises_no_doubt(karate):
@@ -156,6 +157,7 @@ def test_what_the_chains_agree_on_is_true_of_the_draws(cut_short):
     assert f"{np.all(usual, axis=0).sum() / (np.sum(usual) / 4):.0%} are usually" in agreed
 
 
+@pytest.mark.slow
 def test_compare_says_first_that_chains_have_not_converged(cli):
     options = "--fitter", "vbem", "--fitter", SHORT, "--folds", "2", "--q-max", "8"
     shown = cli(
@@ -166,6 +168,7 @@ def test_compare_says_first_that_chains_have_not_converged(cli):
     assert shown.out.count("have not converged") == 1
 
 
+@pytest.mark.slow
 def test_a_comparison_marks_the_rows_that_have_not_converged(karate, cut_short):
     found = wgraph.compare([karate, cut_short], weightings=["sampled"], folds=2)
     assert found.networks.query("weighting == 'sampled'")["converged"].tolist() == [True, False]

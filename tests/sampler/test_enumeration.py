@@ -113,6 +113,7 @@ def visits(network, start, moves, draws):
 
 @pytest.mark.parametrize("moves", MOVES)
 @pytest.mark.parametrize("kind", NETWORKS)
+@pytest.mark.slow
 def test_frequencies_match_the_enumerated_posterior(kind, moves):
     network, draws = NETWORKS[kind], 4000
     start = [0, 0, 1, 2, 2, 3] if kind == "two-mode" else [0, 0, 1, 1, 2]

@@ -106,12 +106,14 @@ def statistics(chain, values):
     ("pairs", "counts"),
     list(itertools.product(["undirected", "directed", "two-mode"], [False, True])),
 )
+@pytest.mark.slow
 def test_sweeps_keep_the_joint_law_of_parameters_and_network(pairs, counts):
     changes = changes_in(pairs, counts, Moves(recalled_jumps=4), LOG_RATE, REPLICATES)
     assert np.all(np.mean(changes[:, :3] != 0, axis=0) > 0.05)  # the chains did move
     assert largest_z(changes) < 3.8
 
 
+@pytest.mark.slow
 def test_jumps_keep_the_joint_law_where_edges_are_nearly_certain():
     """Here a jump moves the times far, and the levels that it proposes depend on them."""
     still = Moves(nodes=False, collapsed_nodes=0.0, hyperparameters=False, guided_jumps=0)

@@ -84,6 +84,7 @@ def mechanism_rate(usual, rng):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.slow
 def test_mechanisms_keep_the_joint_law(directed):
     names, others = ["closure", "reciprocity"][: 1 + directed], ~np.eye(NODES, dtype=bool)
 
@@ -152,6 +153,7 @@ def test_mechanisms_keep_the_joint_law(directed):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.slow
 def test_overdispersion_keeps_the_joint_law(directed):
     def start(rng):
         excess = np.exp(log_normal(priors.DISPERSION_PRIOR, rng))
@@ -182,6 +184,7 @@ def test_overdispersion_keeps_the_joint_law(directed):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.slow
 def test_effects_of_nodes_keep_the_joint_law(directed):
     covariates = Covariate("age", "sender" if directed else "activity", AGE), EFFORT
 

@@ -25,6 +25,7 @@ def analysis(request):
     return sampled(two_groups(request.param, 30, masked=True), effort="quick", estimators=None)
 
 
+@pytest.mark.slow
 def test_jobs_do_not_change_the_result(analysis):
     again = sampled(analysis.network, effort="quick", estimators=None, jobs=1)
     assert again.fits == analysis.fits and again.motif_results == analysis.motif_results
@@ -66,6 +67,7 @@ def test_the_top_links_are_those_of_scoring_every_pair(analysis):
     np.testing.assert_allclose(wgraph.predict(analysis, top=9)["probability"], scored.nlargest(9))
 
 
+@pytest.mark.slow
 def test_the_graphons_law_is_consistent(analysis):
     graphon = analysis.graphon()
     x = np.linspace(*graphon.quantile([1e-5, 1 - 1e-5], 0.3, 0.8), 4001)
@@ -78,6 +80,7 @@ def test_the_graphons_law_is_consistent(analysis):
     assert density == pytest.approx(1 - cdf[400], abs=0.01)
 
 
+@pytest.mark.slow
 def test_every_picture_and_the_report_are_made(analysis, cli, tmp_path):
     with wgraph.Store("wgraph.db") as store:
         store.save(analysis)
@@ -93,6 +96,7 @@ def test_a_flat_graphon_stays_flat():
 
 
 @pytest.mark.parametrize("fitter", [BRIEF, f"{BRIEF},degrees=true"])
+@pytest.mark.slow
 def test_an_additive_graphon_is_not_taken_for_a_product(fitter):
     """Plain blocks draw it as a staircase, and corrected draws need the smooth factor."""
 
@@ -125,6 +129,7 @@ def test_communities_of_one_degree_are_not_blurred():
         (("bipartite", "counts"), [[7, 3], [3, 7]]),
     ],
 )
+@pytest.mark.slow
 def test_planted_blocks_are_recovered(kind, means, weighting):
     blocks, sides = np.arange(100) % len(means), np.arange(100) // 60
     network = from_means(kind, np.array(means)[np.ix_(blocks, blocks)], sides)
@@ -141,6 +146,7 @@ def _pairs(n):
 
 @pytest.mark.parametrize("weighting", ["bma", "sampled"])
 @pytest.mark.parametrize("shape", [0.4, None])
+@pytest.mark.slow
 def test_overdispersed_counts_get_a_warning(weighting, shape):
     rng = np.random.default_rng(0)
     means = 4 * (rng.gamma(shape, 1 / shape, (50, 50)) if shape else np.ones((50, 50)))
@@ -149,6 +155,7 @@ def test_overdispersed_counts_get_a_warning(weighting, shape):
     assert any("Poisson" in warning for warning in warnings) == bool(shape)
 
 
+@pytest.mark.slow
 def test_common_neighbours_help_where_triangles_are_many():
     network = wgraph.read_network(nx.powerlaw_cluster_graph(150, 4, 0.9, 0))
     hidden = network.dyads()[::7]
@@ -164,6 +171,7 @@ def test_common_neighbours_help_where_triangles_are_many():
 
 
 @pytest.mark.parametrize("returned", [0.0, 0.8])
+@pytest.mark.slow
 def test_an_arc_is_predicted_from_its_reverse_if_arcs_are_returned(returned):
     rng = np.random.default_rng(0)
     arcs = rng.random((150, 150)) < 0.06

@@ -30,6 +30,7 @@ def start(network):
 
 @pytest.mark.parametrize("q", [1, 4, 20])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_the_start_has_the_planted_blocks(kind, q):
     network, blocks = sparse_blocks(kind, q)
     labels = start(network)

@@ -105,6 +105,7 @@ def test_views_that_users_built_on_ours_survive(old):
 
 
 @pytest.mark.parametrize("last", ["ALTER TABLE wg_nodes", "CREATE VIEW fit_draws", "UPDATE wg_v"])
+@pytest.mark.slow
 def test_an_upgrade_that_is_killed_leaves_the_store_whole(old, last):
     # With so small a cache, SQLite has changed the file itself by the time of the kill.
     script = f"""

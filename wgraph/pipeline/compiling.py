@@ -13,6 +13,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import wgraph
 from wgraph.core.compiled import watching
@@ -48,18 +49,22 @@ def compiling_ahead(
             helper.wait()
 
 
-def _start_helper(network: Network, plan: Plan) -> subprocess.Popen[bytes]:
+def _work(network: Network, plan: Plan) -> dict[str, Any]:
+    """The arguments of `rehearsal.rehearse`."""
     fitters = [x for x in plan.fitters[1:] if x.origin == BUILT_IN and not x.has_blocks]
-    work = {
+    return {
         "kind": network.kind,
         "fitters": [plugin.label for plugin in fitters],
         "estimators": [plugin.label for plugin in plan.estimators if plugin.origin == BUILT_IN],
         "motifs": plan.settings.motifs,
         "with_draws": any(plugin.samples_q for plugin in plan.fitters),
     }
+
+
+def _start_helper(network: Network, plan: Plan) -> subprocess.Popen[bytes]:
     paths = str(Path(wgraph.__file__).parents[1]), os.environ.get("PYTHONPATH")
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "wgraph.pipeline.rehearsal", json.dumps(work)],
+        [sys.executable, "-P", "-m", "wgraph.pipeline.rehearsal", json.dumps(_work(network, plan))],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

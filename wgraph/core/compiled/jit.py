@@ -78,7 +78,8 @@ class _Announcer(event.Listener):
 
 
 _steps: set[Any] = set()
-event.register("numba:compile", _Announcer())
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)
 
 
 @overload

@@ -43,7 +43,7 @@ def summary_lines(
     """Any doubt about the chains, then the findings, then the numbers behind them."""
     label = analysis.weighting(weighting)
     title = f"{analysis.network.name}: {described(analysis.network)}"
-    lines = [title if run is None else f"Run {run}, {title}", ""]
+    lines = [title if run is None else f"Run {run}, {title}"]
     if doubted := doubts(analysis, label):
         lines += [*wrapped(f"Warning: {' '.join(doubted)}"), ""]
     for paragraph in findings(analysis, label):

@@ -181,11 +181,12 @@ def _dense_part(table: BlockTable, core: np.ndarray, is_core: bool) -> str:
     else:
         measure, texts = "mean count", [number(density, 2) for density in densities]
     blocks = blocks_named(np.flatnonzero(core).tolist())
-    nodes = f"{counted(table.sizes[core].sum(), 'node')} ({blocks})"
+    nodes = counted(table.sizes[core].sum(), "node")
     if is_core:
         return (
-            f"There is a core of {nodes} and a periphery, beyond what degrees alone give: the "
-            f"{measure} is " + "{} in the core, {} across and {} in the periphery.".format(*texts)
+            f"There is a core of {nodes} ({blocks}) and a periphery, beyond what degrees alone "
+            f"give: the {measure} is "
+            + "{} in the core, {} across and {} in the periphery.".format(*texts)
         )
     return (
         f"Edges gather on {nodes} of high degree: the {measure} is "
