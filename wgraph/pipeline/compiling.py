@@ -15,7 +15,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import wgraph
 from wgraph.core.compiled import watching
 from wgraph.core.networks.network import Network
 from wgraph.pipeline.plan import Plan
@@ -62,7 +61,7 @@ def _work(network: Network, plan: Plan) -> dict[str, Any]:
 
 
 def _start_helper(network: Network, plan: Plan) -> subprocess.Popen[bytes]:
-    paths = str(Path(wgraph.__file__).parents[1]), os.environ.get("PYTHONPATH")
+    paths = str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "wgraph.pipeline.rehearsal", json.dumps(_work(network, plan))],
         stdin=subprocess.DEVNULL,
