@@ -208,3 +208,15 @@ def test_studies_resume_and_keep_their_results(store):
     assert store.open_study({"seed": 1, "q_max": 3}, plugins) == forced
     with pytest.raises(StoreError, match="no study 99"):
         store.save_study_results(99, [first])
+
+
+def test_a_request_finds_the_latest_run_that_is_the_same_as_its_own(target):
+    first = sample_analysis(sample_network())
+    plugins = tuple(replace(plugin, version="1") for plugin in first.plugins)
+    first = replace(first, plugins=plugins)
+    other = replace(first, settings=replace(first.settings, seed=first.settings.seed + 1))
+    with Store(target) as store:
+        runs = [store._save(first, (), None, "key"), store.save(first), store.save(other)]
+        assert store._find_request("key") == (runs[1], list(first.network.provenance.notes))
+        assert store._find_request("another") is None
+        assert store._headline(runs[1]).n_edges == first.network.n_edges
