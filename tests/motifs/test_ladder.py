@@ -206,6 +206,7 @@ def test_a_stored_run_names_its_lesser_tests_and_shows_them_on_request(communiti
     with wgraph.Store("wgraph.db") as store:
         store.save(communities)
     brief, whole = cli("show", "1").out, cli("show", "1", "--all-tests").out
-    assert "calibrated, conditional and posterior: wgraph show 1 --all-tests" in brief
+    assert "calibrated, conditional and posterior.\n" in brief
+    assert "wgraph show 1 --all-tests" in brief
     assert "conditional:" not in brief and "conditional:" in whole and "given blocks:" in whole
     assert "degrees=true" not in brief + whole

@@ -55,9 +55,8 @@ def motif_lines(analysis: Analysis, weighting: str, run: int | None = None) -> I
     for sentence in _legend(tests, names, analysis.network, induced):
         yield from wrapped(sentence, indent=2)
     if lesser:
-        yield from wrapped(
-            f"The run also has the tests {listed(lesser)}: wgraph show {run} --all-tests", indent=2
-        )
+        yield from wrapped(f"The run also has the tests {listed(lesser)}.", indent=2)
+        yield f"  To print them: wgraph show {run} --all-tests"
 
 
 def shows_induced(network: Network, test: MotifTest) -> bool:
