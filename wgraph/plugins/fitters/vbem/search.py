@@ -23,7 +23,7 @@ from wgraph.plugins.fitters.vbem.state import Problem
 #: Local searches in a round. It is fixed, so that results do not depend on the number of threads.
 _LOCAL_SEARCHES = 4
 #: Where a sweep takes less work than this, threads would only queue for the interpreter.
-_THREADED_SWEEP = 60_000
+_THREADED_SWEEP = 35_000
 #: The share of the progress that is reported before the final ascents.
 _SEARCHING = 0.85
 #: The share of perturbations that start around the best Q, where the weight will be.
