@@ -10,6 +10,7 @@ from wgraph.core.compiled import jit, watching
 from wgraph.pipeline import compiling
 from wgraph.pipeline.plan import make_plan
 from wgraph.pipeline.rehearsal import rehearse
+from wgraph.report.output import terminal
 from wgraph.testing.networks import of_other_kinds, ordinary
 
 
@@ -76,3 +77,20 @@ def test_the_rehearsal_works_for_each_kind(kind, monkeypatch):
     monkeypatch.setattr(Steps, "estimate", lambda *given: found.extend(estimate(*given)[0]))
     rehearse(**compiling._work(network, plan))
     assert {row.estimator for row in found} == set(plan.settings.estimators)
+
+
+def test_the_terminal_names_steps_without_their_options(monkeypatch, capsys):
+    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(terminal, "_LOG_SECONDS", 0)
+    steps = {
+        "Fitter vbem, Q = 1 to 20": "Fitting with vbem, Q = 1 to 20",
+        "Fitter gibbs:a=1,b=2, Q = 1 to 9": "Fitting with gibbs, Q = 1 to 9",
+        "Fitter sampler:closure=true,sweeps=9": "Fitting with sampler",
+        "Estimator calibrated:degrees=true": "Motif test 1",
+        "Estimator calibrated": "Motif test 2",
+        "Cross-validating": "Cross-validating",
+    }
+    with terminal.showing_progress() as show:
+        for step in [*steps, *steps]:
+            show(step, 0.5)
+    assert capsys.readouterr().err.splitlines() == [f"{x}: 50%" for x in steps.values()] * 2

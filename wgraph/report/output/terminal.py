@@ -113,17 +113,26 @@ def table(
     return ["  ".join(padded(*item) for item in enumerate(row)).rstrip() for row in cells]
 
 
+def _step_in_words(step: str, tests: dict[str, int]) -> str:
+    """A plugin's step without its options. `tests` numbers the estimators as they come."""
+    if step.startswith("Estimator "):
+        return f"Motif test {tests.setdefault(step, len(tests) + 1)}"
+    return re.sub(r"^Fitter ([^:,]+)(:\S*?(?=, |$))?", r"Fitting with \1", step)
+
+
 @contextmanager
 def showing_progress() -> Iterator[Callable[[str, float], None]]:
     """Yields a callback taking the current step and the share of it that is done.
 
     A terminal gets a bar that vanishes afterwards. A log file gets a line now and then.
     """
+    tests: dict[str, int] = {}
     if not sys.stderr.isatty():
         due = time.monotonic() + _QUIET_SECONDS
 
         def log(what: str, fraction: float) -> None:
             nonlocal due
+            what = _step_in_words(what, tests)
             if time.monotonic() >= due:
                 due = time.monotonic() + _LOG_SECONDS
                 note(f"{what}: {fraction:.0%}")
@@ -146,5 +155,5 @@ def showing_progress() -> Iterator[Callable[[str, float], None]]:
     with bar:
         task = bar.add_task("Starting", total=1.0)
         yield lambda what, fraction: bar.update(
-            task, description=printable(what), completed=min(fraction, 0.999)
+            task, description=printable(_step_in_words(what, tests)), completed=min(fraction, 0.999)
         )

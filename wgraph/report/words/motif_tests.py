@@ -51,6 +51,10 @@ _PLURALS = {
     "feedforward": "feed-forward loops",
     "bifan": "bi-fans",
     "butterfly": "butterflies",
+    "biclique2x3": "2-by-3 bicliques",
+    "biclique3x2": "3-by-2 bicliques",
+    **{f"{x}_path5": f"5-node paths between {x}s" for x in ("row", "column")},
+    **{f"{x}_star{k}": f"{k}-edge stars around {x}s" for x in ("row", "column") for k in (2, 3, 4)},
 }
 
 
