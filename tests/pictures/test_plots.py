@@ -134,6 +134,19 @@ def test_adjacency_is_the_matrix_in_the_order_of_its_labels(analysis):
     np.testing.assert_array_equal(cells(ax), network.adjacency.toarray()[np.ix_(order, order)])
 
 
+@pytest.mark.parametrize("n_nodes", [8, 36, 80])
+def test_long_names_beside_the_adjacency_matrix_do_not_overlap(n_nodes):
+    edges = np.argwhere(np.random.default_rng(0).random((n_nodes, n_nodes)) < 0.2)
+    names = [f"suspended particulate matter {k}" for k in range(n_nodes)]
+    network = wgraph.Network.from_edges(edges, node_names=names, directed=True)
+    found = wgraph.analyze(network, q_max=3, estimators=(), effort="quick")
+    ax = wgraph.plot_adjacency(found)
+    ax.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in ax.get_yticklabels()]
+    assert len(boxes) == n_nodes
+    assert all(lower.y1 <= upper.y0 for lower, upper in itertools.pairwise(boxes))
+
+
 def test_unobserved_pairs_are_marked(analysis):
     masked = replace(analysis, network=analysis.network.with_unobserved([(0, 1), (2, 30)]))
     _, unobserved, *_ = wgraph.plot_adjacency(masked, Figure()).collections

@@ -18,8 +18,8 @@ from wgraph.report.plots.positions import PositionAxis
 from wgraph.results import Analysis
 
 _MOST_CELLS = 300  # along a side; a larger network has several nodes to a cell
-_MOST_NAMES = 40
-_MOST_MODE_NAMES = 110, 160  # of a two-mode network's columns, and of its rows
+#: The most names along the bottom and up the side, without two modes and with them.
+_MOST_NAMES, _MOST_MODE_NAMES = (0, 80), (110, 160)
 _NAME_INCHES, _NAME_MARGIN = 0.11, 1.4  # for each name, and for the length of names
 _EDGE, _UNOBSERVED = "#12305a", "#f3c98b"
 
@@ -49,10 +49,8 @@ def plot_adjacency(
     order = np.lexsort((network.degrees, fit.labels))
     # The nodes along the bottom and up the side: sources and targets, or columns and rows.
     orders = [order if network.sides is None else order[network.sides[order] == k] for k in (1, 0)]
-    named = [
-        network.sides is not None and not zoom_hubs and len(own) <= most
-        for own, most in zip(orders, _MOST_MODE_NAMES, strict=True)
-    ]
+    most = _MOST_NAMES if network.sides is None else _MOST_MODE_NAMES
+    named = [not zoom_hubs and len(orders[k]) <= most[k] for k in (0, 1)]
     axis = PositionAxis.suited_to(fit.posterior, False if any(named) else zoom_hubs)
     exact = max(map(len, orders)) <= _MOST_CELLS
     cuts = [
@@ -61,7 +59,7 @@ def plot_adjacency(
     ]
     shares, plain = edge_shares(network, orders, cuts), exact and network.values is None
 
-    size = _named_size(orders, named, plain) if any(named) else (4.4 if plain else 5.2, 4.2)
+    size = _size(orders, named, plain, axis.two_mode)
     if isinstance(ax, Axes):
         assert ax.figure is not None
         room = 0.7 * np.array(ax.bbox.size) / ax.figure.dpi / _NAME_INCHES
@@ -80,7 +78,7 @@ def plot_adjacency(
         mesh = ax.pcolormesh(*edges, cells, cmap=cmap, norm=norm, rasterized=True)
         counts = "Count" if exact else "Mean count"
         label = "Share of pairs that are edges" if network.values is None else counts
-        # A two-mode matrix may have the numbers of its rows' blocks on the right.
+        # With names on the left, the blocks' numbers are on the right.
         style.colour_bar(ax, mesh, label, 0.9 / size[0] if named[1] else 0.035)
     if exact and network.n_unobserved:
         _fill(ax, edges, network.is_unobserved(*np.meshgrid(*orders)), _UNOBSERVED)
@@ -95,28 +93,29 @@ def plot_adjacency(
         along.set_label_text(f"Block{role}{' (hubs enlarged)' * (axis.zoom and not side)}")
         if named[side]:
             names = [network.node_names[node] for node in orders[side]]
-            _name_mode(ax, side, middles[side], names)
-    if not axis.two_mode and len(order) <= _MOST_NAMES:
-        names = [network.node_names[node] for node in order]
-        font = "small" if len(names) <= 20 else "x-small"
-        style.name_ticks(ax.yaxis, middles[1], names, fontsize=font)
-        ax.set_ylabel(axis.roles[1].capitalize() if axis.roles else "Node")
+            _name_nodes(ax, side, middles[side], names)
+    if axis.two_mode and any(named):
+        ax.set_box_aspect(None)
     return ax
 
 
-def _named_size(orders: Sequence[Ints], named: Sequence[bool], plain: bool) -> tuple[float, float]:
-    """Of a two-mode matrix with room for names."""
+def _size(
+    orders: Sequence[Ints], named: Sequence[bool], plain: bool, two_mode: bool
+) -> tuple[float, float]:
+    """Of the figure, with room for the names."""
+    if not any(named):
+        return 4.4 if plain else 5.2, 4.2
     width, height = (
         max(len(own) * _NAME_INCHES, 2.5) if is_named else 6.0
         for own, is_named in zip(orders, named, strict=True)
     )
+    width = width if two_mode else height
     colour_bar = 0 if plain else 1.4
     return width + 1 + _NAME_MARGIN * named[1] + colour_bar, height + 1 + _NAME_MARGIN * named[0]
 
 
-def _name_mode(ax: Axes, side: int, places: Floats, names: Sequence[str]) -> None:
+def _name_nodes(ax: Axes, side: int, places: Floats, names: Sequence[str]) -> None:
     """The names take the place of the blocks' numbers, which move across the matrix."""
-    ax.set_box_aspect(None)
     along = ax.yaxis if side else ax.xaxis
     across = ax.secondary_yaxis("right") if side else ax.secondary_xaxis("top")
     across.set_ticks(along.get_ticklocs(), [x.get_text() for x in along.get_ticklabels()])

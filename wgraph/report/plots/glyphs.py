@@ -12,8 +12,7 @@ Point = tuple[float, float]
 Stroke = tuple[Point, Point]
 
 # An arrow's tip stops this far from its node. Its barbs run so far back, and so far out.
-_TIP, _BARB_BACK, _BARB_OUT = 0.28, 0.32, 0.2
-_ASIDE = 0.1
+_TIP, _BARB_BACK, _BARB_OUT = 0.26, 0.42, 0.2
 _HALF_SQUARE = 0.2
 
 
@@ -31,7 +30,7 @@ def glyph(name: str) -> tuple[list[Point], list[Stroke]]:
     nodes = _layout(motif)
     if not motif.directed:
         return nodes, [(nodes[i], nodes[j]) for i, j in motif.edges]
-    arrows = (_arrow(nodes[i], nodes[j], (j, i) in motif.edges) for i, j in motif.edges)
+    arrows = (_arrow(nodes[i], nodes[j]) for i, j in motif.edges)
     return nodes, list(itertools.chain(*arrows))
 
 
@@ -50,16 +49,14 @@ def _layout(motif: Motif) -> list[Point]:
     return [(x, y - middle) for x, y in nodes]
 
 
-def _arrow(source: Point, target: Point, mutual: bool) -> list[Stroke]:
-    """Each arc of a mutual pair keeps to its own side, and has only its outer barb."""
+def _arrow(source: Point, target: Point) -> list[Stroke]:
+    """A shaft, and a fan of barbs that fills its head. A mutual pair is one line with two heads."""
     start, end = complex(*source), complex(*target)
     back = (start - end) / abs(start - end)
-    aside = back * 1j * _ASIDE * mutual
-    tip = end + _TIP * back + aside
-    outs = [_BARB_OUT] if mutual else [_BARB_OUT, -_BARB_OUT]
-    barbs = [(tip, tip + back * complex(_BARB_BACK, out)) for out in outs]
-    shaft = (start - _TIP * back + aside, tip) if mutual else (start, end)
-    return [((a.real, a.imag), (b.real, b.imag)) for a, b in (shaft, *barbs)]
+    tip = end + _TIP * back
+    corners = [tip + back * complex(_BARB_BACK, _BARB_OUT * out) for out in (-1, -0.5, 0.5, 1)]
+    strokes = [(start, end), (corners[0], corners[-1]), *((tip, corner) for corner in corners)]
+    return [((a.real, a.imag), (b.real, b.imag)) for a, b in strokes]
 
 
 def _two_mode(motif: Motif, n_rows: int) -> tuple[list[Point], list[Stroke]]:

@@ -21,7 +21,7 @@ from wgraph.results import Analysis
 
 _BAND_SDS = 2
 _LINEAR_UP_TO = 4.0
-_GLYPH_POINTS = 17
+_GLYPH_POINTS = 19
 
 
 def plot_motifs(
@@ -212,7 +212,7 @@ def _motif_axis(ax: Axes, motifs: Sequence[str], is_induced: bool) -> None:
         area = DrawingArea(_GLYPH_POINTS, _GLYPH_POINTS, radius, radius)
         strokes = [point for edge in edges for point in (*edge, (np.nan, np.nan))]
         area.add_artist(Line2D(*radius * np.transpose(strokes), color=ink, linewidth=0.8))
-        area.add_artist(Line2D(*radius * np.transpose(nodes), color=ink, marker="o", ms=2.6, ls=""))
+        area.add_artist(Line2D(*radius * np.transpose(nodes), color=ink, marker="o", ms=2.2, ls=""))
         ax.add_artist(
             AnnotationBbox(
                 area,
