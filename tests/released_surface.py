@@ -38,6 +38,10 @@ JSON_COMMANDS = (
     "db status",
     "db upgrade",
     "delete 2 --yes",
+    "contrast example:florentine example:karate example:lesmis --jobs 1",
+    "simulate --from 1 --replicates 2 -o replicates",
+    "run example:florentine --effort quick --weighting ensemble --estimator calibrated",
+    "run example:florentine --effort quick --mechanism closure --motif triangle",
 )
 
 
@@ -116,11 +120,14 @@ def outputs():
                 columns = database.execute(f"select * from {view} limit 0").description
                 found[f"view {view}"] = [column[0] for column in columns]
     analysis = wgraph.analyze("example:florentine", q_max=2)
+    contrast = wgraph.contrast(["example:florentine", "example:karate"], jobs=1)
     tables = {
         "motifs": analysis.motifs,
         "weights": analysis.weights,
         "blocks": analysis.blocks(),
         "predict": wgraph.predict(analysis),
+        **{name: getattr(analysis, name) for name in ("families", "indices", "mechanisms")},
+        **{f"contrast {x}": getattr(contrast, x) for x in ("groups", "pairs", "profiles")},
     }
     return found | {f"table {name}": list(table.columns) for name, table in tables.items()}
 

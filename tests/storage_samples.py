@@ -140,6 +140,11 @@ def with_blockless(analysis):
     return replace(analysis, blockless_fits=(fit,), blockless_weights={"map": [0.75]})
 
 
+def _chances(analysis):
+    found = analysis.predictive().edge_chances(np.zeros(5, int), np.arange(1, 6))
+    return found.round(5).tolist()
+
+
 def digest(analysis):
     """A few exact JSON values that depend on each stored part of a run."""
 
@@ -154,6 +159,7 @@ def digest(analysis):
     return {
         **(blockless if arrays else {}),
         **({"origins": origins} if origins else {}),
+        **({"chances": _chances(analysis)} if analysis.family_results else {}),
         "network": [*analysis.network.kind, analysis.network.fingerprint],
         "posteriors": checksum(*(fit.posterior.parameters for fit in analysis.fits)),
         "sides": checksum(*(x for f in analysis.fits if (x := f.posterior.sides) is not None)),
@@ -162,6 +168,14 @@ def digest(analysis):
         "summaries": [checksum(d.chain, d.sweep, *d.summaries.values()) for d in drawn],
         "motif": [last.motif, last.p_error, last.induced, [x.observed for x in last.excess]],
     }
+
+
+def view_digest(store, view, columns=None):
+    """A view's columns, its number of rows, and a checksum of those rows in any order."""
+    table = store.query(f"select * from {view}")
+    columns = columns or list(table.columns)
+    rows = sorted(table[columns].to_csv(index=False, float_format="%.9g").splitlines())
+    return {"columns": columns, "rows": len(table), "crc": zlib.crc32("\n".join(rows).encode())}
 
 
 def sample_analysis(network=None, *, q_max=3, seed=0):

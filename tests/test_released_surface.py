@@ -16,12 +16,14 @@ def released(request, monkeypatch):
 
 
 @pytest.mark.parametrize("part", ["names", "options", "plugins", "outputs"])
-def test_nothing_is_gone(released, part):
+def test_nothing_is_gone(part, monkeypatch):
+    monkeypatch.delenv("WGRAPH_DB", raising=False)
     today = getattr(released_surface, part)()
-    for name, old in released[part].items():
-        assert set(old) <= set(today[name]), name
-        if name.startswith(("view ", "table ")):  # programs read columns by position too
-            assert today[name][: len(old)] == old
+    for release in RELEASES:
+        for name, old in json.loads(release.read_text())[part].items():
+            assert set(old) <= set(today[name]), (release.stem, name)
+            if name.startswith(("view ", "table ")):  # programs read columns by position too
+                assert today[name][: len(old)] == old
 
 
 def test_every_call_still_means_the_same(released):

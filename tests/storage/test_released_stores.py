@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
-from storage_samples import digest
+from storage_samples import digest, view_digest
 
 from wgraph import migrations
 from wgraph.storage import Store
@@ -46,6 +46,14 @@ def test_it_keeps_its_results(revision, tmp_path):
     with restored(revision, tmp_path) as store:
         found = [digest(store.load(run)) for run in store.run_ids()]
     assert found == json.loads((RELEASED / f"{revision}.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("revision", migrations.revisions()[2:])
+def test_its_views_keep_their_rows(revision, tmp_path):
+    views = json.loads((RELEASED / f"{revision}.views.json").read_text("utf-8"))
+    with restored(revision, tmp_path) as store:
+        for name, old in views.items():
+            assert view_digest(store, name, old["columns"]) == old, name
 
 
 def test_schema_0001_keeps_its_results(tmp_path):
