@@ -53,7 +53,8 @@ def mixing(folder, options):
     """Effective samples a second of one core, in four chains of about 10 s after the burn-in."""
     for name, sweeps in (("football", 8_000), ("blog194", 16_000), ("polblogs", 2_400)):
         network, started = wgraph.read_network(reference_network(name)), time.process_time()
-        fits = wgraph.fit(network, fitters=f"sampler:sweeps={sweeps}", effort="thorough")
+        fitter = f"sampler:sweeps={sweeps}"
+        fits = wgraph.fit(network, fitters=fitter, effort="thorough", seed=options.seed)
         seconds = 0.75 * (time.process_time() - started)
         drawn = [
             x
@@ -176,6 +177,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("rows", nargs="*", help=f"any of {', '.join(ROWS)}; default: all")
     parser.add_argument("--earlier", type=Path, help="a folder that holds another wgraph package")
+    parser.add_argument("--seed", type=int, default=0, help="of wgraph's chains, for mixing")
     options = parser.parse_args()
     if unknown := set(options.rows) - set(ROWS):
         parser.error(f"no such rows: {', '.join(sorted(unknown))}")

@@ -42,8 +42,7 @@ def pyfglt(edges: np.ndarray) -> Callable[[], object]:
 
 
 def graph_tool(edges: np.ndarray) -> Callable[[], object]:
-    from graph_tool import Graph, seed_rng
-    from graph_tool.inference import minimize_blockmodel_dl
+    from graph_tool.all import Graph, minimize_blockmodel_dl, seed_rng
 
     graph = Graph(directed=False)
     graph.add_edge_list(edges)
