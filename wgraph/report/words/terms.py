@@ -154,7 +154,7 @@ def _on_effect(network: Network, effect: Effect, name: str, measure: str) -> str
         verb = "is" if measure == "rate" else "are"
         return f"A node's {measure} {verb} taken to be in proportion to {name}."
     units = {"same": f"Sharing {name}", "difference": f"A difference of {number(step)} in {name}"}
-    unit = units.get(effect.kind, f"{'One' if step == 1 else number(step)} more of {name}")
+    unit = units.get(effect.kind, f"A rise of {number(step)} in {name}")
     if effect.level is not None:
         unit = f"Having {name} {effect.level} rather than {effect.reference}"
     low, mean, high = (_factor(x * step) for x in (effect.low, effect.mean, effect.high))
